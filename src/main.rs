@@ -1,0 +1,3 @@
+//! The `lanerisk` command.
+
+fn main() {}
