@@ -1,5 +1,6 @@
 //! A motorway traffic simulator with a crash model inside.
 
 mod error;
+mod table;
 
 pub use error::{Error, Result};

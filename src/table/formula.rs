@@ -1,0 +1,13 @@
+//! Keeping a spreadsheet from running a name, such as `-123#0`, as a formula.
+
+/// Whether `text` is written to CSV behind an apostrophe.
+///
+/// Text that already looks guarded gets one more, so that [`unguard`] can undo it exactly.
+pub(super) fn needs_guard(text: &str) -> bool {
+    text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
+}
+
+/// The text as it was before it was guarded.
+pub(super) fn unguard(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text)
+}

@@ -1,0 +1,263 @@
+//! A set of result files, written whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use tempfile::{NamedTempFile, TempPath};
+
+use crate::{Error, Result};
+
+/// Result files that replace their targets together, on [`commit`](Self::commit).
+///
+/// Dropping it instead leaves earlier results as they were.
+#[derive(Debug, Default)]
+pub(crate) struct Staging {
+    files: Vec<Pending>,
+    /// Outermost first.
+    new_folders: Vec<PathBuf>,
+}
+
+#[derive(Debug)]
+struct Pending {
+    /// The target as the user spelled it, for messages.
+    shown: PathBuf,
+    /// The target with links resolved, so that two spellings compare equal and links survive.
+    target: PathBuf,
+    temporary: TempPath,
+    finished: Arc<AtomicBool>,
+}
+
+/// One file of a [`Staging`], buffered. It must be [finished](Self::finish) before the commit.
+#[derive(Debug)]
+pub(crate) struct StagedFile {
+    shown: PathBuf,
+    file: BufWriter<File>,
+    finished: Arc<AtomicBool>,
+}
+
+impl Staging {
+    pub(crate) fn new() -> Self {
+        Self::default()
+    }
+
+    /// Starts the file that will become `path`, creating its folders.
+    pub(crate) fn create(&mut self, path: impl AsRef<Path>) -> Result<StagedFile> {
+        let path = path.as_ref();
+        let target = self.prepare_target(path)?;
+        if self.files.iter().any(|file| file.target == target) {
+            return Err(refusal(path, "two results would be written to this one file"));
+        }
+        let temporary = temporary_beside(&target).map_err(|e| Error::unwritable(path, &e))?;
+        let (file, temporary) = temporary.into_parts();
+        let finished = Arc::new(AtomicBool::new(false));
+        let shown = path.to_owned();
+        self.files.push(Pending {
+            shown: shown.clone(),
+            target,
+            temporary,
+            finished: Arc::clone(&finished),
+        });
+        Ok(StagedFile { shown, file: BufWriter::with_capacity(1 << 16, file), finished })
+    }
+
+    /// Stages a whole file at once.
+    pub(crate) fn write(&mut self, path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<()> {
+        let mut file = self.create(&path)?;
+        file.write_all(bytes.as_ref()).map_err(|e| Error::unwritable(path.as_ref(), &e))?;
+        file.finish()
+    }
+
+    /// Moves every file into place. If one cannot be moved, the earlier results are put back.
+    pub(crate) fn commit(mut self) -> Result<()> {
+        if let Some(file) = self.files.iter().find(|file| !file.finished.load(Ordering::Acquire)) {
+            return Err(Error::system("the file was left unfinished").in_file(&file.shown));
+        }
+        let mut replaced = Vec::new();
+        for file in std::mem::take(&mut self.files) {
+            match replace(&file.target, file.temporary) {
+                Ok(earlier) => replaced.push((file.target, earlier)),
+                Err(cause) => {
+                    replaced.into_iter().for_each(|(target, earlier)| restore(&target, earlier));
+                    return Err(Error::unwritable(&file.shown, &cause));
+                }
+            }
+        }
+        self.new_folders.clear();
+        Ok(())
+    }
+
+    fn prepare_target(&mut self, path: &Path) -> Result<PathBuf> {
+        let unwritable = |cause: io::Error| Error::unwritable(path, &cause);
+        let ends_as_folder = path.to_string_lossy().ends_with(std::path::is_separator);
+        let name = path.file_name().filter(|_| !ends_as_folder && !path.is_dir());
+        let name = name.ok_or_else(|| refusal(path, "this is a folder, where a file should go"))?;
+        if path.is_file() {
+            return path.canonicalize().map_err(unwritable);
+        }
+        if path.exists() {
+            return Err(refusal(path, "this is a device or a pipe, where a file should go"));
+        }
+
+        let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+        if let Some(file) = folder.ancestors().find(|above| above.exists() && !above.is_dir()) {
+            return Err(refusal(file, "this is a file, where a folder should go"));
+        }
+        let missing: Vec<_> = folder.ancestors().take_while(|above| !above.exists()).collect();
+        self.new_folders.extend(missing.into_iter().rev().map(Path::to_owned));
+        fs::create_dir_all(folder).map_err(unwritable)?;
+        Ok(folder.canonicalize().map_err(unwritable)?.join(name))
+    }
+}
+
+impl Drop for Staging {
+    fn drop(&mut self) {
+        self.files.clear();
+        for folder in self.new_folders.iter().rev() {
+            // This fails, rightly, if anything else has been put there since.
+            let _ = fs::remove_dir(folder);
+        }
+    }
+}
+
+impl StagedFile {
+    /// Flushes the file to the disk, which is where a full disk shows.
+    pub(crate) fn finish(mut self) -> Result<()> {
+        let flushed = self.file.flush().and_then(|()| self.file.get_ref().sync_data());
+        flushed.map_err(|e| Error::unwritable(&self.shown, &e))?;
+        self.finished.store(true, Ordering::Release);
+        Ok(())
+    }
+}
+
+impl Write for StagedFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+fn refusal(path: &Path, cause: &str) -> Error {
+    Error::input(cause).in_file(path).remedy("choose another name for the output")
+}
+
+/// A hidden file in the target's folder, since a rename cannot cross file systems.
+fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
+    // `File::create_new` gives the usual permissions, where tempfile's own are owner-only.
+    tempfile::Builder::new()
+        .prefix(".lanerisk-")
+        .suffix(".tmp")
+        .make_in(target.parent().unwrap_or(target), |path| File::create_new(path))
+}
+
+/// Renames `new` to `target`, and returns what was there, kept under a temporary name.
+fn replace(target: &Path, new: TempPath) -> io::Result<Option<TempPath>> {
+    let mut earlier = None;
+    if target.is_file() {
+        let aside = temporary_beside(target)?.into_temp_path();
+        fs::rename(target, &aside)?;
+        earlier = Some(aside);
+    }
+    match new.persist(target) {
+        Ok(()) => Ok(earlier),
+        Err(failure) => {
+            restore(target, earlier);
+            Err(failure.error)
+        }
+    }
+}
+
+/// Undoes [`replace`] as far as it can. The failure that led here is the one worth reporting.
+fn restore(target: &Path, earlier: Option<TempPath>) {
+    match earlier {
+        // Should even this fail, the earlier result is better kept under an odd name than lost.
+        Some(earlier) => drop(earlier.persist(target).map_err(|failure| failure.path.keep())),
+        None => drop(fs::remove_file(target)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn names(folder: &Path) -> Vec<String> {
+        let entries = fs::read_dir(folder).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// A folder holding an earlier result `a`, with a new `a` and `deep/er/b` staged.
+    fn staged() -> (tempfile::TempDir, Staging) {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("a"), "old").unwrap();
+        let mut staging = Staging::new();
+        staging.write(folder.path().join("a"), "new").unwrap();
+        staging.write(folder.path().join("deep/er/b"), "b").unwrap();
+        (folder, staging)
+    }
+
+    #[test]
+    fn commit_puts_every_file_in_place() {
+        let (folder, staging) = staged();
+        staging.commit().unwrap();
+        assert_eq!(names(folder.path()), ["a", "deep"]);
+        assert_eq!(fs::read(folder.path().join("a")).unwrap(), b"new");
+        assert_eq!(fs::read(folder.path().join("deep/er/b")).unwrap(), b"b");
+    }
+
+    #[test]
+    fn dropping_leaves_no_trace() {
+        let (folder, staging) = staged();
+        drop(staging);
+        assert_eq!(names(folder.path()), ["a"]);
+        assert_eq!(fs::read(folder.path().join("a")).unwrap(), b"old");
+    }
+
+    #[test]
+    fn an_unfinished_file_stops_the_commit() {
+        let (folder, mut staging) = staged();
+        drop(staging.create(folder.path().join("c")).unwrap());
+        assert!(staging.commit().unwrap_err().to_string().contains("unfinished"));
+        assert_eq!(names(folder.path()), ["a"]);
+    }
+
+    #[test]
+    fn a_failed_rename_puts_earlier_results_back() {
+        let (folder, mut staging) = staged();
+        staging.write(folder.path().join("c"), "c").unwrap();
+        fs::create_dir(folder.path().join("c")).unwrap();
+        assert!(!staging.commit().unwrap_err().is_bad_input());
+        assert_eq!(names(folder.path()), ["a", "c"]);
+        assert_eq!(fs::read(folder.path().join("a")).unwrap(), b"old");
+    }
+
+    #[test]
+    fn folders_and_doubled_targets_are_refused() {
+        let (folder, mut staging) = staged();
+        for (target, cause) in [
+            ("deep", "is a folder"),
+            ("other/", "is a folder"),
+            ("deep/../a", "two results"),
+            ("a/b", "is a file"),
+        ] {
+            let error = staging.create(folder.path().join(target)).unwrap_err();
+            assert!(error.is_bad_input() && error.to_string().contains(cause), "{error}");
+        }
+    }
+
+    #[test]
+    fn results_have_the_permissions_of_any_new_file() {
+        let (folder, staging) = staged();
+        let permissions = || fs::metadata(folder.path().join("a")).unwrap().permissions();
+        let usual = permissions();
+        staging.commit().unwrap();
+        assert_eq!(permissions(), usual);
+    }
+}
