@@ -4,3 +4,4 @@ mod error;
 mod table;
 
 pub use error::{Error, Result};
+pub use table::{DateOrder, DecimalMark, Delimiter, Encoding, TableOptions};

@@ -1,9 +1,23 @@
 //! Reading tables as people save them, and writing files whole or not at all.
+//!
+//! Reading goes in three steps. `source` turns a file of any format into *records*, which are
+//! its non-empty lines cut into cells. `read` finds the header among them and hands out the rest
+//! as *rows*. A cell becomes a number or a date only when a caller asks for one.
 
 mod digits;
 mod formula;
+mod input;
+mod limits;
+mod options;
+mod read;
+mod source;
 mod staging;
+mod text;
 mod write;
 
+pub(crate) use input::{Input, open_input};
+pub use options::{DateOrder, DecimalMark, Delimiter, Encoding, TableOptions};
+pub(crate) use read::{Column, Row, Table};
 pub(crate) use staging::{StagedFile, Staging};
+pub(crate) use text::read_text;
 pub(crate) use write::{Kind, TableWriter, Value};

@@ -1,0 +1,250 @@
+//! Dates and times of day as people and programs spell them.
+
+use jiff::SignedDuration;
+use jiff::civil::{self, Date, DateTime};
+
+use crate::table::DateOrder;
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+/// A date as spelled, which may leave day and month open.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum SpelledDate {
+    Certain(Date),
+    /// Such as `01/02/2024`, read each way. At least one of them is a date.
+    YearLast {
+        day_first: Option<Date>,
+        month_first: Option<Date>,
+    },
+    /// Such as `24-03-01`, where even the year could be at either end.
+    ShortYear {
+        day_first: Option<Date>,
+        month_first: Option<Date>,
+    },
+}
+
+impl SpelledDate {
+    /// The order that this date proves its column to have.
+    pub(super) fn proves(self) -> Option<DateOrder> {
+        match self {
+            Self::YearLast { day_first: None, .. } => Some(DateOrder::MonthFirst),
+            Self::YearLast { month_first: None, .. } => Some(DateOrder::DayFirst),
+            _ => None,
+        }
+    }
+}
+
+/// A date and the time since its midnight. A UTC offset is dropped: the clock stays as written.
+pub(super) fn date_time(text: &str) -> Option<(SpelledDate, SignedDuration)> {
+    let Some(colon) = text.find(':') else {
+        return compact(text).or_else(|| Some((date(text)?, SignedDuration::ZERO)));
+    };
+    let day = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
+    let clock = time_of_day(&text[day.len()..])?;
+    let day = day.strip_suffix(['T', 't', '_']).unwrap_or(day).trim_end();
+    Some((compact(day).map(|(day, _)| day).or_else(|| date(day))?, clock))
+}
+
+/// A Unix time between 1990 and 2100, in UTC. In that span its size tells its unit.
+pub(super) fn unix_time(count: f64) -> Option<DateTime> {
+    const SECONDS: std::ops::Range<f64> = 631_152_000.0..4_102_444_800.0;
+    let seconds =
+        [1.0, 1e3, 1e6, 1e9].map(|unit| count / unit).into_iter().find(|s| SECONDS.contains(s))?;
+    let since_epoch = SignedDuration::from_micros((seconds * 1e6).round() as i64);
+    civil::datetime(1970, 1, 1, 0, 0, 0, 0).checked_add(since_epoch).ok()
+}
+
+/// The time since midnight of `9:05`, `09:05:30.25`, `9h05` or `9:05 PM`. `24:00` ends the day.
+pub(super) fn time_of_day(text: &str) -> Option<SignedDuration> {
+    let end = text.find(|c: char| !c.is_ascii_digit() && !":.,h".contains(c)).unwrap_or(text.len());
+    let (clock, suffix) = text.split_at(end);
+    let (clock, fraction) =
+        clock.split_once(['.', ',']).map_or((clock, None), |(c, f)| (c, Some(f)));
+    let mut parts = clock.split([':', 'h']);
+    let hours = digits(parts.next()?, 1..=2)?;
+    let minutes = digits(parts.next()?, 2..=2)?;
+    let seconds = parts.next().map(|part| digits(part, 2..=2));
+    // Without seconds, `12:30.5` is a spreadsheet's minutes and seconds, with the hour lost.
+    if parts.next().is_some() || (fraction.is_some() && seconds.is_none()) {
+        return None;
+    }
+    let seconds = seconds.unwrap_or(Some(0))?;
+    let nanoseconds = match fraction {
+        Some(fraction) => digits(fraction, 1..=9)? * 10_i32.pow(9 - fraction.len() as u32),
+        None => 0,
+    };
+
+    let suffix = suffix.trim_start();
+    let after = |spellings: [&str; 2]| {
+        spellings.into_iter().find_map(|spelling| {
+            let (start, rest) = suffix.split_at_checked(spelling.len())?;
+            start.eq_ignore_ascii_case(spelling).then_some(rest.trim_start())
+        })
+    };
+    let (hours, zone) = match (after(["am", "a.m."]), after(["pm", "p.m."])) {
+        (None, None) => (hours, suffix),
+        _ if hours > 12 => return None,
+        (Some(zone), _) => (hours % 12, zone),
+        (_, Some(zone)) => (hours % 12 + 12, zone),
+    };
+    let time = SignedDuration::new(((hours * 60 + minutes) * 60 + seconds).into(), nanoseconds);
+    let valid = minutes < 60 && seconds < 60 && time <= SignedDuration::from_hours(24);
+    (valid && is_zone(zone)).then_some(time)
+}
+
+/// Nothing, or such as `Z`, `CEST`, `+01:00` and `UTC-5`.
+fn is_zone(text: &str) -> bool {
+    let offset = text.trim_start_matches(|c: char| c.is_ascii_uppercase());
+    text.len() - offset.len() <= 5
+        && (offset.is_empty()
+            || offset.strip_prefix(['+', '-']).is_some_and(|offset| {
+                (1..=5).contains(&offset.len())
+                    && offset.bytes().all(|byte| byte.is_ascii_digit() || byte == b':')
+            }))
+}
+
+/// `20240301`, perhaps followed by `0630` or `063000`, with or without a `T` between.
+fn compact(text: &str) -> Option<(SpelledDate, SignedDuration)> {
+    let (day, clock) = text.split_at_checked(8)?;
+    let day = digits(day, 8..=8).filter(|day| (1900..2100).contains(&(day / 10_000)))?;
+    let day = calendar(day / 10_000, day / 100 % 100, day % 100)?;
+    let clock = clock.strip_prefix(['T', ' ', '_']).unwrap_or(clock).trim_end_matches('Z');
+    let clock = match clock.len() {
+        0 => 0,
+        4 => digits(clock, 4..=4)? * 100,
+        _ => digits(clock, 6..=6)?,
+    };
+    let part = |value: i32| i8::try_from(value).ok();
+    let time =
+        civil::Time::new(part(clock / 10_000)?, part(clock / 100 % 100)?, part(clock % 100)?, 0);
+    Some((SpelledDate::Certain(day), time.ok()?.duration_since(civil::Time::MIN)))
+}
+
+fn date(text: &str) -> Option<SpelledDate> {
+    let words = text.split(['-', '/', '.', ',', ' ']).filter(|word| !word.is_empty());
+    let mut words = words.skip_while(|word| name_among(word, &WEEKDAYS).is_some());
+    let (first, second, third) = (words.next()?, words.next()?, words.next()?);
+    if words.next().is_some() {
+        return None;
+    }
+    let small = |word: &str| {
+        let ordinal = ["st", "nd", "rd", "th"].iter().find_map(|ending| word.strip_suffix(ending));
+        digits(ordinal.unwrap_or(word), 1..=2)
+    };
+    let named_month = |word| name_among(word, &MONTHS);
+    if let Some(year) = digits(first, 4..=4) {
+        let month = named_month(second).or_else(|| small(second))?;
+        return calendar(year, month, small(third)?).map(SpelledDate::Certain);
+    }
+
+    // Two-digit years turn at 1969, as in POSIX.
+    let short_year = digits(third, 2..=2).map(|year| year + if year < 69 { 2000 } else { 1900 });
+    let year = digits(third, 4..=4).or(short_year)?;
+    match (named_month(first), named_month(second)) {
+        (Some(month), _) => calendar(year, month, small(second)?).map(SpelledDate::Certain),
+        (_, Some(month)) => calendar(year, month, small(first)?).map(SpelledDate::Certain),
+        (None, None) => {
+            let (first, second) = (small(first)?, small(second)?);
+            let day_first = calendar(year, second, first);
+            let month_first = calendar(year, first, second);
+            day_first.or(month_first)?;
+            Some(if short_year.is_some() && text.contains('-') {
+                SpelledDate::ShortYear { day_first, month_first }
+            } else {
+                SpelledDate::YearLast { day_first, month_first }
+            })
+        }
+    }
+}
+
+/// The place, from 1, of the name that `word` is or abbreviates to three letters or more.
+fn name_among(word: &str, names: &[&str]) -> Option<i32> {
+    let abbreviates =
+        |name: &str| name.get(..word.len()).is_some_and(|s| s.eq_ignore_ascii_case(word));
+    (1..).zip(names).find(|(_, name)| word.len() >= 3 && abbreviates(name)).map(|(place, _)| place)
+}
+
+fn digits(text: &str, lengths: std::ops::RangeInclusive<usize>) -> Option<i32> {
+    let fits = lengths.contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_digit());
+    fits.then(|| text.parse().ok())?
+}
+
+fn calendar(year: i32, month: i32, day: i32) -> Option<Date> {
+    Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn certain(text: &str) -> Option<String> {
+        let (SpelledDate::Certain(day), time) = date_time(text)? else { return None };
+        Some((DateTime::from(day) + time).to_string())
+    }
+
+    #[test]
+    fn spellings_of_one_moment_agree() {
+        for text in [
+            "2024-03-01T18:05:00",
+            "2024-03-01 18:05",
+            "2024/3/1 6:05 PM",
+            "2024-03-01T18:05:00.000Z",
+            "2024-03-01 18:05:00+01:00",
+            "2024-03-01 18:05:00 UTC",
+            "1 Mar 2024 18:05",
+            "01-MAR-24 06:05:00 p.m.",
+            "Friday, March 1st, 2024, 6:05pm",
+            "20240301 18:05",
+            "20240301T180500Z",
+            "202403011805",
+        ] {
+            assert_eq!(certain(text).as_deref(), Some("2024-03-01T18:05:00"), "{text}");
+        }
+    }
+
+    #[test]
+    fn midnight_has_several_spellings() {
+        for text in ["2024-03-01", "2024-02-29 24:00", "2024-03-01 12:00 AM"] {
+            assert_eq!(certain(text).as_deref(), Some("2024-03-01T00:00:00"), "{text}");
+        }
+    }
+
+    #[test]
+    fn impossible_dates_and_times_are_refused() {
+        for text in [
+            "2023-02-29",
+            "13/13/2024",
+            "2024-03-01 24:01",
+            "2024-03-01 13:00 PM",
+            "18:05",
+            "45352",
+        ] {
+            assert_eq!(date_time(text), None, "{text}");
+        }
+        assert_eq!(time_of_day("12:30.5"), None);
+    }
+
+    #[test]
+    fn unix_times_are_read_in_any_unit() {
+        for count in [1_113_433_136.6, 1_113_433_136_600.0, 1.113_433_136_6e15, 1.113_433_136_6e18]
+        {
+            assert_eq!(unix_time(count).unwrap().to_string(), "2005-04-13T22:58:56.6");
+        }
+        assert_eq!(unix_time(3600.0), None);
+    }
+}

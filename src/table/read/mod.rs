@@ -1,0 +1,187 @@
+//! A table of named columns, read a row at a time.
+
+mod date;
+mod header;
+mod layout;
+mod number;
+mod row;
+mod survey;
+
+use std::path::{Path, PathBuf};
+
+use self::layout::Layout;
+use self::survey::Conventions;
+use super::TableOptions;
+use super::source::{Record, Records};
+use super::text::excerpt;
+use crate::error::suggest;
+use crate::{Error, Result};
+
+pub(crate) use row::Row;
+
+/// A table in any supported format, open for one pass over its rows.
+pub(crate) struct Table {
+    path: PathBuf,
+    names: Vec<String>,
+    header_line: u64,
+    /// The cells in the header and in most rows. They differ if only one ends in a delimiter.
+    widths: [usize; 2],
+    conventions: Conventions,
+    records: Records,
+    record: Record,
+    /// The line of the last row, if that looked like a row of totals.
+    totals_line: Option<u64>,
+}
+
+/// A column of the [`Table`] that gave it out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Column(usize);
+
+impl Table {
+    /// Opens a table that has a header.
+    ///
+    /// `expected` lists names that the header may hold, required or not. They serve to find it
+    /// under a title, and to choose the delimiter or the sheet.
+    pub(crate) fn open(
+        path: impl AsRef<Path>,
+        options: &TableOptions,
+        expected: &[&str],
+    ) -> Result<Self> {
+        let path = path.as_ref();
+        let open = || {
+            let layout = Layout::detect(path, options, expected)?;
+            let (header, first_row) = (layout.header(), layout.header.index + 1);
+            let names = header::names(header, expected).map_err(|e| at_header(e, header.line))?;
+            let (line, width) = (header.line, header.width());
+            Self::start(path, options, layout, first_row, names, width)
+                .map(|table| Self { header_line: line, ..table })
+        };
+        open().map_err(|error| error.in_file(path))
+    }
+
+    /// Opens a table that has no header, and whose columns are `names` in that order.
+    pub(crate) fn open_headerless(
+        path: impl AsRef<Path>,
+        options: &TableOptions,
+        names: &[&str],
+    ) -> Result<Self> {
+        let path = path.as_ref();
+        let names: Vec<String> = names.iter().map(|&name| name.to_owned()).collect();
+        let width = names.len();
+        Layout::detect(path, options, &[])
+            .and_then(|layout| Self::start(path, options, layout, 0, names, width))
+            .map_err(|error| error.in_file(path))
+    }
+
+    /// Whether the table starts with a row of names, that is, a row with no number in it.
+    pub(crate) fn has_header(path: impl AsRef<Path>, options: &TableOptions) -> Result<bool> {
+        let layout = Layout::detect(path.as_ref(), options, &[]).map_err(|e| e.in_file(&path))?;
+        Ok(!header::has_number(layout.header()))
+    }
+
+    fn start(
+        path: &Path,
+        options: &TableOptions,
+        layout: Layout,
+        first_row: usize,
+        names: Vec<String>,
+        header_width: usize,
+    ) -> Result<Self> {
+        let mut records = layout.source.records(path)?;
+        let mut record = Record::default();
+        for _ in 0..first_row {
+            records.next_into(&mut record)?;
+        }
+        let rows = &layout.sample[first_row..];
+        Ok(Self {
+            path: path.to_owned(),
+            names,
+            header_line: 0,
+            widths: [header_width, header::usual_width(rows).unwrap_or(header_width)],
+            conventions: Conventions::new(options, layout.source.clone(), first_row, rows),
+            records,
+            record,
+            totals_line: None,
+        })
+    }
+
+    /// The names in the header, as written but trimmed. Some may be empty.
+    pub(crate) fn columns(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The column of this name. Case is ignored; so, failing that, are spaces, `_` and `-`.
+    pub(crate) fn column(&self, name: &str) -> Option<Column> {
+        header::position(&self.names, name).map(Column)
+    }
+
+    /// The column of this name, or an error that suggests the nearest.
+    pub(crate) fn require(&self, name: &str) -> Result<Column> {
+        self.column(name).ok_or_else(|| {
+            let names: Vec<_> =
+                self.names.iter().filter(|name| !name.is_empty()).map(|n| excerpt(n, 60)).collect();
+            let error = Error::input(format!("there is no column `{name}`"))
+                .in_file(&self.path)
+                .remedy(suggest(name, names.iter().map(String::as_str)));
+            at_header(error, self.header_line)
+        })
+    }
+
+    /// The next row that is not empty, or `None` after the last.
+    pub(crate) fn next_row(&mut self) -> Result<Option<Row<'_>>> {
+        let found = self.advance().map_err(|error| error.in_file(&self.path))?;
+        Ok(found.then_some(Row(self)))
+    }
+
+    /// The file's bytes read so far and in all, for a progress bar.
+    pub(crate) fn progress(&self) -> (u64, u64) {
+        self.records.progress()
+    }
+
+    fn advance(&mut self) -> Result<bool> {
+        if !self.records.next_into(&mut self.record)? {
+            // Read as one more station or origin, it would double every sum.
+            return self.totals_line.map_or(Ok(false), |line| {
+                Err(Error::input("the last row looks like a row of totals")
+                    .at_line(line)
+                    .remedy("delete it, or move it up if it is data"))
+            });
+        }
+        self.check_shape()?;
+        let is_label = |label| self.record.text(0).eq_ignore_ascii_case(label);
+        let is_totals = self.record.stored_number(0).is_none()
+            && ["total", "totals", "grand total", "sum"].into_iter().any(is_label);
+        self.totals_line = is_totals.then_some(self.record.line);
+        Ok(true)
+    }
+
+    fn check_shape(&self) -> Result<()> {
+        let (record, named) = (&self.record, self.names.len());
+        let width = record.width();
+        let only_padding_differs = || width >= named && record.extent() <= named;
+        let fits = width == self.widths[0] || (width == self.widths[1] && only_padding_differs());
+        if fits && !record.misquoted {
+            return Ok(());
+        }
+        let miscounted = format!("the row has {width} cells, but the table has {named} columns");
+        let error = if record.misquoted {
+            Error::input("text follows a closing quote")
+                .remedy("put the whole cell in quotes, and double each quote inside it")
+        } else if width < named {
+            Error::input(miscounted)
+                .remedy("complete or delete the row, and check whether the file was cut short")
+        } else {
+            Error::input(miscounted).remedy(
+                "quote any cell that holds the delimiter, such as a number with a decimal comma, \
+                 or name the delimiter with `--delimiter`",
+            )
+        };
+        let cells: Vec<_> = record.texts().collect();
+        Err(error.at_line(record.line).showing(excerpt(&cells.join(" │ "), 160)))
+    }
+}
+
+/// Line 0 stands for names that are on no line, as in Parquet.
+fn at_header(error: Error, line: u64) -> Error {
+    if line > 0 { error.at_line(line) } else { error }
+}

@@ -1,0 +1,172 @@
+//! One row's cells as text, numbers and date-times.
+
+use std::fmt::Display;
+
+use jiff::SignedDuration;
+use jiff::civil::{Date, DateTime};
+
+use super::date::{self, SpelledDate};
+use super::number::{self, Reading};
+use super::survey::Evidence;
+use super::{Column, Table};
+use crate::table::text::excerpt;
+use crate::table::{DateOrder, DecimalMark};
+use crate::{Error, Result};
+
+const DATE_ORDER_FLAG: &str = "`--date-order dmy` or `--date-order mdy`";
+
+/// The current row of a [`Table`].
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a>(pub(super) &'a Table);
+
+impl<'a> Row<'a> {
+    /// The line where the row starts, from 1. In a workbook or Parquet file, the row's number.
+    pub(crate) fn line(&self) -> u64 {
+        self.0.record.line
+    }
+
+    /// An error that names the file, the line and the column.
+    pub(crate) fn error(&self, column: Column, cause: impl Display) -> Error {
+        let name = excerpt(self.0.names.get(column.0).map_or("", String::as_str), 60);
+        Error::input(format!("column `{name}`: {cause}")).in_file(&self.0.path).at_line(self.line())
+    }
+
+    /// The cell, trimmed and perhaps empty. `NA` stays `NA`.
+    pub(crate) fn text(&self, column: Column) -> &'a str {
+        self.0.record.text(column.0)
+    }
+
+    /// A finite number.
+    pub(crate) fn number(&self, column: Column) -> Result<f64> {
+        self.optional_number(column)?.ok_or_else(|| self.not_a(column, "number"))
+    }
+
+    /// A finite number, or `None` for a cell that is empty or says `NA`, `NaN` or `null`.
+    pub(crate) fn optional_number(&self, column: Column) -> Result<Option<f64>> {
+        let plain = self.0.record.stored_number(column.0).or_else(|| {
+            let text = self.text(column);
+            let at_face_value = self.0.conventions.point_is_decimal || !text.contains('.');
+            at_face_value.then(|| text.parse().ok())?
+        });
+        match plain {
+            Some(number) if number.is_finite() => Ok(Some(number)),
+            _ if number::is_absent(self.text(column)) => Ok(None),
+            _ => self.local_number(column).map(Some),
+        }
+    }
+
+    /// A whole number, which may be written as `12.0`.
+    pub(crate) fn integer(&self, column: Column) -> Result<i64> {
+        /// Above this, an `f64` no longer holds every whole number.
+        const EXACT: f64 = (1_u64 << 53) as f64;
+        self.text(column).parse().or_else(|_| match self.number(column)? {
+            number if number.abs() >= EXACT => Err(self.about(column, "is too large")),
+            number if number.fract() == 0.0 => Ok(number as i64),
+            _ => Err(self.not_a(column, "whole number")),
+        })
+    }
+
+    /// A date with or without a time, as the clock read; or a Unix time, in UTC.
+    pub(crate) fn date_time(&self, column: Column) -> Result<DateTime> {
+        if let Some((day, time)) = date::date_time(self.text(column)) {
+            return self.join(column, self.settle_date(column, day)?, time);
+        }
+        let unreadable = |remedy| self.not_a(column, "date").remedy(remedy);
+        match self.optional_number(column) {
+            Ok(Some(count)) => date::unix_time(count).ok_or_else(|| {
+                unreadable(
+                    "a number must be a Unix time from 1990 to 2100; \
+                     if it is a spreadsheet's count of days, format the column as dates",
+                )
+            }),
+            _ => Err(unreadable("write it as in `2024-03-01` or `2024-03-01 18:05:00`")),
+        }
+    }
+
+    /// The date from one column at the time of day from another.
+    pub(crate) fn date_and_time(&self, date: Column, time: Column) -> Result<DateTime> {
+        let text = self.text(time);
+        // Databases give a time of day a dummy date.
+        let dated = || date::date_time(text).filter(|_| text.contains(':')).map(|(_, time)| time);
+        let clock = date::time_of_day(text).or_else(dated).ok_or_else(|| {
+            self.not_a(time, "time of day").remedy("write it as in `18:05` or `18:05:00`")
+        })?;
+        self.join(date, self.date_time(date)?.date(), clock)
+    }
+
+    /// A number whose spelling depends on the decimal mark.
+    fn local_number(&self, column: Column) -> Result<f64> {
+        let (text, conventions) = (self.text(column), &self.0.conventions);
+        if let Some(mark) = conventions.given_decimal {
+            return number::parse(text, mark).ok_or_else(|| {
+                let error = self.not_a(column, "number");
+                if number::is_number(text) { error.remedy("check `--decimal`") } else { error }
+            });
+        }
+        match number::read(text) {
+            Reading::Certain(number, _) => Ok(number),
+            Reading::NotANumber => Err(self.not_a(column, "number")),
+            Reading::Ambiguous { with_point, with_comma } => {
+                match conventions.decimal(&self.0.path, column.0)? {
+                    Some(DecimalMark::Point) => Ok(with_point),
+                    Some(DecimalMark::Comma) => Ok(with_comma),
+                    None => Err(self
+                        .about(column, format!("could be {with_point} or {with_comma}"))
+                        .remedy("say which with `--decimal point` or `--decimal comma`")),
+                }
+            }
+        }
+    }
+
+    fn settle_date(&self, column: Column, spelled: SpelledDate) -> Result<Date> {
+        let given = self.0.conventions.given_date_order;
+        let (day_first, month_first) = match spelled {
+            SpelledDate::Certain(date) => return Ok(date),
+            SpelledDate::ShortYear { .. } if given.is_none() => {
+                return Err(self.about(column, "could start or end with the year").remedy(
+                    format!("write the year in full or, if it is last, pass {DATE_ORDER_FLAG}"),
+                ));
+            }
+            SpelledDate::ShortYear { day_first, month_first }
+            | SpelledDate::YearLast { day_first, month_first } => (day_first, month_first),
+        };
+        let evidence = match given {
+            Some(order) => Evidence::For(order, self.line()),
+            None => self.0.conventions.date_order(&self.0.path, column.0)?,
+        };
+        let date = match evidence {
+            Evidence::For(DateOrder::DayFirst, _) => day_first,
+            Evidence::For(DateOrder::MonthFirst, _) => month_first,
+            Evidence::Nothing if day_first == month_first => day_first,
+            Evidence::Nothing => {
+                return Err(self
+                    .about(column, "could have the day or the month first")
+                    .remedy(format!("say which with {DATE_ORDER_FLAG}")));
+            }
+            Evidence::Mixed(one, other) => {
+                let cause =
+                    format!("day and month are in opposite orders on lines {one} and {other}");
+                return Err(self.error(column, cause).remedy("write all the dates in one order"));
+            }
+        };
+        date.ok_or_else(|| {
+            self.about(column, "is not a date in that order").remedy("check `--date-order`")
+        })
+    }
+
+    fn join(&self, column: Column, date: Date, time: SignedDuration) -> Result<DateTime> {
+        DateTime::from(date).checked_add(time).map_err(|_| self.not_a(column, "date"))
+    }
+
+    fn not_a(&self, column: Column, wanted: &str) -> Error {
+        match self.text(column) {
+            "" => self.error(column, format!("the cell is empty, where a {wanted} is needed")),
+            _ => self.about(column, format!("is not a {wanted}")),
+        }
+    }
+
+    /// An error that quotes the cell and says `predicate` of it.
+    fn about(&self, column: Column, predicate: impl Display) -> Error {
+        self.error(column, format!("`{}` {predicate}", excerpt(self.text(column), 60)))
+    }
+}
