@@ -1,7 +1,19 @@
 //! A motorway traffic simulator with a crash model inside.
 
+mod document;
+mod driver;
 mod error;
+mod network;
+mod numeric;
+mod safety;
+mod scenario;
 mod table;
 
+pub use driver::{PARAMETERS, Parameter};
 pub use error::{Error, Result};
 pub use table::{DateOrder, DecimalMark, Delimiter, Encoding, TableOptions};
+pub use network::{Network, Road};
+pub use numeric::interval::Interval;
+pub use numeric::vector::VectorLevel;
+pub use safety::{Cell, Frame, HotSpot, Model, Risk, State};
+pub use scenario::Scenario;

@@ -1,0 +1,58 @@
+//! MITSIMLab's forced merging (nosing), and the courtesy that answers it.
+
+use super::Behaviour;
+use super::acceleration::shed_within;
+use super::gap::{LEAST_GAP, margin};
+use crate::numeric::float::{logistic, max, min};
+
+/// The chance in one second that a driver who must change lane, and was refused, forces in.
+pub fn nosing_probability(
+    b: &Behaviour,
+    distance: f32,
+    lead_opening: f32,
+    total_gap: f32,
+    changes: u8,
+) -> f32 {
+    let further = f32::from(changes.max(1) - 1);
+    let nearness = 10.0 * logistic(-distance / b.nosing_reach);
+    logistic(
+        b.nosing_constant
+            + b.nosing_closing * min(lead_opening, 0.0)
+            + b.nosing_urgency * nearness
+            + b.nosing_gap * min(total_gap, 100.0)
+            + b.nosing_more * further,
+    )
+}
+
+/// Whether a driver `gap` behind a noser can make room at normal braking.
+///
+/// One who is alongside cannot, and must drive on: were it to wait, both would wait for ever.
+pub fn can_yield(b: &Behaviour, gap: f32, speed: f32, noser_speed: f32) -> bool {
+    let closing = max(speed - noser_speed, 0.0);
+    gap > LEAST_GAP + closing * closing / (2.0 * b.normal_braking)
+}
+
+/// The ceiling on the acceleration of a driver who opens a gap behind a vehicle in the next lane:
+/// a noser behind its lead vehicle, or a courteous driver behind the noser.
+pub fn making_room(b: &Behaviour, gap: f32, speed: f32, front_speed: f32) -> f32 {
+    let wanted = margin(b, speed, speed, 1.0) + b.standstill_gap;
+    let closing = speed - front_speed;
+    let steering = b.room_gain * (gap - wanted) - b.room_matching * closing;
+    let stopping = shed_within(max(gap - wanted, 0.0), closing, b.normal_braking);
+    max(min(steering, stopping), -b.normal_braking)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::driver::toledo;
+
+    #[test]
+    fn nosing_matches_the_published_check_values() {
+        for (distance, expected) in [(300.0, 0.070), (100.0, 0.213), (40.0, 0.931)] {
+            assert!(
+                (nosing_probability(&toledo(), distance, 0.0, 20.0, 1) - expected).abs() < 1e-3
+            );
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Arithmetic that gives the same bits on every CPU, and the statistics of replications.
+
+pub(crate) mod block;
+pub(crate) mod float;
+pub(crate) mod interval;
+pub(crate) mod random;
+pub(crate) mod vector;
+
+/// Metres per second in one km/h.
+pub(crate) const KMH: f64 = 1.0 / 3.6;

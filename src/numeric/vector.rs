@@ -1,0 +1,65 @@
+//! The choice of vector instructions, made when the program runs.
+
+use std::str::FromStr;
+
+use fearless_simd::Level;
+
+use crate::error::{Error, suggest};
+
+/// A set of vector instructions that this CPU has. Results do not depend on which is used.
+#[derive(Debug, Clone, Copy)]
+pub struct VectorLevel {
+    name: &'static str,
+    pub(crate) level: Level,
+}
+
+impl VectorLevel {
+    /// Every level that this CPU can run, the narrowest first.
+    pub fn available() -> Vec<Self> {
+        let best = Level::new();
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        let wider = [
+            ("sse4.2", best.as_sse4_2().map(Level::Sse4_2)),
+            ("avx2", best.as_avx2().map(Level::Avx2)),
+            ("avx512", best.as_avx512().map(Level::Avx512)),
+        ];
+        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+        let wider = [("native", Some(best))];
+        let levels = [("baseline", Some(Level::baseline()))].into_iter().chain(wider);
+        levels.filter_map(|(name, level)| Some(Self { name, level: level? })).collect()
+    }
+
+    /// The name that `--vector` takes.
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+}
+
+impl Default for VectorLevel {
+    /// The widest level.
+    fn default() -> Self {
+        Self::available().pop().expect("the baseline is always available")
+    }
+}
+
+impl FromStr for VectorLevel {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let levels = Self::available();
+        levels.iter().copied().find(|level| level.name == name).ok_or_else(|| {
+            Error::input(format!("this CPU has no vector level `{name}`"))
+                .remedy(suggest(name, levels.iter().map(|level| level.name)))
+        })
+    }
+}
+
+/// Compiles `$body` once for each level, and runs the one chosen.
+///
+/// Whatever the body calls must be `#[inline(always)]` to be compiled for that level.
+macro_rules! vectorised {
+    ($level:expr, $body:expr) => {
+        fearless_simd::dispatch!($level.level, _ => $body)
+    };
+}
+pub(crate) use vectorised;

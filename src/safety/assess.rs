@@ -1,0 +1,54 @@
+//! Scores a stream of frames: one replication, or one file of trajectories.
+
+use serde::{Deserialize, Serialize};
+
+use super::cells::{CellCounter, CellTable};
+use super::frame::Frame;
+use super::logit::{Scorer, Scores};
+use super::model::Model;
+use super::tail::Tail;
+use crate::error::Result;
+use crate::numeric::vector::{VectorLevel, vectorised};
+
+/// Takes frames in order of time. Its memory grows only with the cells.
+#[derive(Debug, Clone)]
+pub(crate) struct Assessor {
+    scorer: Scorer,
+    cells: CellCounter,
+    tails: Vec<Tail>,
+    vector: VectorLevel,
+}
+
+/// What one stream of frames came to.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Assessment {
+    pub cells: CellTable,
+    /// By outcome.
+    pub tails: Vec<Tail>,
+}
+
+impl Assessor {
+    pub fn new(model: &Model, vector: VectorLevel) -> Result<Self> {
+        let outcomes = model.spec.outcomes.len();
+        Ok(Self {
+            scorer: Scorer::new(model, vector)?,
+            cells: CellCounter::new(model.spec.cell, outcomes),
+            tails: vec![Tail::default(); outcomes],
+            vector,
+        })
+    }
+
+    /// Returns the frame's scores, for whoever writes observations.
+    pub fn observe(&mut self, frame: &Frame) -> &Scores {
+        let scores = self.scorer.score(frame);
+        vectorised!(self.vector, self.cells.record(frame, scores));
+        for (outcome, tail) in self.tails.iter_mut().enumerate() {
+            tail.record(&scores.of_outcome(outcome)[..frame.len]);
+        }
+        scores
+    }
+
+    pub fn finish(self) -> Assessment {
+        Assessment { cells: self.cells.finish(), tails: self.tails }
+    }
+}

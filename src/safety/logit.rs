@@ -1,0 +1,307 @@
+//! From a frame to each vehicle's features and crash probabilities.
+//!
+//! With V_k the score of each available outcome and c the ceiling, the nest's inclusive value is
+//! I = ln(Σ exp(μ V_k)) / μ, its probability is e^I / (1 + e^I / c), and it is shared out in
+//! proportion to exp(μ V_k). An outcome outside the nest adds its own e^V beside e^I.
+
+use super::features::{NAMES, OBSERVED, Physics};
+use super::frame::{Frame, States};
+use super::model::Model;
+use crate::error::Result;
+use crate::numeric::block::{WIDTH, split};
+use crate::numeric::float::{clamp, exp, ln, max, select};
+use crate::numeric::vector::{VectorLevel, vectorised};
+
+type Column = [f32; WIDTH];
+type FeatureBlock = [Column; NAMES.len()];
+
+/// The score of an unavailable outcome. Real scores are kept well inside it.
+const NEVER: f32 = -1e30;
+const SCORE_LIMIT: f32 = 1e20;
+
+/// A model with its names resolved, and the scores of the frame that it saw last.
+#[derive(Debug, Clone)]
+pub(crate) struct Scorer {
+    physics: Physics,
+    outcomes: Vec<Formula>,
+    nest_scale: f32,
+    ceiling: f32,
+    vector: VectorLevel,
+    scores: Scores,
+}
+
+#[derive(Debug, Clone)]
+struct Formula {
+    nested: bool,
+    available: Vec<usize>,
+    constant: f32,
+    terms: Vec<Slope>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Slope {
+    feature: usize,
+    bounds: (f32, f32),
+    factor: f32,
+}
+
+/// Features and probabilities for the rows of one frame.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Scores {
+    features: Vec<FeatureBlock>,
+    /// By outcome, then by row.
+    probabilities: Vec<Vec<f32>>,
+    /// Working space by row: the nest's highest μV, Σ exp(μV − that), and so on.
+    work: [Vec<f32>; 4],
+}
+
+impl Scores {
+    /// The five features of the observation table; `None` where unavailable.
+    pub fn features(&self, row: usize) -> [Option<f32>; OBSERVED] {
+        let (block, k) = split(row);
+        std::array::from_fn(|f| Some(self.features[block][f][k]).filter(|value| !value.is_nan()))
+    }
+
+    /// One row's probability of each outcome.
+    #[inline(always)]
+    pub fn probabilities(&self, row: usize) -> impl Iterator<Item = f32> {
+        self.probabilities.iter().map(move |column| column[row])
+    }
+
+    /// One outcome's probability in each row, padded to whole blocks.
+    pub fn of_outcome(&self, outcome: usize) -> &[f32] {
+        &self.probabilities[outcome]
+    }
+}
+
+impl Scorer {
+    pub fn new(model: &Model, vector: VectorLevel) -> Result<Self> {
+        model.check_scorable()?;
+        let spec = &model.spec;
+        let index = |name: &String| NAMES.iter().position(|known| known == name).expect("checked");
+        let formula = |outcome: &super::model::Outcome| {
+            let mut formula = Formula {
+                nested: spec.is_nested(outcome),
+                available: outcome.available.iter().map(index).collect(),
+                constant: 0.0,
+                terms: Vec::new(),
+            };
+            for term in &outcome.terms {
+                let factor = (spec.coefficients[&term.coefficient] * term.scale) as f32;
+                let (low, high) = term.part.bounds();
+                let bounds = (low as f32, high as f32);
+                match &term.feature {
+                    Some(name) => {
+                        formula.terms.push(Slope { feature: index(name), bounds, factor })
+                    }
+                    None => formula.constant += factor,
+                }
+            }
+            formula
+        };
+        Ok(Self {
+            physics: spec.physics,
+            outcomes: spec.outcomes.iter().map(formula).collect(),
+            nest_scale: spec.nest_scale() as f32,
+            ceiling: spec.ceiling as f32,
+            vector,
+            scores: Scores {
+                probabilities: vec![Vec::new(); spec.outcomes.len()],
+                ..Scores::default()
+            },
+        })
+    }
+
+    pub fn score(&mut self, frame: &Frame) -> &Scores {
+        let Scores { features, probabilities, work } = &mut self.scores;
+        features.resize(frame.blocks.len(), FeatureBlock::default());
+        for column in probabilities.iter_mut().chain(work) {
+            column.resize(frame.blocks.len() * WIDTH, 0.0);
+        }
+        vectorised!(self.vector, self.score_blocks(frame.blocks));
+        &self.scores
+    }
+
+    #[inline(always)]
+    fn score_blocks(&mut self, blocks: &[States]) {
+        let Scores { features, probabilities, work } = &mut self.scores;
+        for (states, features) in blocks.iter().zip(&mut *features) {
+            extract(self.physics, states, features);
+        }
+        for (formula, scores) in self.outcomes.iter().zip(&mut *probabilities) {
+            for (features, scores) in features.iter().zip(scores.as_chunks_mut().0) {
+                *scores = formula.score(features);
+            }
+        }
+        nested_logit(&self.outcomes, self.nest_scale, self.ceiling, probabilities, work);
+    }
+}
+
+#[inline(always)]
+fn extract(physics: Physics, states: &States, features: &mut FeatureBlock) {
+    for k in 0..WIDTH {
+        for (column, value) in features.iter_mut().zip(physics.features(&states.get(k))) {
+            column[k] = value;
+        }
+    }
+}
+
+impl Formula {
+    #[inline(always)]
+    fn score(&self, features: &FeatureBlock) -> Column {
+        let mut score = [self.constant; WIDTH];
+        for term in &self.terms {
+            for (score, &x) in score.iter_mut().zip(&features[term.feature]) {
+                *score +=
+                    term.factor * clamp(select(x.is_nan(), 0.0, x), term.bounds.0, term.bounds.1);
+            }
+        }
+        for score in &mut score {
+            *score = clamp(*score, -SCORE_LIMIT, SCORE_LIMIT);
+        }
+        for &feature in &self.available {
+            for (score, x) in score.iter_mut().zip(&features[feature]) {
+                *score = select(x.is_nan(), NEVER, *score);
+            }
+        }
+        score
+    }
+}
+
+/// Turns each outcome's column of scores into its probabilities.
+///
+/// Each level subtracts its highest score before taking exponentials, so none overflows.
+#[inline(always)]
+fn nested_logit(
+    outcomes: &[Formula],
+    mu: f32,
+    ceiling: f32,
+    columns: &mut [Vec<f32>],
+    [inclusive, nest_sum, top, top_sum]: &mut [Vec<f32>; 4],
+) {
+    macro_rules! each {
+        ($nested:expr) => {
+            outcomes
+                .iter()
+                .zip(&mut *columns)
+                .filter(|(o, _)| o.nested == $nested)
+                .map(|pair| pair.1)
+        };
+    }
+    inclusive.fill(NEVER);
+    nest_sum.fill(0.0);
+    for scores in each!(true) {
+        update(inclusive, scores, max);
+    }
+    for scores in each!(true) {
+        update(scores, inclusive, |v, highest| select(v > NEVER, exp(mu * (v - highest)), 0.0));
+        update(nest_sum, scores, |sum, weight| sum + weight);
+    }
+    // The sum is at least 1 unless the nest is empty, and then any value will do.
+    update(inclusive, nest_sum, |highest, sum| highest + ln(max(sum, 1.0)) * (1.0 / mu));
+
+    top.copy_from_slice(inclusive);
+    for scores in each!(false) {
+        update(top, scores, max);
+    }
+    update(inclusive, top, |value, highest| exp(value - highest));
+    top_sum.copy_from_slice(inclusive);
+    for scores in each!(false) {
+        update(scores, top, |v, highest| select(v > NEVER, exp(v - highest), 0.0));
+        update(top_sum, scores, |sum, weight| sum + weight);
+    }
+    update(top_sum, top, |sum, highest| exp(-highest) + sum * (1.0 / ceiling));
+
+    for weights in each!(false) {
+        update(weights, top_sum, |weight, denominator| weight / denominator);
+    }
+    update(top_sum, nest_sum, |denominator, sum| denominator * max(sum, 1.0));
+    update(inclusive, top_sum, |weight, denominator| weight / denominator);
+    for weights in each!(true) {
+        update(weights, inclusive, |weight, per_weight| weight * per_weight);
+    }
+}
+
+#[inline(always)]
+fn update(column: &mut [f32], with: &[f32], f: impl Fn(f32, f32) -> f32) {
+    for (value, &other) in column.iter_mut().zip(with) {
+        *value = f(*value, other);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::document::Document;
+    use crate::safety::State;
+
+    fn probabilities(model: &Model, state: State) -> Vec<f64> {
+        let mut block = States::default();
+        block.set(0, state);
+        let frame = Frame { time: 0, blocks: &[block], len: 1, leader_base: 1 };
+        let mut scorer = Scorer::new(model, VectorLevel::default()).unwrap();
+        scorer.score(&frame).probabilities(0).map(f64::from).collect()
+    }
+
+    fn closing(by: f32) -> State {
+        State { speed: 25.0, leader_gap: 10.0, leader_speed: 25.0 - by, ..State::default() }
+    }
+
+    #[test]
+    fn rear_end_risk_dips_before_it_climbs() {
+        // Worked by hand for 90 km/h, dry, 10 m behind.
+        let model = Model::load("published").unwrap();
+        for (by, score) in [(0.0, -13.09), (5.0, -17.8), (10.0, -3.9), (12.0, 11.0)] {
+            let p = probabilities(&model, closing(by))[0];
+            assert!(((p / (1.0 - p)).ln() - score).abs() < 0.06, "closing at {by}: {p}");
+        }
+    }
+
+    #[test]
+    fn the_bounded_model_stops_at_its_ceiling() {
+        let p = probabilities(&Model::load("bounded").unwrap(), closing(24.0))[0];
+        assert!((p / (-10.0_f64).exp() - 1.0).abs() < 1e-5);
+    }
+
+    #[test]
+    fn an_outcome_beside_the_nest_needs_only_the_file() {
+        let text = r#"(
+            outcomes: [
+                (name: "A", terms: [(coefficient: "a")]),
+                (name: "B", terms: [(coefficient: "b", feature: "speed", scale: 0.1)]),
+                (name: "C", terms: [(coefficient: "a", scale: 2), (coefficient: "b", feature: "rg_lag")]),
+            ],
+            nest: (scale: "mu", outcomes: ["A", "B"]),
+            coefficients: {"a": -1, "b": 0.2, "mu": 2})"#;
+        let model = Model::from_document(Document::new("m.ron", text)).unwrap();
+        let (a, b, c) = ((-2.0_f64).exp(), 1.0_f64.exp(), (-2.0_f64).exp());
+        let nest = (a + b).sqrt();
+        let expected = [nest * a / (a + b), nest * b / (a + b), c].map(|w| w / (1.0 + nest + c));
+        for (p, expected) in probabilities(&model, closing(0.0)).into_iter().zip(expected) {
+            assert!((p / expected - 1.0).abs() < 1e-5);
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+        #[test]
+        fn probabilities_are_probabilities(
+            speeds in prop::array::uniform4(0.0..90.0_f32),
+            gaps in prop::array::uniform3(-20.0..60.0_f32),
+            acceleration in -50.0..50.0_f32,
+            radius in 1.0..900.0_f32,
+            (wish, wet, changing) in (0..2, any::<bool>(), any::<bool>()),
+        ) {
+            let [speed, leader_speed, lead_speed, lag_speed] = speeds;
+            let [leader_gap, lead_gap, lag_gap] = gaps;
+            let p = probabilities(&Model::load("published").unwrap(), State {
+                speed, leader_speed, lead_speed, lag_speed, leader_gap, lead_gap, lag_gap,
+                acceleration, radius, wish, wet, changing, ..State::default()
+            });
+            prop_assert!(p.iter().all(|p| (0.0..=1.0).contains(p)), "{p:?}");
+            prop_assert!(p.iter().sum::<f64>() <= 1.0 + 1e-6);
+        }
+    }
+}

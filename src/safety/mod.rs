@@ -1,0 +1,24 @@
+//! The crash model: features, scores, the nested logit and cells.
+//!
+//! It sees traffic only as [`Frame`]s, and knows nothing of where they came from.
+//!
+//! - An **observation** is one vehicle at one whole second.
+//! - An **outcome** is a kind of crash: rear-end (RE), lane-change (LC), run-off-road (ROR).
+//! - A **cell** is a length of one road for one period; a **place** is that length at all times.
+
+mod assess;
+pub(crate) mod cells;
+pub(crate) mod features;
+mod frame;
+mod logit;
+pub(crate) mod model;
+pub(crate) mod risk;
+mod tail;
+
+pub(crate) use assess::{Assessment, Assessor};
+pub(crate) use frame::States;
+pub use frame::{Frame, State};
+pub(crate) use logit::Scores;
+pub use model::Model;
+pub(crate) use risk::Extent;
+pub use risk::{Cell, HotSpot, Risk};

@@ -1,0 +1,222 @@
+//! Risk over replications: totals with intervals, cells, and the worst places.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use serde::Serialize;
+
+use super::assess::Assessment;
+use super::cells::{CellKey, CellTable, Place, Traffic};
+use super::model::{CellSize, Model};
+use super::tail::Tail;
+use crate::numeric::KMH;
+use crate::numeric::interval::Interval;
+
+/// The roads and the time that were observed. It says which cells are short.
+#[derive(Debug, Clone)]
+pub(crate) struct Extent {
+    /// Each road's name, and its length if that is known.
+    pub roads: Vec<(String, Option<f64>)>,
+    pub seconds: Range<i64>,
+}
+
+/// Crash risk on some roads, pooled over replications.
+#[derive(Debug, Clone)]
+pub struct Risk {
+    outcomes: Vec<String>,
+    size: CellSize,
+    pub(crate) extent: Extent,
+    /// Summed over replications.
+    cells: CellTable,
+    tails: Vec<Tail>,
+    pub(crate) replications: Vec<BTreeMap<Place, PlaceRisk>>,
+}
+
+/// One length of road in one replication, over all periods.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct PlaceRisk {
+    pub traffic: Traffic,
+    /// By outcome: the sum of the cells' probabilities, short cells counting in proportion.
+    pub expected: Vec<f64>,
+    /// By outcome: the plain sum of the observations' probabilities.
+    pub summed: Vec<f64>,
+}
+
+/// One cell's means over replications.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Cell<'a> {
+    /// The road's name.
+    pub road: &'a str,
+    /// The chainage of its start, in m.
+    pub from_m: f64,
+    /// The chainage of its end, in m.
+    pub to_m: f64,
+    /// The start of its period, in s.
+    pub period_start_s: i64,
+    /// Vehicle-seconds in it.
+    pub observations: f64,
+    /// Their mean speed.
+    pub speed_kmh: f64,
+    /// Their mean probability of each of the model's outcomes.
+    pub probabilities: Vec<f64>,
+}
+
+/// One of the lengths of road with the most expected crashes.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct HotSpot {
+    /// The road's name.
+    pub road: String,
+    /// The chainage of its start, in m.
+    pub from_m: f64,
+    /// The chainage of its end, in m.
+    pub to_m: f64,
+    /// Expected crashes of all kinds.
+    pub expected_crashes: Interval,
+    /// Its part of the expected crashes on all roads.
+    pub share: f64,
+    /// The outcome that adds most.
+    pub main_outcome: String,
+    #[serde(skip)]
+    pub(crate) place: Place,
+}
+
+/// An outcome by index, or all of them together.
+pub(crate) type Kind = Option<usize>;
+
+pub(crate) fn of_kind(values: &[f64], kind: Kind) -> f64 {
+    kind.map_or_else(|| values.iter().sum(), |outcome| values[outcome])
+}
+
+impl Risk {
+    pub(crate) fn new(model: &Model, extent: Extent) -> Self {
+        let outcomes = model.outcomes();
+        let tails = vec![Tail::default(); outcomes.len()];
+        let (size, cells) = (model.spec.cell, CellTable::default());
+        Self { outcomes, size, extent, cells, tails, replications: Vec::new() }
+    }
+
+    /// Replications must be added in order, for sums to be the same on any number of threads.
+    pub(crate) fn add(&mut self, assessment: &Assessment) {
+        let zeros = vec![0.0; self.outcomes.len()];
+        let blank = PlaceRisk { expected: zeros.clone(), summed: zeros, ..PlaceRisk::default() };
+        let mut places = BTreeMap::new();
+        for (key, traffic, probabilities) in assessment.cells.rows() {
+            let weight = self.weight(key);
+            let place = places.entry(key.place).or_insert_with(|| blank.clone());
+            place.traffic.add(traffic);
+            for (outcome, p) in probabilities.iter().enumerate() {
+                place.expected[outcome] += p * weight;
+                place.summed[outcome] += p * traffic.observations;
+            }
+        }
+        self.replications.push(places);
+        self.cells = self.cells.plus(&assessment.cells);
+        self.tails.iter_mut().zip(&assessment.tails).for_each(|(sum, tail)| sum.add(tail));
+    }
+
+    /// A cell's size as a part of a whole one.
+    fn weight(&self, key: CellKey) -> f64 {
+        let period = i64::from(self.size.period);
+        let (start, seconds) = (key.period * period, &self.extent.seconds);
+        let lasts = (start + period).min(seconds.end) - start.max(seconds.start);
+        let (from, to) = self.ends(key.place);
+        (to - from) / self.size.length * lasts as f64 / period as f64
+    }
+
+    pub(crate) fn ends(&self, place: Place) -> (f64, f64) {
+        let from = f64::from(place.index) * self.size.length;
+        let road_end = self.extent.roads[place.road as usize].1.unwrap_or(f64::INFINITY);
+        (from, (from + self.size.length).min(road_end).max(from))
+    }
+
+    /// The model's outcomes, in lower case.
+    pub fn outcomes(&self) -> &[String] {
+        &self.outcomes
+    }
+
+    /// Each outcome, then `total`.
+    pub(crate) fn kinds(&self) -> impl Iterator<Item = (&str, Kind)> {
+        let outcomes = self.outcomes.iter().enumerate();
+        outcomes.map(|(index, name)| (name.as_str(), Some(index))).chain([("total", None)])
+    }
+
+    fn kind(&self, name: &str) -> Option<Kind> {
+        self.kinds().find(|(known, _)| *known == name).map(|(_, kind)| kind)
+    }
+
+    /// For each replication, the sum of `figure` over all places.
+    pub(crate) fn series(&self, figure: impl Fn(Place, &PlaceRisk) -> f64) -> Vec<f64> {
+        let sum =
+            |places: &BTreeMap<_, _>| places.iter().fold(0.0, |sum, (p, r)| sum + figure(*p, r));
+        self.replications.iter().map(sum).collect()
+    }
+
+    /// Expected crashes in one replication's scored time, of an outcome or in `total`.
+    pub fn expected_crashes(&self, outcome: &str) -> Option<Interval> {
+        let kind = self.kind(outcome)?;
+        Some(Interval::of_mean(&self.series(|_, place| of_kind(&place.expected, kind))))
+    }
+
+    /// The sum of the observations' probabilities per million vehicle-km.
+    pub fn risk_rate(&self, outcome: &str) -> Option<Interval> {
+        let kind = self.kind(outcome)?;
+        let risk = self.series(|_, place| of_kind(&place.summed, kind));
+        Some(Interval::of_ratio(&risk, &self.series(|_, place| place.traffic.metres * 1e-9)))
+    }
+
+    /// The part of an outcome's summed probability that lies in the worst 0.01% of observations.
+    pub fn tail_share(&self, outcome: &str) -> Option<f64> {
+        Some(self.tails[self.kind(outcome)??].share())
+    }
+
+    /// The cells that had traffic, by road, chainage and period.
+    pub fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
+        let mut rows: Vec<_> = self.cells.rows().collect();
+        rows.sort_by_key(|(key, ..)| (key.place, key.period));
+        let replications = self.replications.len() as f64;
+        rows.into_iter().map(move |(key, traffic, sums)| {
+            let (from_m, to_m) = self.ends(key.place);
+            Cell {
+                road: &self.extent.roads[key.place.road as usize].0,
+                from_m,
+                to_m,
+                period_start_s: key.period * i64::from(self.size.period),
+                observations: traffic.observations / replications,
+                speed_kmh: traffic.metres / traffic.observations / KMH,
+                probabilities: sums.iter().map(|sum| sum / replications).collect(),
+            }
+        })
+    }
+
+    /// The `count` lengths of road with the most expected crashes, the worst first.
+    pub fn hot_spots(&self, count: usize) -> Vec<HotSpot> {
+        let mut sums: BTreeMap<Place, Vec<f64>> = BTreeMap::new();
+        for (place, risk) in self.replications.iter().flatten() {
+            let sum = sums.entry(*place).or_insert_with(|| vec![0.0; self.outcomes.len()]);
+            sum.iter_mut().zip(&risk.expected).for_each(|(sum, more)| *sum += more);
+        }
+        let total: f64 = sums.values().flatten().sum();
+        let mut ranked: Vec<_> =
+            sums.into_iter().filter(|(_, sum)| of_kind(sum, None) > 0.0).collect();
+        ranked.sort_by(|a, b| of_kind(&b.1, None).total_cmp(&of_kind(&a.1, None)));
+        let describe = |(place, sum): (Place, Vec<f64>)| {
+            let here = self.replications.iter().map(|places| places.get(&place));
+            let here: Vec<f64> =
+                here.map(|r| r.map_or(0.0, |r| of_kind(&r.expected, None))).collect();
+            let main = (0..sum.len()).max_by(|&a, &b| sum[a].total_cmp(&sum[b])).unwrap_or(0);
+            let (from_m, to_m) = self.ends(place);
+            HotSpot {
+                road: self.extent.roads[place.road as usize].0.clone(),
+                from_m,
+                to_m,
+                expected_crashes: Interval::of_mean(&here),
+                share: of_kind(&sum, None) / total,
+                main_outcome: self.outcomes[main].clone(),
+                place,
+            }
+        };
+        ranked.into_iter().take(count).map(describe).collect()
+    }
+}

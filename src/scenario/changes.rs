@@ -1,0 +1,220 @@
+//! What an alternative does to its base: changes to the road, and controls on its traffic.
+
+use serde::{Deserialize, Serialize};
+
+use super::controls::{Controls, Enforcement, ExitSign, LaneClosure, VariableLimit};
+use crate::document::{Checked, Field, is_default};
+use crate::network::Network;
+use crate::network::check::{check_ends, unknown_road};
+use crate::network::spec::{Curve, ExtraLane, Grade, Hand, Limit, NetworkSpec, RoadSpec, Span};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Change {
+    AddLane(LaneChange),
+    RemoveLane(LaneChange),
+    SetLimit(SetLimit),
+    SetCurve(SetCurve),
+    SetGrade(SetGrade),
+    VariableLimit(VariableLimit),
+    Enforcement(Enforcement),
+    ExitSign(ExitSign),
+    LaneClosure(LaneClosure),
+}
+
+/// Declares a change that holds on a stretch of one road: by default, all of it.
+macro_rules! on_a_stretch {
+    ($(#[$doc:meta])* $name:ident { $($(#[$attribute:meta])* $field:ident: $kind:ty,)* }) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[serde(deny_unknown_fields)]
+        pub(crate) struct $name {
+            pub road: String,
+            #[serde(default, skip_serializing_if = "Option::is_none")]
+            pub from: Option<f64>,
+            #[serde(default, skip_serializing_if = "Option::is_none")]
+            pub to: Option<f64>,
+            $($(#[$attribute])* pub $field: $kind,)*
+        }
+
+        impl $name {
+            pub(super) fn stretch(
+                &self,
+                field: &Field,
+                network: &$crate::network::spec::NetworkSpec,
+            ) -> Checked<$crate::scenario::Stretch> {
+                $crate::scenario::Stretch::check(field, network, &self.road, self.from, self.to)
+            }
+        }
+    };
+}
+pub(super) use on_a_stretch;
+
+on_a_stretch! {
+    /// An extra lane to add or remove. One that meets another of its number becomes one with it.
+    LaneChange {
+        #[serde(default)]
+        lane: i32,
+        #[serde(default, skip_serializing_if = "is_default")]
+        name: String,
+    }
+}
+on_a_stretch! {
+    SetLimit {
+        limit: f64,
+    }
+}
+on_a_stretch! {
+    /// Replaces the curves on the stretch; with no radius, by a straight.
+    SetCurve {
+        #[serde(default, skip_serializing_if = "is_default")]
+        radius: Option<f64>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        turn: Option<Hand>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        superelevation: f64,
+    }
+}
+on_a_stretch! {
+    SetGrade {
+        grade: f64,
+    }
+}
+
+/// A checked length of one road.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Stretch {
+    pub road: usize,
+    pub from: f64,
+    pub to: f64,
+}
+
+impl Stretch {
+    pub(super) fn check(
+        field: &Field,
+        network: &NetworkSpec,
+        name: &str,
+        from: Option<f64>,
+        to: Option<f64>,
+    ) -> Checked<Self> {
+        let road = network.roads.iter().position(|road| road.name == name);
+        let road = road.ok_or_else(|| unknown_road(&field.at("road"), name, network))?;
+        let (from, to) = (from.unwrap_or(0.0), to.unwrap_or(network.roads[road].length));
+        check_ends(field, (from, to), &network.roads[road])?;
+        Ok(Self { road, from, to })
+    }
+
+    pub fn covers(&self, road: usize, chainage: f64) -> bool {
+        road == self.road && (self.from..self.to).contains(&chainage)
+    }
+}
+
+/// The network with all changes made, and the controls on it.
+pub(super) fn apply(
+    list: &Field,
+    changes: &[Change],
+    base: Network,
+) -> Checked<(Network, Controls)> {
+    let mut spec = base.spec.clone();
+    for (field, change) in list.clone().items(changes) {
+        change.edit(&field, &mut spec)?;
+    }
+    let network = if spec == base.spec {
+        base
+    } else {
+        Network::build(spec).map_err(|fault| {
+            let culprit = list.at(last_to_break(changes, &base.spec));
+            culprit.fault(fault.cause, fault.remedy)
+        })?
+    };
+    let mut controls = Controls::default();
+    for (field, change) in list.clone().items(changes) {
+        controls.add(&field, change, &network)?;
+    }
+    Ok((network, controls))
+}
+
+/// One change may mend what an earlier one broke, so blame the last that met a sound network.
+fn last_to_break(changes: &[Change], base: &NetworkSpec) -> usize {
+    let sound_before = |&count: &usize| {
+        let mut spec = base.clone();
+        changes[..count].iter().all(|change| change.edit(&Field::root(), &mut spec).is_ok())
+            && Network::build(spec).is_ok()
+    };
+    (0..changes.len()).rfind(sound_before).unwrap_or(0)
+}
+
+impl Change {
+    fn edit(&self, field: &Field, network: &mut NetworkSpec) -> Checked {
+        match self {
+            Self::AddLane(change) => {
+                let Stretch { road, from, to } = change.stretch(field, network)?;
+                let lane = ExtraLane { lane: change.lane, from, to, name: change.name.clone() };
+                network.roads[road].extra_lanes.push(lane);
+            }
+            Self::RemoveLane(change) => {
+                let stretch = change.stretch(field, network)?;
+                remove_lane(field, &mut network.roads[stretch.road], change.lane, stretch)?;
+            }
+            Self::SetLimit(change) => {
+                let Stretch { road, from, to } = change.stretch(field, network)?;
+                let limits = &mut network.roads[road].limits;
+                cut_out(limits, from, to);
+                limits.push(Limit { from, to, limit: change.limit });
+            }
+            Self::SetCurve(change) => {
+                let Stretch { road, from, to } = change.stretch(field, network)?;
+                let curves = &mut network.roads[road].curves;
+                let old = curves.iter().find(|curve| curve.from < to && from < curve.to);
+                let turn = change.turn.or(old.and_then(|curve| curve.turn));
+                let superelevation = change.superelevation;
+                cut_out(curves, from, to);
+                curves.extend(change.radius.map(|radius| Curve {
+                    from,
+                    to,
+                    radius,
+                    turn,
+                    superelevation,
+                }));
+            }
+            Self::SetGrade(change) => {
+                let Stretch { road, from, to } = change.stretch(field, network)?;
+                let grades = &mut network.roads[road].grades;
+                cut_out(grades, from, to);
+                grades.push(Grade { from, to, grade: change.grade });
+            }
+            Self::VariableLimit(_)
+            | Self::Enforcement(_)
+            | Self::ExitSign(_)
+            | Self::LaneClosure(_) => {}
+        }
+        Ok(())
+    }
+}
+
+fn remove_lane(field: &Field, road: &mut RoadSpec, lane: i32, stretch: Stretch) -> Checked {
+    let (mut same, others): (Vec<_>, _) = road.extra_lanes.drain(..).partition(|e| e.lane == lane);
+    let before = same.clone();
+    cut_out(&mut same, stretch.from, stretch.to);
+    if same == before {
+        return Err(field.fault(
+            format!("`{}` has no extra lane {lane} on this stretch", road.name),
+            "only extra lanes can be removed; to close a through lane, use `LaneClosure`",
+        ));
+    }
+    road.extra_lanes = [others, same].concat();
+    Ok(())
+}
+
+/// Shortens, splits or drops spans so that none reaches between `from` and `to`.
+fn cut_out<T: Span + Clone>(spans: &mut Vec<T>, from: f64, to: f64) {
+    let pieces = |span: T| {
+        let (start, end) = span.ends();
+        let parts = [(start, end.min(from)), (start.max(to), end)];
+        parts.into_iter().filter(|(start, end)| start < end).map(move |(start, end)| {
+            let mut piece = span.clone();
+            piece.set_ends(start, end);
+            piece
+        })
+    };
+    *spans = spans.drain(..).flat_map(pieces).collect();
+}

@@ -1,0 +1,205 @@
+//! Controls on traffic: variable limits, enforcement, signs and closures.
+
+use serde::{Deserialize, Serialize};
+
+use super::changes::{Change, Stretch, on_a_stretch};
+use super::{TIMES, check_period};
+use crate::document::{Checked, Field, is_default};
+use crate::error::suggest;
+use crate::network::Network;
+use crate::network::check::LIMITS_KMH;
+
+on_a_stretch! {
+    /// A limit shown on a stretch. The lowest that any rule asks for holds, if below the fixed one.
+    VariableLimit {
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        schedule: Vec<ScheduledLimit>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        when_wet: Option<f64>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        by_detector: Option<DetectorRule>,
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ScheduledLimit {
+    pub start: f64,
+    pub end: f64,
+    pub limit: f64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct DetectorRule {
+    pub station: String,
+    /// The seconds over which the station is read, and for which the answer is then shown.
+    #[serde(default = "a_minute")]
+    pub every: u32,
+    pub steps: Vec<DetectorStep>,
+}
+
+fn a_minute() -> u32 {
+    60
+}
+
+/// A limit that is called for when all the conditions that it names hold.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct DetectorStep {
+    /// In veh/h over the station's lanes.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub flow_above: Option<f64>,
+    /// In km/h.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub speed_below: Option<f64>,
+    pub limit: f64,
+}
+
+on_a_stretch! {
+    /// A zone where a share of drivers want no more than the limit.
+    Enforcement {
+        compliance: f64,
+    }
+}
+
+/// A sign that makes drivers start moving to an exit's lane this far before it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ExitSign {
+    pub exit: String,
+    pub distance: f64,
+}
+
+on_a_stretch! {
+    LaneClosure {
+        lane: i32,
+        #[serde(default, skip_serializing_if = "is_default")]
+        start: Option<f64>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        end: Option<f64>,
+    }
+}
+
+/// Checked controls, with their names resolved.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Controls {
+    pub limits: Vec<LimitZone>,
+    /// Each zone with its compliance.
+    pub enforcement: Vec<(Stretch, f64)>,
+    /// Each signed exit's road, with the sign's distance.
+    pub signs: Vec<(usize, f64)>,
+    pub closures: Vec<Closure>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct LimitZone {
+    pub stretch: Stretch,
+    pub rules: VariableLimit,
+    /// The station of `rules.by_detector`.
+    pub station: Option<usize>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Closure {
+    pub stretch: Stretch,
+    pub lane: i32,
+    pub start: f64,
+    pub end: f64,
+}
+
+impl Controls {
+    pub(super) fn add(&mut self, field: &Field, change: &Change, network: &Network) -> Checked {
+        match change {
+            Change::VariableLimit(rules) => self.limits.push(rules.check(field, network)?),
+            Change::Enforcement(zone) => {
+                let compliance = field.at("compliance").within(zone.compliance, 0.0..=1.0, "")?;
+                self.enforcement.push((zone.stretch(field, &network.spec)?, compliance));
+            }
+            Change::ExitSign(sign) => self.signs.push(sign.check(field, network)?),
+            Change::LaneClosure(closure) => self.closures.push(closure.check(field, network)?),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Every stretch that a control holds on.
+    pub fn stretches(&self) -> impl Iterator<Item = Stretch> {
+        let limits = self.limits.iter().map(|zone| zone.stretch);
+        let enforced = self.enforcement.iter().map(|(stretch, _)| *stretch);
+        limits.chain(enforced).chain(self.closures.iter().map(|closure| closure.stretch))
+    }
+}
+
+impl VariableLimit {
+    fn check(&self, field: &Field, network: &Network) -> Checked<LimitZone> {
+        let stretch = self.stretch(field, &network.spec)?;
+        if self.schedule.is_empty() && self.when_wet.is_none() && self.by_detector.is_none() {
+            let remedy = "give a `schedule`, `when_wet` or `by_detector`";
+            return Err(field.fault("the variable limit has no rule", remedy));
+        }
+        for (field, entry) in field.at("schedule").items(&self.schedule) {
+            check_period(&field, entry.start, entry.end)?;
+            field.at("limit").within(entry.limit, LIMITS_KMH, "km/h")?;
+        }
+        self.when_wet
+            .map(|limit| field.at("when_wet").within(limit, LIMITS_KMH, "km/h"))
+            .transpose()?;
+        let rule = self.by_detector.as_ref();
+        let station = rule.map(|rule| rule.check(&field.at("by_detector"), network)).transpose()?;
+        Ok(LimitZone { stretch, rules: self.clone(), station })
+    }
+}
+
+impl DetectorRule {
+    fn check(&self, field: &Field, network: &Network) -> Checked<usize> {
+        field.at("every").within(self.every.into(), 10.0..=3600.0, "s")?;
+        for (field, step) in field.at("steps").items(&self.steps) {
+            field.at("limit").within(step.limit, LIMITS_KMH, "km/h")?;
+            field.at("flow_above").within(
+                step.flow_above.unwrap_or(0.0),
+                0.0..=50_000.0,
+                "veh/h",
+            )?;
+            field.at("speed_below").within(step.speed_below.unwrap_or(0.0), 0.0..=300.0, "km/h")?;
+            if step.flow_above.is_none() && step.speed_below.is_none() {
+                return Err(
+                    field.fault("the step has no condition", "give `flow_above` or `speed_below`")
+                );
+            }
+        }
+        let names = || network.stations.iter().map(|station| station.name.as_str());
+        names().position(|name| name == self.station).ok_or_else(|| {
+            let cause = format!("the network has no station `{}`", self.station);
+            field.at("station").fault(cause, suggest(&self.station, names()))
+        })
+    }
+}
+
+impl ExitSign {
+    fn check(&self, field: &Field, network: &Network) -> Checked<(usize, f64)> {
+        let exit = network.road_named(&field.at("exit"), &self.exit)?;
+        if network.roads()[exit].spec.leaves.is_none() {
+            let exits = network.roads().iter().filter(|road| road.spec.leaves.is_some());
+            let remedy = suggest("", exits.map(|road| road.name()));
+            return Err(field.at("exit").fault(format!("`{}` is not an exit", self.exit), remedy));
+        }
+        Ok((exit, field.at("distance").within(self.distance, 0.0..=10_000.0, "m")?))
+    }
+}
+
+impl LaneClosure {
+    fn check(&self, field: &Field, network: &Network) -> Checked<Closure> {
+        let stretch = self.stretch(field, &network.spec)?;
+        let (start, end) = (self.start.unwrap_or(*TIMES.start()), self.end.unwrap_or(*TIMES.end()));
+        check_period(field, start, end)?;
+        let span = network.roads()[stretch.road].span(self.lane, stretch.from);
+        if span.is_none_or(|span| span.to < stretch.to) {
+            return Err(field.at("lane").fault(
+                format!("`{}` has no lane {} along all of this stretch", self.road, self.lane),
+                "lane 1 is the outermost through lane; check `lane`, `from` and `to`",
+            ));
+        }
+        Ok(Closure { stretch, lane: self.lane, start, end })
+    }
+}

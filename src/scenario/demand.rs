@@ -1,0 +1,267 @@
+//! Origin–destination flows by time slice.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::spec::overlay;
+use super::{MAX_SECONDS, TIMES};
+use crate::document::{Checked, Field, is_default};
+use crate::error::suggest;
+use crate::network::routes::RouteTree;
+use crate::network::{Network, Road};
+
+/// In veh/h, on one row.
+pub(crate) const MAX_FLOW: f64 = 50_000.0;
+const MAX_VEHICLES: f64 = 50e6;
+const MAX_SLICES: usize = 5_000_000;
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename = "Demand", deny_unknown_fields, default)]
+pub(crate) struct DemandSpec {
+    /// Whether the flows are made up. Results then say so.
+    #[serde(skip_serializing_if = "is_default")]
+    pub synthetic: Option<bool>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub scale: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub heavy_share: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub arrivals: Option<Arrivals>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub profile: Option<Profile>,
+    /// A file of flows, beside any in `flows`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub table: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub flows: Option<Vec<Flow>>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Arrivals {
+    #[default]
+    Poisson,
+    Even,
+}
+
+/// Factors on all flows, one for each slice of time. They start again when they run out.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Profile {
+    /// In s.
+    pub slice: f64,
+    pub factors: Vec<f64>,
+}
+
+/// Traffic from the start of one road to the end of another. Flows that overlap add up.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Flow {
+    pub from: String,
+    pub to: String,
+    /// In veh/h.
+    pub flow: f64,
+    /// In s from the end of the warm-up. Without them the flow lasts throughout.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub start: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub end: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub heavy_share: Option<f64>,
+}
+
+/// Checked demand.
+#[derive(Debug, Clone)]
+pub(crate) struct Demand {
+    pub pairs: Vec<OdPair>,
+    pub arrivals: Arrivals,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct OdPair {
+    pub origin: usize,
+    pub destination: usize,
+    /// In order, and not overlapping.
+    pub slices: Vec<Slice>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Slice {
+    pub start: f64,
+    pub end: f64,
+    /// Vehicles per second.
+    pub rate: f64,
+    pub heavy_share: f64,
+}
+
+impl DemandSpec {
+    pub fn defaults() -> Self {
+        Self {
+            synthetic: Some(false),
+            scale: Some(1.0),
+            heavy_share: Some(0.1),
+            arrivals: Some(Arrivals::Poisson),
+            ..Self::default()
+        }
+    }
+
+    /// New flows, in either form, replace the base's in both.
+    pub fn overlay(&mut self, top: Self) {
+        if top.flows.is_some() || top.table.is_some() {
+            (self.flows, self.table) = (top.flows, top.table);
+        }
+        overlay!(self, top; synthetic, scale, heavy_share, arrivals, profile);
+    }
+
+    /// `seconds` is the simulated time, from the start of the warm-up.
+    pub fn check(&self, field: &Field, network: &Network, seconds: Range<f64>) -> Checked<Demand> {
+        let scale = field.at("scale").within(self.scale.unwrap_or(1.0), 0.0..=100.0, "")?;
+        let heavy_share = check_share(field, self.heavy_share)?.unwrap_or(0.0);
+        let flat = Profile { slice: 4.0 * MAX_SECONDS, factors: vec![1.0] };
+        let profile =
+            self.profile.as_ref().map_or(Ok(&flat), |given| given.check(&field.at("profile")))?;
+        let flows = self.flows.as_deref().unwrap_or_default();
+        // Whatever flows first also fills the warm-up, unless it starts after that.
+        let first = flows.iter().filter_map(|flow| flow.start).fold(0.0, f64::min);
+
+        let mut checker = FlowChecker::new(network);
+        let mut rows: BTreeMap<(usize, usize), Vec<Slice>> = BTreeMap::new();
+        for (field, flow) in field.at("flows").items(flows) {
+            rows.entry(checker.check(&field, flow)?).or_default().push(Slice {
+                start: flow
+                    .start
+                    .filter(|&start| start > first)
+                    .map_or(seconds.start, |s| s.max(seconds.start)),
+                end: flow.end.map_or(seconds.end, |end| end.min(seconds.end)),
+                rate: flow.flow * scale / 3600.0,
+                heavy_share: flow.heavy_share.unwrap_or(heavy_share),
+            });
+        }
+        if flows.len() + rows.len() * (seconds.end / profile.slice) as usize > MAX_SLICES {
+            let cause = format!("the demand has over {MAX_SLICES} time slices");
+            return Err(field.fault(cause, "use longer slices"));
+        }
+        let pair = |((origin, destination), rows): (_, Vec<Slice>)| OdPair {
+            origin,
+            destination,
+            slices: add_up(&rows).into_iter().flat_map(|slice| profile.apply(slice)).collect(),
+        };
+        let pairs: Vec<OdPair> = rows.into_iter().map(pair).collect();
+        let slices = pairs.iter().flat_map(|pair| &pair.slices);
+        let vehicles: f64 = slices.map(|slice| slice.rate * (slice.end - slice.start)).sum();
+        if vehicles > MAX_VEHICLES {
+            let cause = format!("the demand is {vehicles:.0} vehicles; the most is {MAX_VEHICLES}");
+            return Err(field.fault(cause, "flows are in veh/h: lower them, or shorten the run"));
+        }
+        Ok(Demand { pairs, arrivals: self.arrivals.unwrap_or_default() })
+    }
+}
+
+fn check_share(parent: &Field, share: Option<f64>) -> Checked<Option<f64>> {
+    share.map(|share| parent.at("heavy_share").within(share, 0.0..=1.0, "(10% is 0.1)")).transpose()
+}
+
+/// Checks flows against a network, remembering the routes that it has found.
+pub(super) struct FlowChecker<'a> {
+    network: &'a Network,
+    trees: HashMap<usize, RouteTree>,
+}
+
+impl<'a> FlowChecker<'a> {
+    pub fn new(network: &'a Network) -> Self {
+        Self { network, trees: HashMap::new() }
+    }
+
+    /// Returns the flow's origin and destination.
+    pub fn check(&mut self, field: &Field, flow: &Flow) -> Checked<(usize, usize)> {
+        field.at("flow").within(flow.flow, 0.0..=MAX_FLOW, "veh/h")?;
+        check_share(field, flow.heavy_share)?;
+        super::check_period(
+            field,
+            flow.start.unwrap_or(*TIMES.start()),
+            flow.end.unwrap_or(*TIMES.end()),
+        )?;
+        let origin = self.end(&field.at("from"), &flow.from, Road::is_origin, "start")?;
+        let destination = self.end(&field.at("to"), &flow.to, Road::is_destination, "end")?;
+        let (routes, roads) = (&self.network.routes, self.network.roads());
+        let first = routes.leg_at(origin, 0.0);
+        let tree = self.trees.entry(destination).or_insert_with(|| routes.towards(destination));
+        if tree.time[first].is_finite() {
+            return Ok((origin, destination));
+        }
+        let reached = |road: &usize| routes.towards(*road).time[first].is_finite();
+        let ends = (0..roads.len()).filter(|&road| roads[road].is_destination()).filter(reached);
+        Err(field.fault(
+            format!("no route leads from `{}` to `{}`", flow.from, flow.to),
+            format!("for `to`, {}", suggest("", ends.map(|road| roads[road].name()))),
+        ))
+    }
+
+    fn end(
+        &self,
+        field: &Field,
+        name: &str,
+        fits: fn(&Road) -> bool,
+        verb: &str,
+    ) -> Checked<usize> {
+        let (road, roads) = (self.network.road_named(field, name)?, self.network.roads());
+        if fits(&roads[road]) {
+            return Ok(road);
+        }
+        Err(field.fault(
+            format!("traffic cannot {verb} on `{name}`, since its {verb} meets another road"),
+            suggest("", roads.iter().filter(|road| fits(road)).map(Road::name)),
+        ))
+    }
+}
+
+/// Cuts overlapping slices at each other's ends, and sums them.
+fn add_up(rows: &[Slice]) -> Vec<Slice> {
+    let rows = || rows.iter().filter(|row| row.end > row.start && row.rate > 0.0);
+    let mut cuts: Vec<f64> = rows().flat_map(|row| [row.start, row.end]).collect();
+    cuts.sort_by(f64::total_cmp);
+    cuts.dedup();
+    let blank = |ends: &[f64]| Slice { start: ends[0], end: ends[1], rate: 0.0, heavy_share: 0.0 };
+    let mut slices: Vec<Slice> = cuts.windows(2).map(blank).collect();
+    for row in rows() {
+        let first = slices.partition_point(|slice| slice.start < row.start);
+        for slice in slices[first..].iter_mut().take_while(|slice| slice.start < row.end) {
+            slice.rate += row.rate;
+            slice.heavy_share += (row.heavy_share - slice.heavy_share) * row.rate / slice.rate;
+        }
+    }
+    slices.retain(|slice| slice.rate > 0.0);
+    slices
+}
+
+impl Profile {
+    fn check(&self, field: &Field) -> Checked<&Self> {
+        field.at("slice").within(self.slice, 10.0..=MAX_SECONDS, "s")?;
+        if self.factors.is_empty() {
+            return Err(field
+                .at("factors")
+                .fault("the profile has no factors", "give one for each slice"));
+        }
+        for (field, &factor) in field.at("factors").items(&self.factors) {
+            field.within(factor, 0.0..=100.0, "")?;
+        }
+        Ok(self)
+    }
+
+    /// The warm-up takes the first factor.
+    fn apply(&self, whole: Slice) -> Vec<Slice> {
+        let first = (whole.start.max(0.0) / self.slice) as usize;
+        let pieces = (first..).map(move |index| Slice {
+            start: if index == first { whole.start } else { index as f64 * self.slice },
+            end: whole.end.min((index + 1) as f64 * self.slice),
+            rate: whole.rate * self.factors[index % self.factors.len()],
+            ..whole
+        });
+        pieces
+            .take_while(|piece| piece.start < whole.end)
+            .filter(|piece| piece.rate > 0.0)
+            .collect()
+    }
+}

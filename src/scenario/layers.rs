@@ -1,0 +1,133 @@
+//! The files and `--set` flags that make up one scenario, from its deepest base upwards.
+
+use super::spec::ScenarioSpec;
+use crate::document::{Document, Fault, Field};
+use crate::error::{Error, Result};
+use crate::safety::model::BUILT_IN;
+
+const MAX_DEPTH: usize = 16;
+
+#[derive(Debug, Clone)]
+pub(super) struct Layers(Vec<Layer>);
+
+#[derive(Debug, Clone)]
+struct Layer {
+    source: Document,
+    /// Its paths lead from the working folder, no longer from the file.
+    spec: ScenarioSpec,
+}
+
+impl Layer {
+    fn parse(source: Document) -> Result<Self> {
+        let mut spec: ScenarioSpec = source.parse()?;
+        let model =
+            spec.model.as_mut().filter(|name| BUILT_IN.iter().all(|(known, _)| known != name));
+        let paths =
+            [spec.extends.as_mut(), spec.network.as_mut(), spec.demand.table.as_mut(), model];
+        for path in paths.into_iter().flatten() {
+            *path = source.beside(path).to_string_lossy().into_owned();
+        }
+        Ok(Self { source, spec })
+    }
+}
+
+impl Layers {
+    pub fn read(source: Document) -> Result<Self> {
+        let mut top = Layer::parse(source)?;
+        // A name says what sets a scenario apart, so it is never inherited.
+        let stem = top.source.path().file_stem().unwrap_or_default();
+        top.spec.name.get_or_insert_with(|| stem.to_string_lossy().into_owned());
+        let mut layers = vec![top];
+        while let Some(base) = &layers[0].spec.extends {
+            let fault = |cause: String, remedy| {
+                layers[0].source.error(Field::root().at("extends").fault(cause, remedy))
+            };
+            if layers.len() > MAX_DEPTH {
+                let cause =
+                    format!("scenarios extend each other in a circle, or over {MAX_DEPTH} deep");
+                return Err(fault(cause, "let one of them stand alone"));
+            }
+            if !std::path::Path::new(base).is_file() {
+                return Err(fault(format!("there is no file {base}"), PATHS_ARE_RELATIVE));
+            }
+            layers.insert(0, Layer::parse(Document::read(base.as_ref())?)?);
+        }
+        Ok(Self(layers))
+    }
+
+    /// Sets a field such as `demand.scale`, or one inside a list, such as `changes.0.to`.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        let flag = format!("--set {key}={value}");
+        let keys: Vec<&str> = key.trim().split('.').collect();
+        let is_word =
+            |key: &&str| !key.is_empty() && key.chars().all(|c| c.is_alphanumeric() || c == '_');
+        if !keys.iter().all(is_word) || keys == ["extends"] {
+            return Err(Error::input(format!("{flag}: `{key}` is not a field that can be set"))
+                .remedy("write KEY=VALUE, such as demand.scale=1.2"));
+        }
+        // Text needs quotes in RON, but a shell user would not type them.
+        let values = [value.to_owned(), format!("{value:?}")];
+        if !keys.iter().any(|key| key.parse::<usize>().is_ok()) {
+            let nest = |value: String| {
+                keys.iter().rev().fold(value, |inner, key| format!("({key}: {inner})"))
+            };
+            let [bare, quoted] =
+                values.map(|value| Layer::parse(Document::flag(&flag, nest(value))));
+            self.0.push(bare.or_else(|error| quoted.map_err(|_| error))?);
+            return Ok(());
+        }
+        let (index, field) =
+            self.locate(&keys.iter().fold(Field::root(), |field, key| field.at(key)));
+        let layer = &mut self.0[index];
+        let [bare, quoted] = values.map(|value| {
+            let mut source = layer.source.clone();
+            if !source.replace(&field, &value) {
+                return Err(Error::input(format!("{flag}: the scenario has no such value"))
+                    .remedy("list items count from 0, and the field must be written in the file"));
+            }
+            Layer::parse(source)
+        });
+        let name = layer.spec.name.clone();
+        *layer = bare.or_else(|error| quoted.map_err(|_| error))?;
+        layer.spec.name = name;
+        Ok(())
+    }
+
+    /// All layers over the defaults.
+    pub fn merged(&self) -> ScenarioSpec {
+        let mut spec = ScenarioSpec::defaults();
+        self.0.iter().for_each(|layer| spec.overlay(layer.spec.clone()));
+        spec
+    }
+
+    /// Places a fault of the merged scenario in the layer that its value came from.
+    pub fn error(&self, fault: Fault) -> Error {
+        let (index, field) = self.locate(&fault.field);
+        self.0[index].source.error(Fault { field, ..fault })
+    }
+
+    fn locate(&self, field: &Field) -> (usize, Field) {
+        if let [list, number, rest @ ..] = field.keys()
+            && let ("changes", Ok(mut number)) = (list.as_str(), number.parse::<usize>())
+        {
+            for (index, layer) in self.0.iter().enumerate() {
+                if number < layer.spec.changes.len() {
+                    return (
+                        index,
+                        rest.iter().fold(Field::root().at(list).at(number), |f, key| f.at(key)),
+                    );
+                }
+                number -= layer.spec.changes.len();
+            }
+        }
+        // A list is replaced whole, so the layer that holds the list holds all its items.
+        let above_lists = field.keys().iter().take_while(|key| key.parse::<usize>().is_err());
+        let holder = above_lists.fold(Field::root(), |field, key| field.at(key));
+        let index = self.0.iter().rposition(|layer| layer.source.value(&holder).is_some());
+        let top_file = self.0.iter().rposition(|layer| !layer.source.is_flag());
+        (index.or(top_file).unwrap_or(0), field.clone())
+    }
+}
+
+pub(super) const PATHS_ARE_RELATIVE: &str =
+    "a path leads from the folder of the file that it is written in";

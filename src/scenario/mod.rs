@@ -1,0 +1,201 @@
+//! Demand, fleet, weather and controls on a network, and changes to a base scenario.
+
+pub(crate) mod changes;
+pub(crate) mod controls;
+pub(crate) mod demand;
+pub(crate) mod fleet;
+mod layers;
+pub(crate) mod spec;
+#[cfg(test)]
+mod tests;
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::document::{Checked, Document, Field};
+use crate::driver::{Behaviour, Fleet, PARAMETERS};
+use crate::error::{Error, Result};
+use crate::network::Network;
+use crate::safety::Model;
+pub(crate) use changes::Stretch;
+use controls::Controls;
+use demand::Demand;
+use layers::{Layers, PATHS_ARE_RELATIVE};
+use spec::{ScenarioSpec, Surface};
+
+/// 31 days.
+pub(crate) const MAX_SECONDS: f64 = 31.0 * 86_400.0;
+pub(crate) const MAX_REPLICATIONS: u32 = 100_000;
+const MAX_CELLS: f64 = 20e6;
+const TIMES: RangeInclusive<f64> = -1e9..=1e9;
+
+/// A checked scenario: a network with its changes made, its traffic, and how to run and score it.
+#[derive(Debug, Clone)]
+pub struct Scenario {
+    layers: Layers,
+    /// Every field, with defaults filled in and a demand table read into `flows`.
+    pub(crate) spec: ScenarioSpec,
+    pub(crate) network: Arc<Network>,
+    pub(crate) model: Model,
+    pub(crate) timing: Timing,
+    pub(crate) demand: Demand,
+    pub(crate) fleet: Fleet,
+    pub(crate) behaviour: Behaviour,
+    pub(crate) controls: Controls,
+}
+
+/// All in s. Time 0 is the end of the warm-up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Timing {
+    pub warmup: i64,
+    pub duration: i64,
+    pub steps_per_second: u32,
+    pub detector_period: i64,
+}
+
+impl Scenario {
+    /// Reads and checks a scenario file, and all that it refers to.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::load_with(path, [("", ""); 0])
+    }
+
+    /// As [`load`](Self::load), with fields set as by [`with`](Self::with) before any is checked.
+    pub fn load_with<K: AsRef<str>, V: AsRef<str>>(
+        path: impl AsRef<Path>,
+        settings: impl IntoIterator<Item = (K, V)>,
+    ) -> Result<Self> {
+        let mut layers = Layers::read(Document::read(path.as_ref())?)?;
+        for (key, value) in settings {
+            layers.set(key.as_ref(), value.as_ref())?;
+        }
+        Self::build(layers)
+    }
+
+    /// A copy with one field set, as `--set` does it: `with("demand.scale", 1.2)`.
+    pub fn with(&self, key: &str, value: impl ToString) -> Result<Self> {
+        let mut layers = self.layers.clone();
+        layers.set(key, &value.to_string())?;
+        Self::build(layers)
+    }
+
+    fn build(layers: Layers) -> Result<Self> {
+        let mut spec = layers.merged();
+        spec.drivers.complete();
+        let root = Field::root();
+        let place = |fault| layers.error(fault);
+        let path = spec.network.as_deref().ok_or_else(|| {
+            place(
+                root.fault("the scenario names no network", "add `network: \"...\"`, or `extends`"),
+            )
+        })?;
+        let base = Network::load(existing(&root.at("network"), path).map_err(place)?)?;
+        let model = Model::load(spec.model.as_deref().unwrap_or_default())?;
+        model.check_scorable()?;
+        let (network, controls) =
+            changes::apply(&root.at("changes"), &spec.changes, base).map_err(place)?;
+        if spec.demand.flows.is_none() {
+            let remedy = "add `demand: (flows: [(from: \"...\", to: \"...\", flow: 1500)])`";
+            return Err(place(root.at("demand").fault("the scenario has no demand", remedy)));
+        }
+        let timing = check_timing(&spec, &network, &model).map_err(place)?;
+        let seconds = -timing.warmup as f64..timing.duration as f64;
+        let demand = spec.demand.check(&root.at("demand"), &network, seconds).map_err(place)?;
+        let fleet = spec.fleet.check(&root.at("fleet")).map_err(place)?;
+        for (value, parameter) in spec.drivers.settings().zip(PARAMETERS) {
+            let (field, (low, high)) = (root.at("drivers").at(parameter.name), parameter.range);
+            field.within(value.unwrap_or(low), low..=high, parameter.unit).map_err(place)?;
+        }
+        let behaviour = spec.drivers.behaviour();
+        let network = Arc::new(network);
+        Ok(Self { layers, spec, network, model, timing, demand, fleet, behaviour, controls })
+    }
+
+    /// The scenario's name; by default, its file's.
+    pub fn name(&self) -> &str {
+        self.spec.name.as_deref().unwrap_or_default()
+    }
+
+    /// The network, with the scenario's changes made.
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+
+    /// The crash model.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The number of replications in a run.
+    pub fn replications(&self) -> u32 {
+        self.spec.replications.unwrap_or(1)
+    }
+
+    /// The seed of a run.
+    pub fn seed(&self) -> u64 {
+        self.spec.seed.unwrap_or_default()
+    }
+
+    /// Whether the scenario says that its demand is made up.
+    pub fn is_synthetic(&self) -> bool {
+        self.spec.demand.synthetic == Some(true)
+    }
+
+    pub(crate) fn is_wet(&self) -> bool {
+        self.spec.surface == Some(Surface::Wet)
+    }
+
+    /// An error about a field of this scenario, placed in the file that gives it.
+    pub(crate) fn error(&self, fault: crate::document::Fault) -> Error {
+        self.layers.error(fault)
+    }
+}
+
+fn existing<'a>(field: &Field, path: &'a str) -> Checked<&'a Path> {
+    let found = Some(Path::new(path)).filter(|path| path.is_file());
+    found.ok_or_else(|| field.fault(format!("there is no file {path}"), PATHS_ARE_RELATIVE))
+}
+
+fn check_timing(spec: &ScenarioSpec, network: &Network, model: &Model) -> Checked<Timing> {
+    let root = Field::root();
+    let seconds = |name: &str, value: Option<f64>, least: f64| {
+        let value = root.at(name).within(value.unwrap_or(least), least..=MAX_SECONDS, "s")?;
+        if value.fract() != 0.0 {
+            return Err(root.at(name).fault(format!("`{name}` is {value}"), "give whole seconds"));
+        }
+        Ok(value as i64)
+    };
+    let step = root.at("step").within(spec.step.unwrap_or(1.0), 0.05..=1.0, "s")?;
+    if ((1.0 / step).round() * step - 1.0).abs() > 1e-9 {
+        let cause = format!("steps of {step} s do not add up to a whole second");
+        return Err(root.at("step").fault(cause, "use 1, 0.5, 0.25, 0.2, 0.1 or 0.05"));
+    }
+    let replications = f64::from(spec.replications.unwrap_or(1));
+    root.at("replications").within(replications, 1.0..=MAX_REPLICATIONS.into(), "")?;
+    let timing = Timing {
+        warmup: seconds("warmup", spec.warmup, 0.0)?,
+        duration: seconds("duration", spec.duration, 1.0)?,
+        steps_per_second: (1.0 / step).round() as u32,
+        detector_period: seconds("detector_period", spec.detector_period, 10.0)?,
+    };
+    let size = model.spec.cell;
+    let places: f64 = network.roads().iter().map(|road| (road.length() / size.length).ceil()).sum();
+    if places * timing.duration as f64 / f64::from(size.period) > MAX_CELLS {
+        let cause = format!("the run would have over {MAX_CELLS} cells");
+        return Err(root.at("duration").fault(cause, "shorten it, or use a smaller network"));
+    }
+    Ok(timing)
+}
+
+/// Checks the `start` and `end` inside `field`.
+fn check_period(field: &Field, start: f64, end: f64) -> Checked {
+    field.at("start").within(start, TIMES, "s")?;
+    field.at("end").within(end, TIMES, "s")?;
+    if end <= start {
+        let cause = format!("`end` ({end} s) is not after `start` ({start} s)");
+        return Err(field
+            .at("end")
+            .fault(cause, "give both in seconds from the end of the warm-up"));
+    }
+    Ok(())
+}

@@ -1,0 +1,97 @@
+//! A scenario as one file states it. Whatever it leaves out comes from its base, or the defaults.
+
+use serde::{Deserialize, Serialize};
+
+use super::changes::Change;
+use super::demand::DemandSpec;
+use super::fleet::FleetSpec;
+use crate::document::is_default;
+use crate::driver::DriversSpec;
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename = "Scenario", deny_unknown_fields, default)]
+pub(crate) struct ScenarioSpec {
+    #[serde(skip_serializing_if = "is_default")]
+    pub format: Option<u32>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub name: Option<String>,
+    /// The scenario that this one starts from.
+    #[serde(skip_serializing_if = "is_default")]
+    pub extends: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub network: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub model: Option<String>,
+    /// In s.
+    #[serde(skip_serializing_if = "is_default")]
+    pub warmup: Option<f64>,
+    /// The scored time after the warm-up, in s.
+    #[serde(skip_serializing_if = "is_default")]
+    pub duration: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub step: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub detector_period: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub replications: Option<u32>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub seed: Option<u64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub surface: Option<Surface>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub demand: DemandSpec,
+    #[serde(skip_serializing_if = "is_default")]
+    pub fleet: FleetSpec,
+    #[serde(skip_serializing_if = "is_default")]
+    pub drivers: DriversSpec,
+    /// These add to those of the base.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<Change>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Surface {
+    #[default]
+    Dry,
+    Wet,
+}
+
+/// Replaces each listed field of `$base` that `$top` gives.
+macro_rules! overlay {
+    ($base:expr, $top:expr; $($field:ident),*) => {$(
+        if $top.$field.is_some() {
+            $base.$field = $top.$field;
+        }
+    )*};
+}
+pub(super) use overlay;
+
+impl ScenarioSpec {
+    pub fn overlay(&mut self, top: Self) {
+        overlay!(self, top; name, network, model, warmup, duration, step, detector_period);
+        overlay!(self, top; replications, seed, surface);
+        self.demand.overlay(top.demand);
+        self.fleet.overlay(top.fleet);
+        self.drivers.overlay(top.drivers);
+        self.changes.extend(top.changes);
+    }
+
+    /// The values of a scenario that says nothing.
+    pub fn defaults() -> Self {
+        Self {
+            format: Some(crate::document::FORMAT),
+            model: Some("published".to_owned()),
+            warmup: Some(300.0),
+            duration: Some(1800.0),
+            step: Some(1.0),
+            detector_period: Some(300.0),
+            replications: Some(20),
+            seed: Some(1),
+            surface: Some(Surface::Dry),
+            demand: DemandSpec::defaults(),
+            fleet: FleetSpec::defaults(),
+            ..Self::default()
+        }
+    }
+}
