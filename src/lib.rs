@@ -11,9 +11,9 @@ mod table;
 
 pub use driver::{PARAMETERS, Parameter};
 pub use error::{Error, Result};
-pub use table::{DateOrder, DecimalMark, Delimiter, Encoding, TableOptions};
 pub use network::{Network, Road};
 pub use numeric::interval::Interval;
 pub use numeric::vector::VectorLevel;
 pub use safety::{Cell, Frame, HotSpot, Model, Risk, State};
 pub use scenario::Scenario;
+pub use table::{DateOrder, DecimalMark, Delimiter, Encoding, TableOptions};

@@ -12,6 +12,8 @@ mod options;
 mod read;
 mod source;
 mod staging;
+#[cfg(test)]
+mod tests;
 mod text;
 mod write;
 

@@ -67,6 +67,9 @@ impl Layout {
             return with(delimiter);
         }
         let layouts = DELIMITERS.into_iter().map(with).collect::<Result<Vec<_>>>()?;
+        if layouts.iter().any(|layout| layout.sample.is_empty() && layout.fault.is_none()) {
+            return Err(empty());
+        }
         layouts.into_iter().min_by_key(|layout| Reverse(layout.merit())).ok_or_else(empty)
     }
 

@@ -23,12 +23,14 @@ pub(crate) use row::Row;
 pub(crate) struct Table {
     path: PathBuf,
     names: Vec<String>,
+    /// 0 if the names are on no line.
     header_line: u64,
     /// The cells in the header and in most rows. They differ if only one ends in a delimiter.
     widths: [usize; 2],
     conventions: Conventions,
     records: Records,
     record: Record,
+    rows_read: u64,
     /// The line of the last row, if that looked like a row of totals.
     totals_line: Option<u64>,
 }
@@ -101,6 +103,7 @@ impl Table {
             conventions: Conventions::new(options, layout.source.clone(), first_row, rows),
             records,
             record,
+            rows_read: 0,
             totals_line: None,
         })
     }
@@ -148,6 +151,7 @@ impl Table {
             });
         }
         self.check_shape()?;
+        self.rows_read += 1;
         let is_label = |label| self.record.text(0).eq_ignore_ascii_case(label);
         let is_totals = self.record.stored_number(0).is_none()
             && ["total", "totals", "grand total", "sum"].into_iter().any(is_label);
@@ -163,7 +167,8 @@ impl Table {
         if fits && !record.misquoted {
             return Ok(());
         }
-        let miscounted = format!("the row has {width} cells, but the table has {named} columns");
+        let cells = if width == 1 { "cell" } else { "cells" };
+        let miscounted = format!("the row has {width} {cells}, but the table is {named} wide");
         let error = if record.misquoted {
             Error::input("text follows a closing quote")
                 .remedy("put the whole cell in quotes, and double each quote inside it")

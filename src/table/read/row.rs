@@ -8,7 +8,7 @@ use jiff::civil::{Date, DateTime};
 use super::date::{self, SpelledDate};
 use super::number::{self, Reading};
 use super::survey::Evidence;
-use super::{Column, Table};
+use super::{Column, Table, header};
 use crate::table::text::excerpt;
 use crate::table::{DateOrder, DecimalMark};
 use crate::{Error, Result};
@@ -159,9 +159,16 @@ impl<'a> Row<'a> {
     }
 
     fn not_a(&self, column: Column, wanted: &str) -> Error {
+        let doubt = if self.0.totals_line.is_some() {
+            "; if this is a row of totals, delete it"
+        } else if self.0.rows_read == 1 && !header::has_number(&self.0.record) {
+            "; if this is a row of units, delete it"
+        } else {
+            ""
+        };
         match self.text(column) {
-            "" => self.error(column, format!("the cell is empty, where a {wanted} is needed")),
-            _ => self.about(column, format!("is not a {wanted}")),
+            "" => self.error(column, format!("an empty cell is not a {wanted}{doubt}")),
+            _ => self.about(column, format!("is not a {wanted}{doubt}")),
         }
     }
 

@@ -37,6 +37,7 @@ impl Reader for DelimitedReader {
             return Ok(false);
         }
         record.line = self.lines.number();
+        record.compose_accents(0);
         if record.line > 1 || sep_line(&record.text).is_none() {
             self.split(record).map_err(|error| error.at_line(record.line))?;
         }
@@ -136,6 +137,7 @@ impl DelimitedReader {
                     if from > limits::ROW_BYTES || !self.lines.append_to(&mut record.text)? {
                         return Err(unclosed_quote());
                     }
+                    record.compose_accents(from);
                 }
             }
         }

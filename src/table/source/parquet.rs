@@ -3,9 +3,11 @@
 use std::fs::File;
 use std::path::Path;
 
+use parquet::basic::Compression;
 use parquet::column::page::{Page, PageMetadata, PageReader};
 use parquet::column::reader::get_column_reader;
 use parquet::errors::ParquetError;
+use parquet::file::metadata::ParquetMetaData;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
 use super::contain::{contain, damaged};
@@ -53,6 +55,7 @@ impl ParquetReader {
             let cause = format!("there are more rows than the limit of {}", limits::PARQUET_ROWS);
             return Err(Error::input(cause).remedy("split the file"));
         }
+        check_compression(metadata)?;
         let columns = schema.columns().iter().enumerate();
         let columns: Vec<_> =
             columns.filter_map(|(index, column)| Some((index, Meaning::of(column)?))).collect();
@@ -126,6 +129,17 @@ impl Reader for ParquetReader {
         let share = self.rows_read as f64 / self.rows.max(1) as f64;
         ((share * self.size as f64) as u64, self.size)
     }
+}
+
+fn check_compression(metadata: &ParquetMetaData) -> Result<()> {
+    use Compression::{GZIP, SNAPPY, UNCOMPRESSED, ZSTD};
+    let chunks = metadata.row_groups().iter().flat_map(|group| group.columns());
+    let mut codecs = chunks.map(|chunk| chunk.compression());
+    if codecs.all(|codec| matches!(codec, UNCOMPRESSED | SNAPPY | GZIP(_) | ZSTD(_))) {
+        return Ok(());
+    }
+    Err(Error::input("Parquet compressed with LZ4, LZO or Brotli cannot be read")
+        .remedy("write it again with Snappy, gzip or zstd"))
 }
 
 /// Refuses a dictionary that claims more entries than it has bits.

@@ -4,6 +4,8 @@ use std::cell::OnceCell;
 use std::fmt::{Display, Write};
 use std::ops::Range;
 
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
 use crate::table::{digits, formula};
 
 #[derive(Debug, Default)]
@@ -76,9 +78,21 @@ impl Record {
         self.cells.push(Cell::Text(span));
     }
 
+    /// Joins letters and separate accents in `self.text[start..]`, which has no cells yet.
+    ///
+    /// macOS can store `õ` as two characters, and such a name would match no other.
+    pub(super) fn compose_accents(&mut self, start: usize) {
+        let text = &self.text[start..];
+        if !text.is_ascii() && !is_nfc(text) {
+            let composed: String = text.nfc().collect();
+            self.text.replace_range(start.., &composed);
+        }
+    }
+
     pub(super) fn push_text(&mut self, text: &str) {
         let start = self.text.len();
         self.text.push_str(text);
+        self.compose_accents(start);
         self.cells.push(Cell::Text(start..self.text.len()));
     }
 

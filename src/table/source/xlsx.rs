@@ -13,6 +13,7 @@ use crate::table::{digits, input, limits};
 use crate::{Error, Result};
 
 const XLSX: &str = "an xlsx workbook";
+const UNCALCULATED: &str = "(a formula saved without its result)";
 
 pub(in crate::table) struct Workbook {
     xlsx: Xlsx<BufReader<File>>,
@@ -58,8 +59,14 @@ impl Workbook {
         let mut sheet = Sheet { first_column: u16::MAX, file_size: self.size, ..Sheet::default() };
         contain(XLSX, || {
             let mut cells = self.xlsx.worksheet_cells_reader(name).map_err(|e| damaged(XLSX, e))?;
-            while let Some(cell) = cells.next_cell().map_err(|e| damaged(XLSX, e))? {
-                sheet.push(cell.get_position(), cell.get_value())?;
+            let mut next = || cells.next_cell_with_formula_metadata();
+            while let Some(cell) = next().map_err(|e| damaged(XLSX, e))? {
+                // Scripts write formulas without results, which must not pass for empty cells.
+                let value = match (cell.value, cell.formula) {
+                    (DataRef::Empty, Some(_)) => DataRef::SharedString(UNCALCULATED),
+                    (value, _) => value,
+                };
+                sheet.push(cell.pos, &value)?;
             }
             Ok(sheet)
         })
@@ -192,6 +199,7 @@ impl Reader for SheetReader {
             } else {
                 let start = record.text.len();
                 record.text.push_str(text);
+                record.compose_accents(start);
                 record.push_span(start..record.text.len());
             }
         }
