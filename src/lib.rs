@@ -3,6 +3,7 @@
 mod document;
 mod driver;
 mod error;
+mod formats;
 mod network;
 mod numeric;
 mod safety;

@@ -136,7 +136,7 @@ impl Lines {
 }
 
 /// The start of `text`, safe to print on a terminal.
-pub(super) fn excerpt(text: &str, most_characters: usize) -> String {
+pub(crate) fn excerpt(text: &str, most_characters: usize) -> String {
     let printable = |c: char| if c.is_control() && c != '\t' { '\u{fffd}' } else { c };
     let mut characters = text.chars().map(printable);
     let mut excerpt: String = characters.by_ref().take(most_characters).collect();

@@ -15,7 +15,7 @@ thread_local! {
 /// Runs a decoder of `format` that trusts offsets and lengths in the file.
 ///
 /// The first call wraps the panic hook so that it stays silent inside `decode`, and only there.
-pub(super) fn contain<T>(format: &str, decode: impl FnOnce() -> Result<T>) -> Result<T> {
+pub(crate) fn contain<T>(format: &str, decode: impl FnOnce() -> Result<T>) -> Result<T> {
     static WRAP_HOOK: Once = Once::new();
     WRAP_HOOK.call_once(|| {
         let report = panic::take_hook();

@@ -13,6 +13,7 @@ use std::sync::Arc;
 use super::{Delimiter, Encoding, input, limits};
 use crate::{Error, Result};
 
+pub(crate) use contain::contain;
 pub(super) use delimited::declared_delimiter;
 pub(super) use record::Record;
 pub(super) use xlsx::{Sheet, Workbook};

@@ -1,0 +1,4 @@
+//! Other people's files, in and out.
+
+pub(crate) mod sumo;
+pub(crate) mod xml;
