@@ -8,6 +8,7 @@ mod network;
 mod numeric;
 mod safety;
 mod scenario;
+mod sim;
 mod table;
 
 pub use driver::{PARAMETERS, Parameter};
@@ -17,4 +18,5 @@ pub use numeric::interval::Interval;
 pub use numeric::vector::VectorLevel;
 pub use safety::{Cell, Frame, HotSpot, Model, Risk, State};
 pub use scenario::Scenario;
+pub use sim::{Simulator, Tally, VehicleCounts};
 pub use table::{DateOrder, DecimalMark, Delimiter, Encoding, TableOptions};

@@ -94,14 +94,6 @@ pub fn slowing_for(b: &Behaviour, speed: f32, target: f32, distance: f32) -> f32
     max((allowed - speed) / HORIZON, -2.0 * b.slowing_braking)
 }
 
-/// The ceiling of a driver who must change lane within `distance` or lose the route. It slows to
-/// gain time but never stops, so two who want each other's lanes cannot lock.
-#[inline(always)]
-pub fn holding_back(b: &Behaviour, speed: f32, distance: f32) -> f32 {
-    let braking = max(shed_within(distance, speed, b.exit_braking), -b.exit_braking);
-    max(braking, (b.exit_crawl - speed) / HORIZON)
-}
-
 /// What the engine can give: power over speed, less drag, rolling resistance and the grade.
 #[inline(always)]
 pub fn most(speed: f32, power: f32, traction: f32, drag: f32, grade: f32) -> f32 {

@@ -91,14 +91,17 @@ impl Surroundings {
             + if blocked { b.gap_blocked } else { 0.0 }
     }
 
-    /// A logit over the three gaps.
-    pub fn choose(&self, b: &Behaviour, nu: f32, uniform: f32) -> TargetGap {
+    /// A logit over the three gaps; none if the lane is empty nearby.
+    pub fn choose(&self, b: &Behaviour, nu: f32, uniform: f32) -> Option<TargetGap> {
+        if min(self.row[1].rear(), -self.row[2].front) > 2.0 * OPEN_GAP {
+            return None;
+        }
         let gaps = [TargetGap::Forward, TargetGap::Adjacent, TargetGap::Backward];
         let utilities = gaps.map(|gap| self.utility(b, gap, nu));
         let best = utilities.into_iter().fold(f32::MIN, max);
         let [forward, adjacent, backward] = utilities.map(|utility| exp(utility - best));
         let mark = uniform * (forward + adjacent + backward);
-        gaps[usize::from(mark >= forward) + usize::from(mark >= forward + adjacent)]
+        Some(gaps[usize::from(mark >= forward) + usize::from(mark >= forward + adjacent)])
     }
 
     /// The acceleration towards a gap, and the standard deviation of its random part.
@@ -176,7 +179,7 @@ mod tests {
             ([16.0, 6.0, -3.0, -70.0], TargetGap::Backward, -1.0),
             ([70.0, 50.0, -2.0, -16.0], TargetGap::Adjacent, 1.0),
         ] {
-            assert_eq!(around(fronts).choose(&toledo(), 0.0, 0.5), gap);
+            assert_eq!(around(fronts).choose(&toledo(), 0.0, 0.5), Some(gap));
             assert!(around(fronts).acceleration(&toledo(), gap).0 * sign > 0.0);
         }
     }

@@ -42,6 +42,14 @@ pub fn making_room(b: &Behaviour, gap: f32, speed: f32, front_speed: f32) -> f32
     max(min(steering, stopping), -b.normal_braking)
 }
 
+/// The ceiling of a driver who must change lane within `distance` or lose the route. It slows to
+/// gain time, but not far below the target lane's speed, which would only make changing harder,
+/// and never to a stop, so that two who want each other's lanes cannot lock.
+pub fn holding_back(b: &Behaviour, speed: f32, distance: f32, lane_speed: f32) -> f32 {
+    let braking = max(shed_within(distance, speed, b.exit_braking), -b.exit_braking);
+    max(braking, max(b.exit_crawl, b.exit_speed_share * lane_speed) - speed)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

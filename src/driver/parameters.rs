@@ -156,6 +156,7 @@ parameters! {
         lane_end_braking: 3.0, 1.46, 1.0..4.5, "m/s²", "Braking that a driver plans on before a lane ends";
         exit_braking: 1.5, 1.46, 0.5..3.0, "m/s²", "Braking to gain time when the route's lane is not yet reached";
         exit_crawl: 4.0, 4.0, 1.0..20.0, "m/s", "The lowest speed that a driver slows to for that";
+        exit_speed_share: 0.6, 0.0, 0.0..1.0, "", "The same, as a share of the target lane's speed";
     }
     lane_choice {
         stay_constant: 5.0, 2.128, 0.0..10.0, "", "Utility of the current lane";

@@ -103,7 +103,7 @@ impl Road {
         }
     }
 
-    /// Every chainage at which something starts, ends or stands, in no order.
+    /// Every chainage at which the road changes or meets another, in no order.
     pub(crate) fn breakpoints(&self) -> Vec<f64> {
         fn ends(spans: &[impl Span]) -> impl Iterator<Item = f64> {
             spans.iter().flat_map(|span| <[f64; 2]>::from(span.ends()))
@@ -111,7 +111,6 @@ impl Road {
         let spec = &self.spec;
         let spans = ends(&self.spans).chain(ends(&spec.limits)).chain(ends(&spec.curves));
         let points = self.junctions.iter().map(|junction| junction.at);
-        let points = points.chain(spec.stations.iter().map(|station| station.at));
         spans.chain(ends(&spec.grades)).chain(points).collect()
     }
 

@@ -1,0 +1,116 @@
+//! Phase: each driver picks an acceleration, the least that any of its concerns allows.
+
+use super::Replication;
+use super::traffic::Block;
+use crate::driver::acceleration::{
+    aimed_gap, closing_in, delayed_stimulus, following, free_flow, is_following, most, shed_within,
+    slowing_for, spacing, travel,
+};
+use crate::driver::{Behaviour, Fleet, GRAVITY};
+use crate::numeric::block::WIDTH;
+use crate::numeric::float::{max, min, select};
+use crate::numeric::random::{bell, draw};
+use crate::numeric::vector::vectorised;
+use crate::safety::States;
+use crate::safety::features::Physics;
+
+/// A driver stops this far before the end of a lane, in m.
+const STOP_SHORT: f32 = 2.0;
+/// The random part of acceleration fades out below this speed, in m/s, so that queues stand still.
+const STEADY_BELOW: f32 = 8.0;
+/// To reach a gap, a driver goes up to this much over its desired speed.
+const HURRY: f32 = 1.1;
+
+/// How hard vehicles can brake.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Brakes {
+    /// Always the paper's, so that the choice of crash model cannot change the traffic.
+    physics: Physics,
+    car: f32,
+    heavy: f32,
+    wet: bool,
+}
+
+impl Brakes {
+    pub fn new(fleet: &Fleet, wet: bool) -> Self {
+        Self {
+            physics: Physics::default(),
+            car: fleet.car.max_braking,
+            heavy: fleet.heavy.max_braking,
+            wet,
+        }
+    }
+
+    /// The hardest braking of this vehicle, and of any vehicle at its speed, in m/s².
+    #[inline(always)]
+    pub fn limits(&self, speed: f32, heavy: bool, grade: f32) -> (f32, f32) {
+        let grip =
+            |heavy| max((self.physics.friction(speed, heavy, self.wet) + grade) * GRAVITY, 1.0);
+        let (car, lorry) = (min(self.car, grip(false)), min(self.heavy, grip(true)));
+        (select(heavy, lorry, car), max(car, lorry))
+    }
+}
+
+impl Replication<'_> {
+    pub(super) fn accelerate(&mut self) {
+        let (b, fleet, brakes) = (self.behaviour, self.fleet, &self.brakes);
+        let (occasion, step) = (self.draws.acceleration, self.step);
+        vectorised!(self.vector, {
+            for (block, states) in self.traffic.filled_mut() {
+                accelerate_block(b, fleet, brakes, occasion, step, block, states);
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn accelerate_block(
+    b: &Behaviour,
+    fleet: &Fleet,
+    brakes: &Brakes,
+    occasion: u32,
+    step: f32,
+    block: &mut Block,
+    states: &States,
+) {
+    for k in 0..WIDTH {
+        let (driver, motion) = (block.driver.get(k), block.motion.get(k));
+        let (outlook, intent) = (block.outlook.get(k), block.intent.get(k));
+        let (speed, grade) = (states.speed[k], states.grade[k]);
+        // One draw holds for the whole second, so that its effect does not depend on the step.
+        let unsteadiness =
+            min(speed * (1.0 / STEADY_BELOW), 1.0) * select(driver.heavy, b.heavy_noise, 1.0);
+        let noise = bell(draw(driver.key, occasion)) * unsteadiness;
+
+        let to_gap = min(intent.plan + intent.plan_noise * noise, HURRY * outlook.desired - speed);
+        let free = free_flow(b, speed, outlook.desired) + b.free_noise * noise;
+        let by_plan = select(intent.has_plan, max(to_gap, -b.normal_braking), free);
+
+        let (opening, growth) = (intent.leader_speed - speed, intent.leader_trend - motion.trend);
+        let stimulus = delayed_stimulus(opening, growth, driver.reaction_time, step);
+        let by_leader = following(b, speed, intent.gap, stimulus, 1000.0 / motion.spacing)
+            + spacing(b, intent.gap, aimed_gap(b, speed, outlook.desired, driver.time_gap))
+            + select(stimulus >= 0.0, b.acc_noise, b.dec_noise) * noise;
+        let follows = is_following(intent.gap, speed, driver.headway_threshold);
+
+        let traction =
+            select(driver.heavy, fleet.heavy.max_acceleration, fleet.car.max_acceleration);
+        let drag = select(driver.heavy, fleet.heavy.drag, fleet.car.drag);
+        let mut wanted = select(follows, min(by_plan, by_leader), by_plan);
+        wanted =
+            min(wanted, closing_in(b, speed, intent.gap, intent.leader_speed, intent.leader_trend));
+        wanted = min(wanted, slowing_for(b, speed, outlook.slow_to, outlook.slow_at - motion.x));
+        wanted = min(
+            wanted,
+            shed_within(max(outlook.wall - STOP_SHORT - motion.x, 0.0), speed, b.lane_end_braking),
+        );
+        wanted = min(wanted, min(intent.ceiling, most(speed, driver.power, traction, drag, grade)));
+
+        let (braking, best_braking) = brakes.limits(speed, driver.heavy, grade);
+        let (distance, next_speed) = travel(speed, max(wanted, -braking), step);
+        block.intent.braking[k] = braking;
+        block.intent.best_braking[k] = best_braking;
+        block.intent.next_x[k] = select(motion.is_vehicle, motion.x + distance, 0.0);
+        block.intent.next_speed[k] = select(motion.is_vehicle, next_speed, 0.0);
+    }
+}

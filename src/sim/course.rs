@@ -1,0 +1,231 @@
+//! The network cut into pieces within which nothing changes, as vehicles meet it.
+
+use std::ops::Range;
+
+use crate::driver::SpeedCues;
+use crate::network::Network;
+use crate::numeric::KMH;
+use crate::scenario::controls::Controls;
+
+/// A station counts vehicles this far past its chainage, in m, so that it sees lanes starting there.
+const STATION_OFFSET: f64 = 0.01;
+
+/// A length of one road with the same lanes, limit and geometry, and no junction or station inside.
+#[derive(Debug, Clone)]
+pub(super) struct Section {
+    pub road: usize,
+    pub from: f64,
+    pub to: f64,
+    pub leg: usize,
+    /// Its lanes, from the outermost.
+    pub segments: Range<usize>,
+    /// With the fixed limit.
+    pub cues: SpeedCues,
+    pub grade: f32,
+    pub has_variable_limit: bool,
+    /// Whether another road leaves at its end.
+    pub has_exit: bool,
+}
+
+/// One lane of a section. Positions are along its track.
+#[derive(Debug, Clone)]
+pub(super) struct Segment {
+    pub section: usize,
+    pub lane: i32,
+    pub track: u32,
+    /// Added to a chainage, it gives a position.
+    pub offset: f64,
+    pub start: f32,
+    pub end: f32,
+    /// Where this lane leaves this road for another, or for none; infinite at a dead end.
+    pub leaves_road: f32,
+    pub onward: Onward,
+    /// The stations at its end.
+    pub stations: Vec<usize>,
+}
+
+/// What lies beyond a segment's end for a vehicle that takes no optional fork.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Onward {
+    /// It is on another track only where a ring or a very long track was cut.
+    Segment(usize),
+    OffTheNetwork,
+    DeadEnd,
+}
+
+/// The end of segment `from` also feeds the start of segment `to`, on another track.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Fork {
+    pub from: usize,
+    pub to: usize,
+    /// Whether there is no other way on.
+    pub is_forced: bool,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Track {
+    /// In driving order.
+    pub segments: Vec<usize>,
+    /// The position of its dead end; infinite if it has none.
+    pub wall: f32,
+    /// The forks that start or end on it.
+    pub forks: Vec<usize>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Course {
+    pub sections: Vec<Section>,
+    pub segments: Vec<Segment>,
+    pub tracks: Vec<Track>,
+    pub forks: Vec<Fork>,
+    /// The first section of each road, then the number of sections.
+    first_sections: Vec<usize>,
+}
+
+impl Course {
+    pub fn new(network: &Network, controls: &Controls) -> Self {
+        let mut course = Self { tracks: vec![Track::default(); network.tracks], ..Self::default() };
+        for road in 0..network.roads().len() {
+            course.first_sections.push(course.sections.len());
+            course.cut_road(network, controls, road);
+        }
+        course.first_sections.push(course.sections.len());
+        course.chain_tracks();
+        for fork in &network.forks {
+            let (road, lane, at) = fork.branch;
+            let from = course.segment_at(fork.road, fork.lane, fork.at.next_down());
+            course.add_fork(from, course.segment_at(road, lane, at));
+        }
+        for (index, station) in network.stations.iter().enumerate() {
+            let at = (station.at + STATION_OFFSET).min(network.roads()[station.road].length());
+            let section = course.section_at(station.road, at.next_down());
+            let segments = &mut course.segments[course.sections[section].segments.clone()];
+            for segment in segments.iter_mut().filter(|s| station.lanes.contains(&s.lane)) {
+                segment.stations.push(index);
+            }
+        }
+        course
+    }
+
+    fn cut_road(&mut self, network: &Network, controls: &Controls, index: usize) {
+        let road = &network.roads()[index];
+        let stations = network.stations.iter().filter(|station| station.road == index);
+        let controlled = controls.stretches().filter(|stretch| stretch.road == index);
+        let mut cuts = road.breakpoints();
+        cuts.extend(stations.map(|station| (station.at + STATION_OFFSET).min(road.length())));
+        cuts.extend(controlled.flat_map(|stretch| [stretch.from, stretch.to]));
+        cuts.sort_by(f64::total_cmp);
+        cuts.dedup();
+        for (&from, &to) in cuts.iter().zip(&cuts[1..]) {
+            let first = self.segments.len();
+            for span in road.lanes(from).filter_map(|lane| road.span(lane, from)) {
+                let is_dead_end = !span.feeds && span.to < road.length();
+                self.tracks[span.track].segments.push(self.segments.len());
+                self.segments.push(Segment {
+                    section: self.sections.len(),
+                    lane: span.lane,
+                    track: span.track as u32,
+                    offset: span.offset,
+                    start: (from + span.offset) as f32,
+                    end: (to + span.offset) as f32,
+                    leaves_road: if is_dead_end {
+                        f32::INFINITY
+                    } else {
+                        (span.to + span.offset) as f32
+                    },
+                    onward: if is_dead_end { Onward::DeadEnd } else { Onward::OffTheNetwork },
+                    stations: Vec::new(),
+                });
+            }
+            let geometry = road.geometry(from);
+            let enforced = controls.enforcement.iter().filter(|(zone, _)| zone.covers(index, from));
+            self.sections.push(Section {
+                road: index,
+                from,
+                to,
+                leg: network.routes.leg_at(index, from),
+                segments: first..self.segments.len(),
+                cues: SpeedCues {
+                    limit: (geometry.limit * KMH) as f32,
+                    compliance: enforced.fold(0.0, |most, (_, share)| share.max(most)) as f32,
+                    radius: geometry.radius.map_or(f32::INFINITY, |radius| radius as f32),
+                    superelevation: geometry.superelevation as f32,
+                },
+                grade: geometry.grade as f32,
+                has_variable_limit: controls
+                    .limits
+                    .iter()
+                    .any(|zone| zone.stretch.covers(index, from)),
+                has_exit: road
+                    .junctions
+                    .iter()
+                    .any(|junction| !junction.is_entry && junction.at == to),
+            });
+        }
+    }
+
+    fn chain_tracks(&mut self) {
+        for track in &mut self.tracks {
+            let middle = |&index: &usize| {
+                let segment = &self.segments[index];
+                let section = &self.sections[segment.section];
+                (section.from + section.to) / 2.0 + segment.offset
+            };
+            track.segments.sort_by(|a, b| middle(a).total_cmp(&middle(b)));
+            for pair in track.segments.windows(2) {
+                self.segments[pair[0]].onward = Onward::Segment(pair[1]);
+            }
+            let last = track.segments.last().map(|&index| &self.segments[index]);
+            let dead_end = last.filter(|segment| segment.onward == Onward::DeadEnd);
+            track.wall = dead_end.map_or(f32::INFINITY, |segment| segment.end);
+        }
+    }
+
+    fn add_fork(&mut self, from: usize, to: usize) {
+        let is_forced = self.segments[from].onward == Onward::OffTheNetwork;
+        if is_forced {
+            self.segments[from].onward = Onward::Segment(to);
+        }
+        for segment in [from, to] {
+            self.tracks[self.segments[segment].track as usize].forks.push(self.forks.len());
+        }
+        self.forks.push(Fork { from, to, is_forced });
+    }
+
+    /// The section that holds a chainage; at a cut, the one downstream.
+    pub fn section_at(&self, road: usize, chainage: f64) -> usize {
+        let first = self.first_sections[road];
+        let sections = &self.sections[first..self.first_sections[road + 1]];
+        first + sections.partition_point(|section| section.from <= chainage).max(1) - 1
+    }
+
+    /// For a lane that is there.
+    pub fn segment_at(&self, road: usize, lane: i32, chainage: f64) -> usize {
+        let first = self.sections[self.section_at(road, chainage)].segments.start;
+        first + (lane - self.segments[first].lane) as usize
+    }
+
+    pub fn section_of(&self, segment: usize) -> &Section {
+        &self.sections[self.segments[segment].section]
+    }
+
+    /// The segment beside another: `side` is −1 for the outer, 1 for the inner.
+    #[inline]
+    pub fn beside(&self, segment: usize, side: i32) -> Option<usize> {
+        let other = segment.wrapping_add_signed(side as isize);
+        self.section_of(segment).segments.contains(&other).then_some(other)
+    }
+
+    /// The forks at a segment's end, by index.
+    pub fn forks_from(&self, segment: usize) -> impl Iterator<Item = usize> {
+        let forks = self.tracks[self.segments[segment].track as usize].forks.iter().copied();
+        forks.filter(move |&fork| self.forks[fork].from == segment)
+    }
+
+    /// The nearest lane of a segment's section that passes `test`: its side, and how far it is.
+    pub fn nearest_lane(&self, segment: usize, test: impl Fn(usize) -> bool) -> Option<(i8, u8)> {
+        let lanes = self.section_of(segment).segments.clone().filter(|&other| test(other));
+        let nearest = lanes.min_by_key(|other| other.abs_diff(segment))?;
+        Some((nearest.cmp(&segment) as i8, nearest.abs_diff(segment) as u8))
+    }
+}

@@ -1,0 +1,214 @@
+//! Phase: waiting vehicles enter the road, each in the lane that suits it, at a speed that fits.
+
+use super::arrivals::{Queue, Stream};
+use super::traffic::{Motion, at, tail};
+use super::{Replication, Simulator};
+use crate::driver::acceleration::aimed_gap;
+use crate::driver::guard::Obstacle;
+use crate::driver::{Driver, lane_choice};
+use crate::numeric::random::Key;
+use crate::safety::State;
+
+/// An entering vehicle is no faster than lets it match its leader at this braking, in m/s².
+const GENTLE_BRAKING: f32 = 0.4;
+/// Under a keep-side rule, the speed in m/s that a car or a heavy vehicle gives up to enter one
+/// lane nearer the verge.
+const VERGE_PREFERENCE: (f32, f32) = (1.5, 10.0);
+
+/// The start of a road where traffic enters.
+#[derive(Debug)]
+pub(super) struct Entrance<'a> {
+    queue: Queue<'a>,
+    /// The first segment of each lane that comes from no other road.
+    segments: Vec<usize>,
+    /// How far in a vehicle may be placed, in m: short of any junction or lane end.
+    depth: f32,
+    /// The first vehicle's driver, kept while it waits.
+    driver: Option<Driver>,
+}
+
+impl<'a> Entrance<'a> {
+    pub fn all(simulator: &'a Simulator, key: Key) -> Vec<Self> {
+        let (scenario, course) = (&simulator.scenario, &simulator.course);
+        let (network, demand) = (&scenario.network, &scenario.demand);
+        let entrance = |pairs: &'a [crate::scenario::demand::OdPair]| {
+            let (origin, mut queue) = (pairs[0].origin, Queue::default());
+            let road = &network.roads()[origin];
+            for pair in pairs {
+                let key = key.named(road.name()).named(network.roads()[pair.destination].name());
+                queue.add(Stream::new(
+                    pair,
+                    simulator.guidance_to(pair.destination),
+                    demand.arrivals,
+                    key,
+                ));
+            }
+            let lanes = road.spans.iter().filter(|span| span.from == 0.0 && !span.is_fed);
+            let first_leg = network.routes.leg(network.routes.leg_at(origin, 0.0));
+            let depth = lanes.clone().map(|span| span.to).fold(first_leg.to, f64::min) as f32 / 2.0;
+            let segments = lanes.map(|span| course.segment_at(origin, span.lane, 0.0)).collect();
+            Self { queue, segments, depth, driver: None }
+        };
+        demand.pairs.chunk_by(|a, b| a.origin == b.origin).map(entrance).collect()
+    }
+}
+
+/// A way of entering one lane.
+#[derive(Debug, Clone, Copy)]
+struct Placement {
+    segment: usize,
+    x: f32,
+    speed: f32,
+}
+
+impl Replication<'_> {
+    pub(super) fn enter(&mut self) {
+        let now = self.time as f64;
+        for index in 0..self.entrances.len() {
+            while let Some(stream) = self.entrances[index].queue.first(now) {
+                let (arrived, destination) = (stream.time, stream.destination);
+                let (key, heavy_share) = stream.vehicle();
+                let draw = || Driver::draw(self.behaviour, self.fleet, heavy_share, self.wet, key);
+                let driver = self.entrances[index].driver.take().unwrap_or_else(draw);
+                let late = (now - arrived).min(1.0) as f32;
+                let Some(placement) =
+                    self.choose_lane(&self.entrances[index], &driver, destination, late)
+                else {
+                    self.entrances[index].driver = Some(driver);
+                    break;
+                };
+                self.entrances[index].queue.pop();
+                self.count_arrival(arrived, now);
+                self.place(driver, destination, placement);
+            }
+        }
+    }
+
+    /// Counts whoever is still queueing when the run ends.
+    pub(super) fn count_waiting(&mut self) {
+        let end = self.time as f64;
+        for index in 0..self.entrances.len() {
+            while let Some(arrived) =
+                self.entrances[index].queue.first(end).map(|stream| stream.time)
+            {
+                self.entrances[index].queue.pop();
+                self.count_arrival(arrived, end);
+                self.tally.vehicles.waiting += 1;
+            }
+        }
+    }
+
+    fn count_arrival(&mut self, arrived: f64, waited_until: f64) {
+        self.tally.vehicles.demanded += 1;
+        self.tally.scored.trips += u64::from(arrived >= 0.0);
+        // Up to a second passes before any vehicle is looked at, and it is placed further in for that.
+        self.tally.scored.waiting_seconds += (waited_until - (arrived + 1.0).max(0.0)).max(0.0);
+    }
+
+    fn choose_lane(
+        &self,
+        entrance: &Entrance,
+        driver: &Driver,
+        destination: u32,
+        late: f32,
+    ) -> Option<Placement> {
+        let b = self.behaviour;
+        // A lane that must be left at once is used only if all are like that.
+        let pressure = |&segment: &usize| {
+            let (start, guide) =
+                (self.course.segments[segment].start, self.advice(destination, segment, None));
+            let must_leave =
+                guide.deadline - start < lane_choice::look_ahead(b, guide.changes) / 2.0;
+            if must_leave { guide.changes } else { 0 }
+        };
+        let open = || {
+            entrance
+                .segments
+                .iter()
+                .copied()
+                .filter(|&segment| !self.signals.is_closed(self.course, segment))
+        };
+        let least = open().map(|segment| pressure(&segment)).min()?;
+        let (keeps_side, preference) = match driver.heavy {
+            true => (b.keep_side_heavy > 0.0, VERGE_PREFERENCE.1),
+            false => (b.keep_side_car > 0.0, VERGE_PREFERENCE.0),
+        };
+        let lanes = entrance.segments.len();
+        let merit = |placement: &Placement| {
+            let lane = placement.segment - entrance.segments[0];
+            // With no rule, ties go to a lane drawn for the driver.
+            let drawn = (lane + driver.key as usize) % lanes;
+            placement.speed
+                - if keeps_side { preference * lane as f32 } else { 0.01 * drawn as f32 }
+        };
+        let usable = open().filter(|segment| pressure(segment) == least);
+        let placements = usable
+            .filter_map(|segment| self.fit(driver, destination, segment, late, entrance.depth));
+        placements.max_by(|a, b| merit(a).total_cmp(&merit(b)))
+    }
+
+    /// A vehicle that arrived `late` seconds ago is placed where it would be by now, if there is
+    /// room. Headways are then not tied to the clock, and the entry does not set the capacity.
+    fn fit(
+        &self,
+        driver: &Driver,
+        destination: u32,
+        segment: usize,
+        late: f32,
+        depth: f32,
+    ) -> Option<Placement> {
+        let (b, lane) = (self.behaviour, &self.course.segments[segment]);
+        let leader = self.traffic.body(self.traffic.body(tail(lane.track)).ahead);
+        let (desired, slow_to, slow_at) = self.speed_choice(driver, destination, segment);
+        let wall = self.course.tracks[lane.track as usize]
+            .wall
+            .min(self.signals.next_closure(lane.track, lane.start));
+        let reach = depth.min((wall - lane.start) / 2.0);
+        let furthest = lane.start + (late * desired).min(reach);
+        let by_road =
+            (slow_to * slow_to + 2.0 * b.slowing_braking * (slow_at - furthest).max(0.0)).sqrt();
+        let by_wall = (b.normal_braking * (wall - furthest)).sqrt();
+        let wish = desired.min(by_road).min(by_wall);
+
+        let needed = |speed| aimed_gap(b, speed, desired, driver.time_gap * b.entry_time_gap);
+        let matched = wish.min(leader.speed);
+        let x = (lane.start + (late * matched.max(1.0)).min(reach))
+            .min(leader.rear() - needed(matched));
+        let x = if leader.rear() - furthest > 4.0 * needed(wish) { furthest } else { x };
+        let spare = leader.rear() - x - needed(matched);
+        let closing =
+            (2.0 * GENTLE_BRAKING * spare.max(0.0)).sqrt().min(spare / (2.0 * driver.time_gap));
+        let speed = wish.min(matched + closing.max(0.0));
+
+        let (braking, best) =
+            self.brakes.limits(speed, driver.heavy, self.course.section_of(segment).grade);
+        let ahead = Obstacle { gap: leader.rear() - x, speed: leader.speed, braking: best };
+        let is_safe = ahead.allows(0.0, speed, braking)
+            && self.forks_ahead_allow(lane.track, x, speed, driver.heavy);
+        (x >= lane.start && is_safe).then_some(Placement { segment, x, speed })
+    }
+
+    fn place(
+        &mut self,
+        driver: Driver,
+        destination: u32,
+        Placement { segment, x, speed }: Placement,
+    ) {
+        let ahead = self.traffic.body(tail(self.course.segments[segment].track)).ahead;
+        let motion = Motion { x, ahead, segment: segment as u32, destination, ..Motion::default() };
+        let state = State {
+            vehicle: self.tally.vehicles.entered as u32,
+            speed,
+            length: driver.length,
+            heavy: driver.heavy,
+            wet: self.wet,
+            ..State::default()
+        };
+        self.tally.vehicles.entered += 1;
+        let slot = self.traffic.add(driver, motion, state);
+        self.settle(slot);
+        if x >= at!(self.traffic, slot, outlook.segment_end) {
+            self.cross(slot);
+        }
+    }
+}

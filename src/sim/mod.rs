@@ -1,0 +1,239 @@
+//! One replication of a scenario, a file for each phase.
+//!
+//! At each whole second: `signals`, `enter`, `survey`, `choose`, `change`. Then at each step:
+//! `forks`, `accelerate`, `guard`, `advance`. The observer is lent the states at the whole second,
+//! once the first step's accelerations are known and before anyone moves.
+
+mod accelerate;
+mod advance;
+mod arrivals;
+mod change;
+mod choose;
+mod course;
+mod detectors;
+mod enter;
+mod forks;
+mod guard;
+mod guidance;
+mod settle;
+mod signals;
+mod survey;
+mod tally;
+mod traffic;
+
+use crate::document::Field;
+use crate::driver::{Behaviour, Fleet};
+use crate::error::Result;
+use crate::numeric::random::Key;
+use crate::numeric::vector::VectorLevel;
+use crate::safety::Frame;
+use crate::scenario::Scenario;
+use accelerate::Brakes;
+use course::Course;
+use detectors::Detectors;
+pub(crate) use detectors::Passages;
+use enter::Entrance;
+use guidance::Guide;
+use signals::Signals;
+pub use tally::{Tally, VehicleCounts};
+use traffic::{Slot, Traffic};
+
+/// The guidance of drivers who have lost their route.
+const ANYWHERE: u32 = 0;
+/// Segments times destinations.
+const MAX_GUIDES: usize = 30_000_000;
+
+/// A scenario made ready to simulate. Any number of replications can share it.
+#[derive(Debug, Clone)]
+pub struct Simulator {
+    scenario: Scenario,
+    course: Course,
+    /// The roads that demand is bound for, in order.
+    destinations: Vec<usize>,
+    /// [`ANYWHERE`], then for each destination, a guide to every segment.
+    guidance: Vec<Vec<Guide>>,
+    vector: VectorLevel,
+}
+
+/// What one replication measured.
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Measured {
+    pub tally: Tally,
+    /// By station, then by detector period.
+    pub detectors: Vec<Vec<Passages>>,
+}
+
+impl Simulator {
+    /// Lays out the scenario's lanes and routes.
+    pub fn new(scenario: &Scenario) -> Result<Self> {
+        let (network, controls) = (&scenario.network, &scenario.controls);
+        let course = Course::new(network, controls);
+        let mut destinations: Vec<_> =
+            scenario.demand.pairs.iter().map(|pair| pair.destination).collect();
+        destinations.sort_unstable();
+        destinations.dedup();
+        if destinations.len() * course.segments.len() > MAX_GUIDES {
+            let cause = format!(
+                "{} destinations are too many for a network of this size",
+                destinations.len()
+            );
+            return Err(scenario
+                .error(Field::root().at("demand").fault(cause, "study the network in parts")));
+        }
+        let routed =
+            destinations.iter().map(|&road| guidance::towards(&course, network, controls, road));
+        let guidance = std::iter::once(guidance::anywhere(&course)).chain(routed).collect();
+        Ok(Self {
+            scenario: scenario.clone(),
+            course,
+            destinations,
+            guidance,
+            vector: VectorLevel::default(),
+        })
+    }
+
+    #[must_use]
+    pub(crate) fn with_vector_level(self, vector: VectorLevel) -> Self {
+        Self { vector, ..self }
+    }
+
+    /// Runs one replication, numbered from 0, and lends `observer` each scored second's states.
+    pub fn replicate(&self, replication: u32, mut observer: impl FnMut(&Frame)) -> Tally {
+        let watched = self.measure(replication, &mut |frame| {
+            observer(frame);
+            Ok(())
+        });
+        watched.expect("only an observer can fail").tally
+    }
+
+    /// As [`replicate`](Self::replicate), but stops at the observer's first error.
+    pub(crate) fn measure(
+        &self,
+        replication: u32,
+        observer: &mut dyn FnMut(&Frame) -> Result<()>,
+    ) -> Result<Measured> {
+        let mut run =
+            Replication::new(self, Key::new(self.scenario.seed()).with(replication.into()));
+        while run.time < self.scenario.timing.duration {
+            run.second(observer)?;
+        }
+        run.count_waiting();
+        run.tally.vehicles.on_road = run.traffic.len() as u64;
+        Ok(Measured { tally: run.tally, detectors: run.detectors.readings })
+    }
+
+    fn guidance_to(&self, road: usize) -> u32 {
+        1 + self.destinations.partition_point(|&destination| destination < road) as u32
+    }
+}
+
+/// The keys of this second's draws, one for each purpose.
+#[derive(Debug, Clone, Copy, Default)]
+struct Draws {
+    lane: u32,
+    lead: u32,
+    lag: u32,
+    gap: u32,
+    nosing: u32,
+    acceleration: u32,
+}
+
+impl Draws {
+    fn at(time: i64) -> Self {
+        let second = Key::new(time as u64);
+        let [lane, lead, lag, gap, nosing, acceleration] =
+            [0, 1, 2, 3, 4, 5].map(|purpose| second.with(purpose).short());
+        Self { lane, lead, lag, gap, nosing, acceleration }
+    }
+}
+
+/// All that changes in one replication, beside what it borrows.
+struct Replication<'a> {
+    scenario: &'a Scenario,
+    course: &'a Course,
+    guidance: &'a [Vec<Guide>],
+    behaviour: &'a Behaviour,
+    fleet: &'a Fleet,
+    brakes: Brakes,
+    wet: bool,
+    /// In s.
+    step: f32,
+    vector: VectorLevel,
+
+    /// Whole seconds since the end of the warm-up.
+    time: i64,
+    draws: Draws,
+    traffic: Traffic,
+    entrances: Vec<Entrance<'a>>,
+    signals: Signals,
+    detectors: Detectors,
+    tally: Tally,
+    /// By segment, the vehicle that came to it last: a good place to start a search along a track.
+    last_settled: Vec<Slot>,
+    watches: Vec<forks::Watch>,
+    /// A list of slots that phases borrow in turn, so that none allocates.
+    work: Vec<Slot>,
+}
+
+impl<'a> Replication<'a> {
+    fn new(simulator: &'a Simulator, key: Key) -> Self {
+        let Simulator { scenario, course, guidance, vector, .. } = simulator;
+        Self {
+            scenario,
+            course,
+            guidance,
+            behaviour: &scenario.behaviour,
+            fleet: &scenario.fleet,
+            brakes: Brakes::new(&scenario.fleet, scenario.is_wet()),
+            wet: scenario.is_wet(),
+            step: 1.0 / scenario.timing.steps_per_second as f32,
+            vector: *vector,
+            time: -scenario.timing.warmup,
+            draws: Draws::default(),
+            traffic: Traffic::new(course.tracks.len()),
+            entrances: Entrance::all(simulator, key),
+            signals: Signals::new(course, &scenario.controls),
+            detectors: Detectors::new(scenario.network.stations.len(), scenario.timing),
+            tally: Tally::default(),
+            last_settled: vec![0; course.segments.len()],
+            watches: Vec::with_capacity(course.forks.len()),
+            work: Vec::with_capacity(1024),
+        }
+    }
+
+    /// Seconds since the start of the warm-up.
+    fn clock(&self) -> i32 {
+        (self.time + self.scenario.timing.warmup) as i32
+    }
+
+    fn second(&mut self, observer: &mut dyn FnMut(&Frame) -> Result<()>) -> Result<()> {
+        let controls = &self.scenario.controls;
+        if self.signals.update(self.course, controls, self.time, self.wet, &self.detectors.totals) {
+            self.traffic.slots.clone().for_each(|slot| self.settle(slot));
+        }
+        self.enter();
+        self.tally.vehicle_seconds += self.traffic.len() as u64;
+        self.draws = Draws::at(self.time);
+        self.traffic.see_leaders();
+        self.see_flanks();
+        self.choose_lanes();
+        self.change_lanes();
+        for step in 0..self.scenario.timing.steps_per_second {
+            if step > 0 {
+                self.traffic.see_leaders();
+            }
+            self.watch_forks();
+            self.accelerate();
+            self.guard();
+            self.guard_forks();
+            if step == 0 && self.time >= 0 {
+                self.publish_accelerations();
+                self.tally.scored.driving_seconds += self.traffic.len() as u64;
+                observer(&self.traffic.frame(self.time))?;
+            }
+            self.advance();
+        }
+        self.time += 1;
+        Ok(())
+    }
+}

@@ -1,0 +1,166 @@
+//! Phase: controls set the limits that are shown and the lanes that are closed.
+
+use super::course::Course;
+use super::detectors::Passages;
+use crate::driver::SpeedCues;
+use crate::numeric::KMH;
+use crate::scenario::controls::{Closure, Controls, DetectorRule, LimitZone};
+
+/// A closure in force. Positions are along its track.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Closed {
+    track: u32,
+    pub from: f32,
+    to: f32,
+    /// The way to the nearest open lane.
+    pub toward: i8,
+    pub changes: u8,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Sign {
+    /// In km/h.
+    shown: Option<f64>,
+    asked_by_detector: Option<f64>,
+    last_read: Passages,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Signals {
+    /// By section, with the limit now in force.
+    pub cues: Vec<SpeedCues>,
+    signs: Vec<Sign>,
+    in_force: Vec<bool>,
+    closed: Vec<Closed>,
+}
+
+impl Signals {
+    pub fn new(course: &Course, controls: &Controls) -> Self {
+        Self {
+            cues: course.sections.iter().map(|section| section.cues).collect(),
+            signs: vec![Sign::default(); controls.limits.len()],
+            in_force: vec![false; controls.closures.len()],
+            closed: Vec::with_capacity(controls.closures.len()),
+        }
+    }
+
+    /// Returns whether anything changed. `totals` are each station's passages so far.
+    pub fn update(
+        &mut self,
+        course: &Course,
+        controls: &Controls,
+        time: i64,
+        wet: bool,
+        totals: &[Passages],
+    ) -> bool {
+        let mut changed = false;
+        for (sign, zone) in self.signs.iter_mut().zip(&controls.limits) {
+            changed |= sign.update(zone, time, wet, totals);
+        }
+        for (in_force, closure) in self.in_force.iter_mut().zip(&controls.closures) {
+            let now = (closure.start..closure.end).contains(&(time as f64));
+            changed |= std::mem::replace(in_force, now) != now;
+        }
+        if changed {
+            self.show_limits(course, controls);
+            self.close_lanes(course, &controls.closures);
+        }
+        changed
+    }
+
+    fn show_limits(&mut self, course: &Course, controls: &Controls) {
+        for (cues, section) in self.cues.iter_mut().zip(&course.sections) {
+            let signs = self.signs.iter().zip(&controls.limits);
+            let here = signs.filter(|(_, zone)| zone.stretch.covers(section.road, section.from));
+            let shown = here.filter_map(|(sign, _)| sign.shown);
+            cues.limit = shown.map(|limit| (limit * KMH) as f32).fold(section.cues.limit, f32::min);
+        }
+    }
+
+    fn close_lanes(&mut self, course: &Course, closures: &[Closure]) {
+        let in_force = || {
+            closures.iter().zip(&self.in_force).filter(|(_, on)| **on).map(|(closure, _)| closure)
+        };
+        self.closed.clear();
+        for &Closure { stretch, lane, .. } in in_force() {
+            let index = course.segment_at(stretch.road, lane, stretch.from);
+            let is_open = |other: usize| {
+                let lane = course.segments[other].lane;
+                !in_force().any(|closure| {
+                    closure.lane == lane && closure.stretch.covers(stretch.road, stretch.from)
+                })
+            };
+            // A lane that starts just here is no way round, since nobody can be in it yet.
+            let is_reached = |other: usize| {
+                let first = course.tracks[course.segments[other].track as usize].segments[0];
+                stretch.from == 0.0 || other != first
+            };
+            let (toward, changes) = course
+                .nearest_lane(index, |other| is_open(other) && is_reached(other))
+                .unwrap_or((0, 1));
+            let segment = &course.segments[index];
+            let to = (stretch.to + segment.offset) as f32;
+            self.closed.push(Closed {
+                track: segment.track,
+                from: segment.start,
+                to,
+                toward,
+                changes,
+            });
+        }
+        self.closed.sort_unstable_by(|a, b| a.from.total_cmp(&b.from));
+    }
+
+    /// The first closure on a track that is not wholly behind `x`.
+    #[inline]
+    pub fn closure_ahead(&self, track: u32, x: f32) -> Option<&Closed> {
+        self.closed.iter().find(|closed| closed.track == track && closed.to > x)
+    }
+
+    /// Where the next closure beyond `x` starts; infinitely far if there is none.
+    #[inline]
+    pub fn next_closure(&self, track: u32, x: f32) -> f32 {
+        let next = self.closed.iter().find(|closed| closed.track == track && closed.from > x);
+        next.map_or(f32::INFINITY, |closed| closed.from)
+    }
+
+    pub fn is_closed(&self, course: &Course, segment: usize) -> bool {
+        let segment = &course.segments[segment];
+        self.closure_ahead(segment.track, segment.start)
+            .is_some_and(|closed| closed.from <= segment.start)
+    }
+}
+
+impl Sign {
+    fn update(&mut self, zone: &LimitZone, time: i64, wet: bool, totals: &[Passages]) -> bool {
+        let rules = &zone.rules;
+        if let (Some(rule), Some(station)) = (&rules.by_detector, zone.station)
+            && time % i64::from(rule.every) == 0
+        {
+            let (now, before) =
+                (totals[station], std::mem::replace(&mut self.last_read, totals[station]));
+            let since = Passages {
+                count: now.count - before.count,
+                speed_sum: now.speed_sum - before.speed_sum,
+                ..now
+            };
+            self.asked_by_detector = answer(rule, since);
+        }
+        let scheduled =
+            rules.schedule.iter().filter(|entry| (entry.start..entry.end).contains(&(time as f64)));
+        let asked = scheduled.map(|entry| entry.limit).chain(rules.when_wet.filter(|_| wet));
+        let shown = asked.chain(self.asked_by_detector).reduce(f64::min);
+        std::mem::replace(&mut self.shown, shown) != shown
+    }
+}
+
+fn answer(rule: &DetectorRule, reading: Passages) -> Option<f64> {
+    let flow = f64::from(reading.count) * 3600.0 / f64::from(rule.every);
+    let met = rule.steps.iter().filter(|step| {
+        step.flow_above.is_none_or(|above| flow > above)
+            && step
+                .speed_below
+                .is_none_or(|below| reading.speed_kmh().is_some_and(|speed| speed < below))
+    });
+    met.map(|step| step.limit).reduce(f64::min)
+}

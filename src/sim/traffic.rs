@@ -1,0 +1,376 @@
+//! The vehicles on the road: arrays for the vector loops, and a linked list along each track.
+//!
+//! A vehicle lives in a **slot**. Slots are dense: the last vehicle moves into any that is freed.
+//! The first slots hold no vehicles but the two ends of each track's list, at ±∞. So everyone has
+//! someone ahead and behind, and no loop needs a special case. One more track, always empty,
+//! stands for a lane that is not there.
+
+use std::ops::Range;
+
+use crate::driver::{Driver, Drivers};
+use crate::numeric::block::{WIDTH, columns, split};
+use crate::safety::{Frame, State, States};
+
+pub(super) type Slot = u32;
+
+const NO_TRACK: u32 = u32::MAX;
+const FAR: f32 = f32::INFINITY;
+/// The spacing that an empty road counts as, in m.
+pub(super) const OPEN_SPACING: f32 = 200.0;
+/// Slots are set aside for this many vehicles, and doubled if traffic outgrows them.
+const FIRST_CAPACITY: usize = 1024;
+
+columns! {
+    /// Where a vehicle is, and what it remembers.
+    pub(super) struct Motion in Motions {
+        /// False for list ends and for the padding of the last block.
+        pub is_vehicle: bool = false,
+        pub track: u32 = NO_TRACK,
+        /// Of the front bumper, along the track.
+        pub x: f32 = 0.0,
+        pub ahead: Slot = 0,
+        pub behind: Slot = 0,
+        /// The mean acceleration over about the last second.
+        pub trend: f32 = 0.0,
+        /// The spacing of the vehicles ahead, the nearest weighing most.
+        pub spacing: f32 = OPEN_SPACING,
+        pub segment: u32 = 0,
+        /// An index into the guidance.
+        pub destination: u32 = 0,
+        pub has_missed_exit: bool = false,
+        /// A fork that it came upon too late to take.
+        pub declined_fork: u32 = u32::MAX,
+        pub is_nosing: bool = false,
+        /// Seconds since the start of the warm-up from which it may choose each side again.
+        pub outer_ready: i32 = 0,
+        pub inner_ready: i32 = 0,
+        pub changed_at: i32 = i32::MIN / 2,
+        pub courteous_from: i32 = 0,
+        pub stopped_for: f32 = 0.0,
+    }
+}
+
+columns! {
+    /// What the road asks of a vehicle. It is worked out again on each new segment.
+    pub(super) struct Outlook in Outlooks {
+        pub lane: i32 = 0,
+        pub offset: f64 = 0.0,
+        pub segment_end: f32 = FAR,
+        pub desired: f32 = 1.0,
+        /// The speed, and the position, of whatever ahead calls for the earliest slowing.
+        pub slow_to: f32 = 0.0,
+        pub slow_at: f32 = FAR,
+        /// Where the vehicle must stop if it stays in this lane.
+        pub wall: f32 = FAR,
+        /// Where this lane stops serving the route.
+        pub deadline: f32 = FAR,
+        pub changes: u8 = 0,
+        /// Beyond this position the driver has no choice of lane.
+        pub must_from: f32 = FAR,
+        /// The side to move to then; 0 while the lane there is not the one needed.
+        pub must_side: i32 = 0,
+        pub path_slope: f32 = 0.0,
+    }
+}
+
+columns! {
+    /// The lane to one side, as a vehicle sees it.
+    pub(super) struct Flank in Flanks {
+        pub track: u32 = 0,
+        /// Added to the vehicle's position, it gives the position along that track.
+        pub shift: f32 = 0.0,
+        /// The lane may be chosen freely up to this position.
+        pub open_until: f32 = -FAR,
+        pub deadline: f32 = FAR,
+        pub path_slope: f32 = 0.0,
+        /// All fixed terms of its utility, less those of the current lane.
+        pub constant: f32 = 0.0,
+        /// ±1 where the keep-side rule favours or opposes a move there, or else 0.
+        pub keep_side: f32 = 0.0,
+        /// The vehicle ahead in it, which is also where next second's search starts.
+        pub lead: Slot = 0,
+        pub gap: f32 = FAR,
+        pub speed: f32 = 0.0,
+        pub spacing: f32 = OPEN_SPACING,
+        pub heavy: bool = false,
+    }
+}
+
+columns! {
+    /// What a vehicle is about to do.
+    pub(super) struct Intent in Intents {
+        /// The vehicle to follow: after a decision to change lane, the one in the new lane.
+        pub gap: f32 = FAR,
+        pub leader_speed: f32 = 0.0,
+        pub leader_trend: f32 = 0.0,
+        pub leader_spacing: f32 = OPEN_SPACING,
+        pub leader_heavy: bool = false,
+        pub gap_behind: f32 = FAR,
+        /// The acceleration towards a target gap, which holds for the second, and its spread.
+        pub has_plan: bool = false,
+        pub plan: f32 = 0.0,
+        pub plan_noise: f32 = 0.0,
+        /// What merging and courtesy allow this second.
+        pub ceiling: f32 = FAR,
+        /// The hardest that it can brake now, and that any leader could.
+        pub braking: f32 = 1.0,
+        pub best_braking: f32 = 1.0,
+        pub next_x: f32 = 0.0,
+        pub next_speed: f32 = 0.0,
+        /// The leader's rear and speed after the step.
+        pub leader_next_rear: f32 = FAR,
+        pub leader_next_speed: f32 = 0.0,
+        pub is_guarded: bool = false,
+    }
+}
+
+/// All that the simulation keeps on [`WIDTH`] vehicles, beyond what observers see.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Block {
+    pub driver: Drivers,
+    pub motion: Motions,
+    pub outlook: Outlooks,
+    /// Outer, then inner.
+    pub flanks: [Flanks; 2],
+    pub intent: Intents,
+}
+
+/// The index into [`Block::flanks`] of side −1 or 1.
+pub(super) fn flank(side: i32) -> usize {
+    usize::from(side > 0)
+}
+
+/// What others can see of a vehicle, or of a list end.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Body {
+    pub x: f32,
+    pub length: f32,
+    pub speed: f32,
+    pub ahead: Slot,
+    pub behind: Slot,
+}
+
+impl Body {
+    pub fn rear(&self) -> f32 {
+        self.x - self.length
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Traffic {
+    pub blocks: Vec<Block>,
+    pub states: Vec<States>,
+    /// The slots that hold vehicles. They start at a block's edge.
+    pub slots: Range<Slot>,
+    /// The track that stands for no lane.
+    pub void: u32,
+}
+
+/// One property of the vehicle in a slot: `at!(traffic, slot, motion.x)`, `at!(traffic, slot, state.speed)`.
+macro_rules! at {
+    ($traffic:expr, $slot:expr, state.$field:ident) => {
+        $traffic.states[$slot as usize / $crate::numeric::block::WIDTH].$field
+            [$slot as usize % $crate::numeric::block::WIDTH]
+    };
+    ($traffic:expr, $slot:expr, $group:ident$([$side:expr])?.$field:ident) => {
+        $traffic.blocks[$slot as usize / $crate::numeric::block::WIDTH].$group$([$side])?.$field
+            [$slot as usize % $crate::numeric::block::WIDTH]
+    };
+}
+pub(super) use at;
+
+/// The list end ahead of all vehicles on a track.
+pub(super) fn head(track: u32) -> Slot {
+    2 * track
+}
+
+/// The list end behind them.
+pub(super) fn tail(track: u32) -> Slot {
+    2 * track + 1
+}
+
+impl Traffic {
+    pub fn new(tracks: usize) -> Self {
+        let first = (2 * (tracks + 1)).next_multiple_of(WIDTH);
+        let blocks = (first + FIRST_CAPACITY) / WIDTH;
+        let mut traffic = Self {
+            blocks: vec![Block::default(); blocks],
+            states: vec![States::default(); blocks],
+            slots: first as Slot..first as Slot,
+            void: tracks as u32,
+        };
+        for track in 0..=traffic.void {
+            for (slot, x) in [(head(track), FAR), (tail(track), -FAR)] {
+                let (block, k) = split(slot as usize);
+                let end = Motion {
+                    track,
+                    x,
+                    ahead: head(track),
+                    behind: tail(track),
+                    ..Motion::default()
+                };
+                traffic.blocks[block].motion.set(k, end);
+                traffic.blocks[block].intent.next_x[k] = x;
+            }
+        }
+        traffic
+    }
+
+    pub fn len(&self) -> usize {
+        self.slots.len()
+    }
+
+    pub fn is_vehicle(&self, slot: Slot) -> bool {
+        self.slots.contains(&slot)
+    }
+
+    /// The blocks that hold vehicles, by index.
+    #[inline(always)]
+    pub fn filled(&self) -> Range<usize> {
+        self.slots.start as usize / WIDTH..(self.slots.end as usize).div_ceil(WIDTH)
+    }
+
+    #[inline(always)]
+    pub fn filled_mut(&mut self) -> impl Iterator<Item = (&mut Block, &mut States)> {
+        let filled = self.filled();
+        self.blocks[filled.clone()].iter_mut().zip(&mut self.states[filled])
+    }
+
+    pub fn frame(&self, time: i64) -> Frame<'_> {
+        Frame {
+            time,
+            blocks: &self.states[self.filled()],
+            len: self.len(),
+            leader_base: self.slots.start,
+        }
+    }
+
+    #[inline(always)]
+    pub fn body(&self, slot: Slot) -> Body {
+        let (block, k) = split(slot as usize);
+        let (motion, states) = (&self.blocks[block].motion, &self.states[block]);
+        Body {
+            x: motion.x[k],
+            length: states.length[k],
+            speed: states.speed[k],
+            ahead: motion.ahead[k],
+            behind: motion.behind[k],
+        }
+    }
+
+    /// The nearest slot on `track` whose front is beyond `x`.
+    ///
+    /// The search starts at `hint` if that is on the track, or else at the track's tail.
+    #[inline]
+    pub fn lead_at(&self, track: u32, x: f32, hint: Slot) -> Slot {
+        let mut lead = if at!(self, hint, motion.track) == track { hint } else { tail(track) };
+        while at!(self, lead, motion.x) <= x {
+            lead = at!(self, lead, motion.ahead);
+        }
+        loop {
+            let lag = at!(self, lead, motion.behind);
+            if at!(self, lag, motion.x) <= x {
+                return lead;
+            }
+            lead = lag;
+        }
+    }
+
+    /// Adds a vehicle just behind `motion.ahead`.
+    pub fn add(&mut self, driver: Driver, motion: Motion, state: State) -> Slot {
+        let slot = self.slots.end;
+        let (block, k) = split(slot as usize);
+        if block == self.blocks.len() {
+            self.blocks.resize(2 * block, Block::default());
+            self.states.resize(2 * block, States::default());
+        }
+        self.slots.end += 1;
+        self.states[block].set(k, state);
+        let block = &mut self.blocks[block];
+        block.driver.set(k, driver);
+        block.motion.set(k, Motion { is_vehicle: true, ..motion });
+        block.outlook.wall[k] = FAR;
+        self.link(slot, motion.ahead);
+        slot
+    }
+
+    /// Takes a vehicle off the road. The last vehicle moves into its slot.
+    pub fn remove(&mut self, slot: Slot) {
+        self.unlink(slot);
+        self.slots.end -= 1;
+        let last = self.slots.end;
+        if slot != last {
+            self.unlink(last);
+            self.copy(last, slot);
+            self.link(slot, at!(self, slot, motion.ahead));
+        }
+        at!(self, last, motion.is_vehicle) = false;
+        at!(self, last, motion.track) = NO_TRACK;
+    }
+
+    fn copy(&mut self, from: Slot, to: Slot) {
+        let ((from, i), (to, k)) = (split(from as usize), split(to as usize));
+        macro_rules! copy {
+            ($($group:ident$([$side:literal])?),*) => {$(
+                let row = self.blocks[from].$group$([$side])?.get(i);
+                self.blocks[to].$group$([$side])?.set(k, row);
+            )*};
+        }
+        copy!(driver, motion, outlook, flanks[0], flanks[1], intent);
+        let state = self.states[from].get(i);
+        self.states[to].set(k, state);
+    }
+
+    /// Moves a vehicle to position `x` on the track of `lead`, just behind it.
+    pub fn transfer(&mut self, slot: Slot, lead: Slot, x: f32) {
+        self.unlink(slot);
+        at!(self, slot, motion.x) = x;
+        self.link(slot, lead);
+    }
+
+    fn link(&mut self, slot: Slot, ahead: Slot) {
+        let behind = std::mem::replace(&mut at!(self, ahead, motion.behind), slot);
+        at!(self, behind, motion.ahead) = slot;
+        at!(self, slot, motion.ahead) = ahead;
+        at!(self, slot, motion.behind) = behind;
+        at!(self, slot, motion.track) = at!(self, ahead, motion.track);
+    }
+
+    fn unlink(&mut self, slot: Slot) {
+        let Body { ahead, behind, .. } = self.body(slot);
+        at!(self, ahead, motion.behind) = behind;
+        at!(self, behind, motion.ahead) = ahead;
+    }
+}
+
+/// The slots of block `block` for which `flags` is true, lowest first.
+#[inline(always)]
+pub(super) fn flagged(block: usize, flags: [bool; WIDTH]) -> Flagged {
+    let bits = flags.iter().enumerate().fold(0, |bits, (k, &flag)| bits | (u32::from(flag) << k));
+    Flagged { first: (block * WIDTH) as Slot, bits }
+}
+
+pub(super) struct Flagged {
+    first: Slot,
+    bits: u32,
+}
+
+impl Iterator for Flagged {
+    type Item = Slot;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Slot> {
+        let k = (self.bits != 0).then(|| self.bits.trailing_zeros())?;
+        self.bits &= self.bits - 1;
+        Some(self.first + k)
+    }
+}
+
+impl DoubleEndedIterator for Flagged {
+    #[inline(always)]
+    fn next_back(&mut self) -> Option<Slot> {
+        let k = self.bits.checked_ilog2()?;
+        self.bits ^= 1 << k;
+        Some(self.first + k)
+    }
+}
