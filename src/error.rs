@@ -73,6 +73,11 @@ impl Error {
         self
     }
 
+    /// The cause and the remedy, for a caller that knows the place better.
+    pub(crate) fn into_words(self) -> (String, String) {
+        (self.0.cause, self.0.remedy.unwrap_or_default())
+    }
+
     /// Whether the input is at fault (exit status 2) rather than the system (exit status 1).
     pub fn is_bad_input(&self) -> bool {
         self.0.bad_input

@@ -43,6 +43,12 @@ impl Field {
         Fault { field: self.clone(), cause: cause.into(), remedy: remedy.into() }
     }
 
+    /// Lays an error that names no place at this field.
+    pub fn blame(&self, error: Error) -> Fault {
+        let (cause, remedy) = error.into_words();
+        self.fault(cause, remedy)
+    }
+
     /// Refuses a number outside `range`, which includes NaN and the infinities.
     pub fn within(&self, value: f64, range: RangeInclusive<f64>, unit: &str) -> Checked<f64> {
         if range.contains(&value) {

@@ -30,8 +30,7 @@ pub(crate) struct Document {
 
 impl Document {
     pub fn read(path: &Path) -> Result<Self> {
-        let text = std::fs::read_to_string(path).map_err(|e| Error::unreadable(path, &e))?;
-        Ok(Self::new(path, text))
+        Ok(Self::new(path, crate::table::read_text(path)?))
     }
 
     /// `path` labels messages, and anchors the relative paths in the text.
@@ -57,6 +56,19 @@ impl Document {
     /// Where a path written in this file leads.
     pub fn beside(&self, relative: &str) -> PathBuf {
         self.path.parent().filter(|_| !self.is_flag).unwrap_or(Path::new("")).join(relative)
+    }
+
+    /// The name before the first bracket, such as `Network`, or else a guess from the fields.
+    pub fn kind(&self) -> &str {
+        let lines = self.text.lines().map(str::trim_start);
+        let mut named = lines.filter_map(|line| Some(line.split_once('(')?.0.trim_end()));
+        let has = |field| self.value(&Field::root().at(field)).is_some();
+        match named.find(|name| name.chars().all(char::is_alphabetic)) {
+            Some(name) if !name.is_empty() => name,
+            _ if has("roads") => "Network",
+            _ if has("outcomes") => "Model",
+            _ => "Scenario",
+        }
     }
 
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {

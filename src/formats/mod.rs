@@ -2,3 +2,6 @@
 
 pub(crate) mod sumo;
 pub(crate) mod xml;
+//! Other people's files in and out.
+
+pub(crate) mod export;

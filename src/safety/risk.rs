@@ -131,6 +131,11 @@ impl Risk {
         (from, (from + self.size.length).min(road_end).max(from))
     }
 
+    /// Whether the figures carry local factors from crash records. If not, they are no forecast.
+    pub fn is_calibrated(&self) -> bool {
+        false
+    }
+
     /// The model's outcomes, in lower case.
     pub fn outcomes(&self) -> &[String] {
         &self.outcomes

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::od_table::TableFormat;
 use super::spec::overlay;
 use super::{MAX_SECONDS, TIMES};
 use crate::document::{Checked, Field, is_default};
@@ -34,6 +35,8 @@ pub(crate) struct DemandSpec {
     /// A file of flows, beside any in `flows`.
     #[serde(skip_serializing_if = "is_default")]
     pub table: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub table_format: TableFormat,
     #[serde(skip_serializing_if = "is_default")]
     pub flows: Option<Vec<Flow>>,
 }
@@ -112,6 +115,7 @@ impl DemandSpec {
         if top.flows.is_some() || top.table.is_some() {
             (self.flows, self.table) = (top.flows, top.table);
         }
+        overlay!(self.table_format, top.table_format; delimiter, decimal, encoding, sheet);
         overlay!(self, top; synthetic, scale, heavy_share, arrivals, profile);
     }
 

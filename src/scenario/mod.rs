@@ -5,6 +5,7 @@ pub(crate) mod controls;
 pub(crate) mod demand;
 pub(crate) mod fleet;
 mod layers;
+mod od_table;
 pub(crate) mod spec;
 #[cfg(test)]
 mod tests;
@@ -94,6 +95,16 @@ impl Scenario {
         model.check_scorable()?;
         let (network, controls) =
             changes::apply(&root.at("changes"), &spec.changes, base).map_err(place)?;
+        if let Some(path) = spec.demand.table.take() {
+            let field = root.at("demand");
+            let path = existing(&field.at("table"), &path).map_err(place)?;
+            let options =
+                spec.demand.table_format.options(&field.at("table_format")).map_err(place)?;
+            spec.demand
+                .flows
+                .get_or_insert_default()
+                .extend(od_table::read(path, &options, &network)?);
+        }
         if spec.demand.flows.is_none() {
             let remedy = "add `demand: (flows: [(from: \"...\", to: \"...\", flow: 1500)])`";
             return Err(place(root.at("demand").fault("the scenario has no demand", remedy)));

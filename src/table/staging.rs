@@ -123,6 +123,11 @@ impl Drop for Staging {
 }
 
 impl StagedFile {
+    /// Where the file will be.
+    pub(crate) fn path(&self) -> &Path {
+        &self.shown
+    }
+
     /// Flushes the file to the disk, which is where a full disk shows.
     pub(crate) fn finish(mut self) -> Result<()> {
         let flushed = self.file.flush().and_then(|()| self.file.get_ref().sync_data());

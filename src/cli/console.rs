@@ -1,0 +1,56 @@
+//! Results go to standard output; progress, notes, warnings and errors to standard error.
+
+use std::fmt::Display;
+use std::io::{Write, stderr, stdout};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+use lanerisk::Progress;
+
+/// Writing never fails a command: by then its files are safe, and a closed pipe is no fault.
+pub struct Console {
+    quiet: bool,
+}
+
+impl Console {
+    pub fn new(quiet: bool) -> Self {
+        Self { quiet }
+    }
+
+    pub fn result(&self, text: impl Display) {
+        let _ = writeln!(stdout(), "{}", text.to_string().trim_end());
+    }
+
+    pub fn note(&self, text: impl Display) {
+        if !self.quiet {
+            let _ = writeln!(stderr(), "{text}");
+        }
+    }
+
+    pub fn warn(&self, warnings: impl IntoIterator<Item = impl Display>) {
+        for warning in warnings {
+            let _ = writeln!(stderr(), "warning: {warning}");
+        }
+    }
+
+    pub fn error(&self, error: impl Display) {
+        let _ = writeln!(stderr(), "error: {error}");
+    }
+
+    /// A bar that shows on a terminal, and goes when the last copy of it is dropped.
+    pub fn progress(&self, doing: &'static str) -> Progress {
+        if self.quiet {
+            return Progress::default();
+        }
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%, {eta} left");
+        let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr_with_hz(5))
+            .with_style(style.expect("the template is valid"))
+            .with_message(doing)
+            .with_finish(ProgressFinish::AndClear);
+        Progress::new(move |done, total| {
+            bar.update(|state| {
+                state.set_len(total);
+                state.set_pos(done);
+            });
+        })
+    }
+}

@@ -1,0 +1,112 @@
+//! Flags that several commands share.
+
+use std::path::{Path, PathBuf};
+
+use lanerisk::{
+    DateOrder, DecimalMark, Delimiter, Encoding, Result, RunOptions, Scenario, TableOptions,
+    VectorLevel,
+};
+
+use super::Console;
+
+#[derive(clap::Args)]
+pub struct Folder {
+    /// The folder for results
+    #[arg(short, long, value_name = "DIR", default_value = "results")]
+    pub output: PathBuf,
+}
+
+/// Flags that change a scenario.
+#[derive(clap::Args)]
+pub struct ScenarioFlags {
+    /// The number of replications [default: the scenario's]
+    #[arg(long, value_name = "N")]
+    pub replications: Option<u32>,
+    /// The seed of all random draws [default: the scenario's]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// The crash model: published, bounded or a file [default: the scenario's]
+    #[arg(long, value_name = "NAME|FILE")]
+    pub model: Option<String>,
+    /// Set any field of the scenario, such as demand.scale=1.2 or surface=wet
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pub settings: Vec<(String, String)>,
+}
+
+pub fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write KEY=VALUE, such as demand.scale=1.2")?;
+    Ok((key.to_owned(), value.to_owned()))
+}
+
+impl ScenarioFlags {
+    /// The flags, and those of `tables` for a demand table, as settings.
+    pub fn settings(&self, tables: &TableFlags) -> Vec<(String, String)> {
+        let quoted = |text: &Option<String>| text.as_ref().map(|text| format!("{text:?}"));
+        let named = [
+            ("replications", self.replications.map(|count| count.to_string())),
+            ("seed", self.seed.map(|seed| seed.to_string())),
+            ("model", quoted(&self.model)),
+            ("demand.table_format.delimiter", quoted(&tables.delimiter)),
+            ("demand.table_format.decimal", quoted(&tables.decimal)),
+            ("demand.table_format.encoding", quoted(&tables.encoding)),
+            ("demand.table_format.sheet", quoted(&tables.sheet)),
+        ];
+        let named = named.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?)));
+        self.settings.iter().cloned().chain(named).collect()
+    }
+
+    pub fn load(&self, path: &Path, tables: &TableFlags) -> Result<Scenario> {
+        Scenario::load_with(path, self.settings(tables))
+    }
+}
+
+/// Flags that settle what a table leaves ambiguous.
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "For a table that is ambiguous")]
+pub struct TableFlags {
+    /// Between cells: comma, semicolon, tab, pipe or spaces
+    #[arg(long, value_name = "NAME")]
+    delimiter: Option<String>,
+    /// The decimal mark: point or comma
+    #[arg(long, value_name = "NAME")]
+    decimal: Option<String>,
+    /// The text encoding, such as windows-1250
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// The order of day and month: dmy or mdy
+    #[arg(long, value_name = "ORDER")]
+    date_order: Option<String>,
+    /// The sheet of a workbook
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+}
+
+impl TableFlags {
+    pub fn options(&self) -> Result<TableOptions> {
+        let mut options = TableOptions::default();
+        options.delimiter = self.delimiter.as_deref().map(str::parse::<Delimiter>).transpose()?;
+        options.decimal = self.decimal.as_deref().map(str::parse::<DecimalMark>).transpose()?;
+        options.encoding = self.encoding.as_deref().map(str::parse::<Encoding>).transpose()?;
+        options.date_order = self.date_order.as_deref().map(str::parse::<DateOrder>).transpose()?;
+        options.sheet = self.sheet.clone();
+        Ok(options)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct WorkFlags {
+    /// Vector instructions: baseline, sse4.2, avx2 or avx512. Results are the same with any
+    /// [default: the widest that the CPU has]
+    #[arg(long, value_name = "LEVEL")]
+    vector: Option<VectorLevel>,
+}
+
+impl WorkFlags {
+    /// Drop the options when the work is done, to take the progress bar away.
+    pub fn options(&self, console: &Console, doing: &'static str) -> RunOptions {
+        let mut options = RunOptions::default();
+        options.vector = self.vector.unwrap_or_default();
+        options.progress = console.progress(doing);
+        options
+    }
+}

@@ -1,0 +1,27 @@
+//! `lanerisk init`
+
+use std::path::PathBuf;
+
+use lanerisk::Result;
+
+use super::Console;
+
+/// Write the built-in networks, scenarios and models into a folder, to edit
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  lanerisk init my-study")]
+pub struct Args {
+    /// The folder, which is created if need be
+    #[arg(value_name = "DIR", default_value = ".")]
+    folder: PathBuf,
+}
+
+impl Args {
+    pub fn execute(self, console: &Console) -> Result<()> {
+        for path in lanerisk::init(&self.folder)? {
+            console.result(path.display());
+        }
+        let first = self.folder.join("scenarios/a44-peak.ron");
+        console.note(format_args!("Next, try: lanerisk run {}", first.display()));
+        Ok(())
+    }
+}

@@ -1,0 +1,63 @@
+//! Arguments, progress and messages, with a file for each command.
+
+mod check;
+mod console;
+mod flags;
+mod init;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use lanerisk::{Error, Result};
+
+use console::Console;
+
+/// Simulates motorway traffic, and says where crashes are likely and which design has fewer.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "To start:\n  lanerisk init .\n  lanerisk run scenarios/a44-peak.ron"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to work on [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Show no progress and no notes; results, warnings and errors still appear
+    #[arg(long, short, global = true)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Args),
+    Check(check::Args),
+    Init(init::Args),
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let console = Console::new(cli.quiet);
+    match execute(cli, &console) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console.error(&error);
+            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+        }
+    }
+}
+
+fn execute(cli: Cli, console: &Console) -> Result<()> {
+    if let Some(threads) = cli.threads {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
+        pool.build_global()
+            .map_err(|cause| Error::system(format!("cannot start threads: {cause}")))?;
+    }
+    match cli.command {
+        Command::Run(args) => args.execute(console),
+        Command::Check(args) => args.execute(console),
+        Command::Init(args) => args.execute(console),
+    }
+}

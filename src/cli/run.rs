@@ -1,0 +1,48 @@
+//! `lanerisk run`
+
+use std::path::PathBuf;
+
+use lanerisk::{Outputs, Result};
+
+use super::Console;
+use super::flags::{Folder, ScenarioFlags, TableFlags, WorkFlags};
+
+/// Simulate a scenario and score its crash risk
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  lanerisk run scenarios/a44-peak.ron --set surface=wet -o wet")]
+pub struct Args {
+    /// A scenario file
+    scenario: PathBuf,
+    #[command(flatten)]
+    folder: Folder,
+    #[command(flatten)]
+    flags: ScenarioFlags,
+    /// Write every vehicle's state at every second (.csv, .csv.gz or .parquet)
+    #[arg(long, value_name = "FILE")]
+    trajectories: Option<PathBuf>,
+    /// Write every vehicle's features and crash probabilities (.csv, .csv.gz or .parquet)
+    #[arg(long, value_name = "FILE")]
+    observations: Option<PathBuf>,
+    /// The replication that those two files hold, counted from 0
+    #[arg(long, value_name = "I", default_value_t = 0)]
+    export_replication: u32,
+    #[command(flatten)]
+    work: WorkFlags,
+    #[command(flatten)]
+    tables: TableFlags,
+}
+
+impl Args {
+    pub fn execute(self, console: &Console) -> Result<()> {
+        let scenario = self.flags.load(&self.scenario, &self.tables)?;
+        let mut outputs = Outputs::new(self.folder.output);
+        outputs.trajectories = self.trajectories;
+        outputs.observations = self.observations;
+        outputs.replication = self.export_replication;
+        let run = lanerisk::run_to(&scenario, &self.work.options(console, "Simulating"), &outputs)?;
+        console.result(&run);
+        console.warn(run.warnings());
+        console.note(format_args!("Results are in {}", outputs.folder.display()));
+        Ok(())
+    }
+}

@@ -1,0 +1,85 @@
+//! A user's folder of files: starting one from the built-in examples, and checking what is in it.
+
+use std::path::{Path, PathBuf};
+
+use crate::document::Document;
+use crate::error::{Error, Result};
+use crate::network::Network;
+use crate::safety::Model;
+use crate::safety::model::BUILT_IN;
+use crate::scenario::Scenario;
+use crate::sim::Simulator;
+use crate::table::Staging;
+
+macro_rules! examples {
+    ($($path:literal),* $(,)?) => {
+        &[$(($path, include_str!(concat!("../", $path)))),*]
+    };
+}
+
+const EXAMPLES: &[(&str, &str)] = examples![
+    "networks/a44.ron",
+    "networks/benchmark-corridor.ron",
+    "scenarios/a44-day.ron",
+    "scenarios/a44-offpeak.ron",
+    "scenarios/a44-peak.ron",
+    "scenarios/benchmark-corridor.csv",
+    "scenarios/benchmark-corridor.ron",
+];
+
+/// Writes the built-in networks, scenarios and models into `folder`, and returns their paths.
+///
+/// It writes nothing if that would replace a file that has been edited.
+pub fn init(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
+    let folder = folder.as_ref();
+    let models =
+        BUILT_IN.iter().map(|(name, text)| (folder.join(format!("models/{name}.ron")), *text));
+    let files: Vec<_> =
+        EXAMPLES.iter().map(|(path, text)| (folder.join(path), *text)).chain(models).collect();
+    let is_edited = |(path, text): &&(PathBuf, &str)| {
+        std::fs::read(path).is_ok_and(|old| old != text.as_bytes())
+    };
+    if let Some((path, _)) = files.iter().find(is_edited) {
+        return Err(Error::input("this file is already there, and differs from the built-in one")
+            .in_file(path)
+            .remedy("choose another folder, or move the file away"));
+    }
+    let mut staging = Staging::new();
+    files.iter().try_for_each(|(path, text)| staging.write(path, text))?;
+    staging.commit()?;
+    Ok(files.into_iter().map(|(path, _)| path).collect())
+}
+
+/// Checks a network, scenario or model file, and says in a few words what it holds.
+///
+/// `settings` apply to a scenario, as in [`Scenario::load_with`].
+pub fn check(path: impl AsRef<Path>, settings: &[(String, String)]) -> Result<String> {
+    let document = Document::read(path.as_ref())?;
+    match document.kind() {
+        "Network" => Ok(format!("a network of {}", describe(&Network::from_document(&document)?))),
+        "Model" => {
+            let model = Model::from_document(document)?;
+            let caveat = match model.check_scorable() {
+                Ok(()) => String::new(),
+                Err(error) => {
+                    format!("; it can be estimated but not run, since {}", error.into_words().0)
+                }
+            };
+            Ok(format!("a crash model of {}{caveat}", model.outcomes().join(", ")))
+        }
+        _ => {
+            let scenario = Scenario::load_with(path, settings.iter().cloned())?;
+            Simulator::new(&scenario)?;
+            Ok(format!(
+                "a scenario of {} OD pairs on {}",
+                scenario.demand.pairs.len(),
+                describe(scenario.network())
+            ))
+        }
+    }
+}
+
+fn describe(network: &Network) -> String {
+    let km = network.roads().iter().map(|road| road.length()).sum::<f64>() / 1000.0;
+    format!("{} roads ({km:.1} km) and {} stations", network.roads().len(), network.stations.len())
+}

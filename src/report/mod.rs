@@ -1,0 +1,8 @@
+//! Results as files and as words. Nothing here works out a figure that a library user would miss.
+
+mod outputs;
+pub(crate) mod summary;
+pub(crate) mod tables;
+pub(crate) mod text;
+
+pub use outputs::{Outputs, run_to};

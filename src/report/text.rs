@@ -1,0 +1,150 @@
+//! Results in words, for a terminal.
+
+use std::fmt;
+
+use crate::network::Network;
+use crate::numeric::interval::Interval;
+use crate::safety::{HotSpot, Model, Risk};
+use crate::study::Run;
+
+pub(crate) const HOT_SPOTS: usize = 10;
+/// A tail that holds more than this share of a risk is worth a word.
+pub(crate) const HEAVY_TAIL: f64 = 0.5;
+
+pub(crate) const UNCALIBRATED: &str = "These figures are uncalibrated: use them to rank places and compare designs, not as a forecast.";
+
+/// Such as "northbound 800–850 m, N109 weave".
+pub(crate) fn place(spot: &HotSpot, network: Option<&Network>) -> String {
+    let road = network.and_then(|network| Some(&network.roads()[network.road_index(&spot.road)?]));
+    let stretch = format!("{} {:.0}–{:.0} m", spot.road, spot.from_m, spot.to_m);
+    match road.and_then(|road| road.landmark(spot.from_m, spot.to_m)) {
+        Some(landmark) => format!("{stretch}, {landmark}"),
+        None => stretch,
+    }
+}
+
+/// Three significant digits.
+pub(crate) fn figure(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".to_owned(),
+        size if (1e-3..1e6).contains(&size) => {
+            format!("{value:.*}", (2.0 - size.log10().floor()).max(0.0) as usize)
+        }
+        _ => format!("{value:.2e}"),
+    }
+}
+
+/// Such as "0.123 (0.101 to 0.150)".
+pub(crate) fn interval(interval: Interval) -> String {
+    match (interval.low, interval.high) {
+        (Some(low), Some(high)) => {
+            format!("{} ({} to {})", figure(interval.mean), figure(low), figure(high))
+        }
+        _ => figure(interval.mean),
+    }
+}
+
+/// Such as "rear-end (RE)" for the outcome `re`.
+pub(crate) fn outcome_title(model: &Model, key: &str) -> String {
+    match model.spec.outcomes.iter().find(|outcome| outcome.key() == key) {
+        Some(outcome) if outcome.title.is_empty() => outcome.name.clone(),
+        Some(outcome) => format!("{} ({})", outcome.title, outcome.name),
+        None => key.to_owned(),
+    }
+}
+
+/// Such as "30 min".
+pub(crate) fn duration(seconds: i64) -> String {
+    match seconds {
+        _ if seconds % 3600 == 0 => format!("{} h", seconds / 3600),
+        _ if seconds % 60 == 0 => format!("{} min", seconds / 60),
+        _ => format!("{seconds} s"),
+    }
+}
+
+/// Writes rows in aligned columns. Control characters in users' names never reach the terminal.
+pub(crate) fn columns(f: &mut fmt::Formatter, rows: &[Vec<String>]) -> fmt::Result {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max()
+    };
+    for row in rows {
+        let cells = row
+            .iter()
+            .enumerate()
+            .map(|(column, cell)| format!("  {cell:<0$}", width(column).unwrap_or(0)));
+        writeln!(f, "{}", cells.collect::<String>().trim_end().replace(char::is_control, " "))?;
+    }
+    Ok(())
+}
+
+/// The worst places, then the totals: what `run` and `score` both print.
+pub(crate) fn risk(
+    f: &mut fmt::Formatter,
+    risk: &Risk,
+    model: &Model,
+    network: Option<&Network>,
+) -> fmt::Result {
+    let spots = risk.hot_spots(HOT_SPOTS);
+    if !spots.is_empty() {
+        writeln!(f, "Worst places, by share of expected crashes")?;
+        let row = |(rank, spot): (usize, &HotSpot)| {
+            let mainly = format!("mainly {}", outcome_title(model, &spot.main_outcome));
+            vec![
+                format!("{rank:>2}"),
+                place(spot, network),
+                format!("{:>4.1}%", 100.0 * spot.share),
+                mainly,
+            ]
+        };
+        columns(f, &(1..).zip(&spots).map(row).collect::<Vec<_>>())?;
+        writeln!(f)?;
+    }
+    let with_intervals = if risk.replications.len() > 1 { ", with 95% intervals" } else { "" };
+    writeln!(f, "Crash risk by the `{}` model{with_intervals}", model.name())?;
+    let expected =
+        format!("expected in {}", duration(risk.extent.seconds.end - risk.extent.seconds.start));
+    let mut rows = vec![vec![String::new(), expected, "per million veh-km".to_owned()]];
+    for (name, _) in risk.kinds() {
+        let figures =
+            [risk.expected_crashes(name), risk.risk_rate(name)].into_iter().flatten().map(interval);
+        rows.push(std::iter::once(outcome_title(model, name)).chain(figures).collect());
+    }
+    columns(f, &rows)?;
+    for name in risk.outcomes() {
+        if let Some(share) = risk.tail_share(name).filter(|&share| share > HEAVY_TAIL) {
+            let title = outcome_title(model, name);
+            writeln!(
+                f,
+                "{:.0}% of {title} risk lies in the worst 0.01% of observations, so it is unsteady.",
+                100.0 * share
+            )?;
+        }
+    }
+    if !risk.is_calibrated() {
+        writeln!(f, "{UNCALIBRATED}")?;
+    }
+    Ok(())
+}
+
+/// What `lanerisk run` prints.
+impl fmt::Display for Run {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let (scenario, tally) = (self.scenario(), self.tally());
+        let replications = scenario.replications();
+        let plural = if replications == 1 { "" } else { "s" };
+        let (length, seed) = (duration(scenario.timing.duration), scenario.seed());
+        writeln!(
+            f,
+            "{}: {replications} replication{plural} of {length}, seed {seed}",
+            scenario.name()
+        )?;
+        writeln!(
+            f,
+            "{} vehicles in each, at {:.0} km/h on average.{}\n",
+            tally.vehicles.entered / u64::from(replications),
+            tally.mean_speed_kmh(),
+            if scenario.is_synthetic() { " The demand is synthetic (made up)." } else { "" },
+        )?;
+        risk(f, self.risk(), scenario.model(), Some(scenario.network()))
+    }
+}

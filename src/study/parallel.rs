@@ -1,0 +1,71 @@
+//! Work on all cores whose results do not depend on how many there are.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::iter::{ParallelBridge, ParallelIterator};
+
+use crate::error::Result;
+
+/// Does `work` on each item in parallel, and hands the results to `take` in the items' order.
+///
+/// Items are started in order, so only a few results wait in memory at any time.
+pub(crate) fn in_order<I: Send, T: Send>(
+    items: impl Iterator<Item = I> + Send,
+    work: impl Fn(I) -> Result<T> + Sync,
+    take: impl FnMut(T) -> Result<()> + Send,
+) -> Result<()> {
+    let shared = Mutex::new((0, BTreeMap::new(), take));
+    items.enumerate().par_bridge().try_for_each(|(index, item)| {
+        let result = work(item)?;
+        let (next, waiting, take) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
+        waiting.insert(index, result);
+        while let Some(result) = waiting.remove(next) {
+            *next += 1;
+            take(result)?;
+        }
+        Ok(())
+    })
+}
+
+/// Hears how much of some long work is done. By default nobody listens.
+#[derive(Clone, Default)]
+pub struct Progress(Option<Arc<dyn Fn(u64, u64) + Send + Sync>>);
+
+impl Progress {
+    /// `listener` is called, from any thread, with the work done and the work in all.
+    pub fn new(listener: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
+        Self(Some(Arc::new(listener)))
+    }
+
+    pub(crate) fn report(&self, done: u64, total: u64) {
+        if let Some(listener) = &self.0 {
+            listener(done, total);
+        }
+    }
+
+    pub(crate) fn counter(&self, total: u64) -> Counter<'_> {
+        Counter { progress: self, done: AtomicU64::new(0), total }
+    }
+}
+
+impl fmt::Debug for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Progress")
+    }
+}
+
+/// Adds up the work of several threads.
+pub(crate) struct Counter<'a> {
+    progress: &'a Progress,
+    done: AtomicU64,
+    total: u64,
+}
+
+impl Counter<'_> {
+    pub fn add(&self, work: u64) {
+        self.progress.report(self.done.fetch_add(work, Ordering::Relaxed) + work, self.total);
+    }
+}

@@ -1,0 +1,204 @@
+//! A scenario's replications, each simulated and scored, and their pooled results.
+
+use std::sync::Mutex;
+
+use super::{Counter, Progress, in_order};
+use crate::error::Result;
+use crate::numeric::vector::VectorLevel;
+use crate::safety::{Assessment, Assessor, Extent, Frame, Risk, Scores};
+use crate::scenario::Scenario;
+use crate::sim::{Measured, Simulator, Tally};
+
+/// Progress is reported once in this many simulated seconds.
+const REPORT_EVERY: i64 = 60;
+
+/// How to do the work. None of it changes the results.
+///
+/// Work is spread over the current rayon pool, which by default has a thread for each core.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// The vector instructions to use.
+    pub vector: VectorLevel,
+    /// Who hears how far the work has got.
+    pub progress: Progress,
+}
+
+/// The results of all replications of a scenario.
+#[derive(Debug, Clone)]
+pub struct Run {
+    scenario: Scenario,
+    risk: Risk,
+    pub(crate) replications: Vec<Measured>,
+}
+
+/// What one station measured in one period of one replication.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct DetectorReading<'a> {
+    /// Counted from 0.
+    pub replication: u32,
+    /// The station's name.
+    pub station: &'a str,
+    /// The start of the period, in s.
+    pub period_start_s: i64,
+    /// The vehicles that passed, in all the lanes that the station sees.
+    pub count: u32,
+    /// Their mean speed, if there were any.
+    pub speed_kmh: Option<f64>,
+    /// The share of the time for which a lane's detector was covered, from 0 to 1.
+    pub occupancy: f64,
+}
+
+/// Is shown each scored second of one replication, with its scores.
+pub(crate) type Recorder<'a> = &'a mut (dyn FnMut(&Frame, &Scores) -> Result<()> + Send);
+
+/// Simulates and scores every replication of a scenario.
+pub fn run(scenario: &Scenario, options: &RunOptions) -> Result<Run> {
+    run_recorded(scenario, options, Vec::new())
+}
+
+/// As [`run`], with each recorder watching the replication whose number it comes with.
+pub(crate) fn run_recorded(
+    scenario: &Scenario,
+    options: &RunOptions,
+    recorders: Vec<(u32, Recorder)>,
+) -> Result<Run> {
+    let simulator = Simulator::new(scenario)?.with_vector_level(options.vector);
+    let assessor = Assessor::new(scenario.model(), options.vector)?;
+    let counter = options
+        .progress
+        .counter(u64::from(scenario.replications()) * scenario.timing.duration as u64);
+    let recorders = Mutex::new(recorders);
+    let mut run = Run::new(scenario);
+    let work = |replication| {
+        let mut all = recorders.lock().expect("no one panics while holding it");
+        let own = all
+            .extract_if(.., |(watched, _)| *watched == replication)
+            .map(|(_, recorder)| recorder)
+            .collect();
+        drop(all);
+        replicate(&simulator, assessor.clone(), replication, own, &counter)
+    };
+    in_order(0..scenario.replications(), work, |(measured, assessment)| {
+        run.add(measured, &assessment);
+        Ok(())
+    })?;
+    Ok(run)
+}
+
+fn replicate(
+    simulator: &Simulator,
+    mut assessor: Assessor,
+    replication: u32,
+    mut recorders: Vec<Recorder>,
+    counter: &Counter,
+) -> Result<(Measured, Assessment)> {
+    let measured = simulator.measure(replication, &mut |frame| {
+        if (frame.time() + 1) % REPORT_EVERY == 0 {
+            counter.add(REPORT_EVERY as u64);
+        }
+        let scores = assessor.observe(frame);
+        recorders.iter_mut().try_for_each(|record| record(frame, scores))
+    })?;
+    Ok((measured, assessor.finish()))
+}
+
+impl Run {
+    fn new(scenario: &Scenario) -> Self {
+        let roads = scenario
+            .network()
+            .roads()
+            .iter()
+            .map(|road| (road.name().to_owned(), Some(road.length())));
+        let extent = Extent { roads: roads.collect(), seconds: 0..scenario.timing.duration };
+        Self {
+            scenario: scenario.clone(),
+            risk: Risk::new(scenario.model(), extent),
+            replications: Vec::new(),
+        }
+    }
+
+    fn add(&mut self, measured: Measured, assessment: &Assessment) {
+        self.replications.push(measured);
+        self.risk.add(assessment);
+    }
+
+    /// What was run.
+    pub fn scenario(&self) -> &Scenario {
+        &self.scenario
+    }
+
+    /// The crash risk.
+    pub fn risk(&self) -> &Risk {
+        &self.risk
+    }
+
+    /// Counts of the traffic, summed over replications.
+    pub fn tally(&self) -> Tally {
+        let mut total = Tally::default();
+        self.replications.iter().for_each(|measured| total.add(&measured.tally));
+        total
+    }
+
+    /// Every detector reading, by replication, station and period.
+    pub fn detectors(&self) -> impl Iterator<Item = DetectorReading<'_>> {
+        let (timing, stations) = (self.scenario.timing, &self.scenario.network().stations);
+        let starts = (0..timing.duration).step_by(timing.detector_period as usize);
+        let by_station = (0..).zip(&self.replications).flat_map(move |(replication, measured)| {
+            stations
+                .iter()
+                .zip(&measured.detectors)
+                .map(move |(station, periods)| (replication, station, periods))
+        });
+        by_station.flat_map(move |(replication, station, periods)| {
+            starts.clone().zip(periods).map(move |(start, passages)| {
+                let seconds = timing.detector_period.min(timing.duration - start) as f64;
+                DetectorReading {
+                    replication,
+                    station: &station.name,
+                    period_start_s: start,
+                    count: passages.count,
+                    speed_kmh: passages.speed_kmh(),
+                    occupancy: (passages.covered / seconds / station.lanes.len() as f64).min(1.0),
+                }
+            })
+        })
+    }
+
+    /// What a reader of the results should know went wrong with the traffic.
+    pub fn warnings(&self) -> Vec<String> {
+        let tally = self.tally();
+        let percent = |part: u64, whole: u64| 100.0 * part as f64 / whole.max(1) as f64;
+        let waiting = percent(tally.vehicles.waiting, tally.vehicles.demanded);
+        let missed = percent(tally.vehicles.missed_exit, tally.vehicles.entered);
+        let guarded = 100.0 * tally.guard_share();
+        let checks = [
+            (
+                tally.scored.driving_seconds == 0,
+                "no vehicle was on the road in the scored time".to_owned(),
+            ),
+            (
+                waiting > 1.0,
+                format!(
+                    "{waiting:.1}% of the demand never got onto the road, so its risk is missing"
+                ),
+            ),
+            (missed > 1.0, format!("{missed:.1}% of vehicles missed their exit and drove on")),
+            (
+                guarded > 5.0,
+                format!(
+                    "the collision guard overruled drivers in {guarded:.1}% of steps, which trims rear-end risk"
+                ),
+            ),
+            (
+                tally.overlaps > 0,
+                format!(
+                    "vehicles overlapped for {} vehicle-seconds, which is a fault in lanerisk",
+                    tally.overlaps
+                ),
+            ),
+        ];
+        checks.into_iter().filter_map(|(applies, warning)| applies.then_some(warning)).collect()
+    }
+}
