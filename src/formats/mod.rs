@@ -1,7 +1,5 @@
 //! Other people's files, in and out.
 
+pub(crate) mod export;
 pub(crate) mod sumo;
 pub(crate) mod xml;
-//! Other people's files in and out.
-
-pub(crate) mod export;
