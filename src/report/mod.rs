@@ -1,5 +1,6 @@
 //! Results as files and as words. Nothing here works out a figure that a library user would miss.
 
+pub(crate) mod html;
 mod outputs;
 pub(crate) mod summary;
 pub(crate) mod tables;

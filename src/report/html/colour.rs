@@ -1,0 +1,135 @@
+//! Colours that people with any common colour blindness can tell apart, and that print in grey.
+
+use maud::{Markup, Render, html};
+
+use super::axis::number;
+
+/// For series that have no order: the palette of Okabe and Ito.
+const SERIES: [&str; 8] =
+    ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444", "#999933"];
+
+pub(super) fn of_series(index: usize) -> &'static str {
+    SERIES[index % SERIES.len()]
+}
+
+/// Whether a figure is good news. Words must say so too.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Tone {
+    Plain,
+    Good,
+    Bad,
+}
+
+impl Tone {
+    pub(super) fn class(self) -> &'static str {
+        match self {
+            Self::Plain => "plain",
+            Self::Good => "good",
+            Self::Bad => "bad",
+        }
+    }
+}
+
+/// Colours in order. The first two change steadily in lightness.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Palette {
+    /// From pale to dark: for risk.
+    Heat,
+    /// From dark to pale: for speed, so that queues stand out.
+    Cool,
+    /// From blue through grey to orange: for changes about a centre.
+    Diverging,
+}
+
+impl Palette {
+    fn colours(self) -> &'static [&'static str] {
+        match self {
+            Self::Heat => &[
+                "#fbeeb8", "#fbd68a", "#f9b569", "#f28f58", "#e26856", "#c4475f", "#9a306b",
+                "#68216b", "#341450",
+            ],
+            Self::Cool => &[
+                "#10204b", "#1a3a73", "#20568f", "#2a74a3", "#3f92b0", "#63aeb9", "#90c8c3",
+                "#bfdfd1", "#e8f3e3",
+            ],
+            Self::Diverging => &[
+                "#0b4a85", "#2f7dbb", "#72aed6", "#b3d3e8", "#dcdcdc", "#f8cf9f", "#f0a057",
+                "#d56a17", "#933f05",
+            ],
+        }
+    }
+}
+
+/// A scale of colours in equal steps. Rendered, it is its own legend.
+#[derive(Debug, Clone)]
+pub(crate) struct Ramp {
+    /// What it measures, with the unit.
+    pub(super) label: String,
+    pub colours: &'static [&'static str],
+    /// The values at which one colour gives way to the next.
+    edges: Vec<f64>,
+}
+
+impl Ramp {
+    pub fn linear(label: impl Into<String>, palette: Palette, low: f64, high: f64) -> Self {
+        let colours = palette.colours();
+        let step = (high - low) / colours.len() as f64;
+        let edges = (1..colours.len()).map(|n| low + step * n as f64).collect();
+        Self { label: label.into(), colours, edges }
+    }
+
+    /// In equal ratios from `low` to `high`.
+    pub fn geometric(label: impl Into<String>, palette: Palette, low: f64, high: f64) -> Self {
+        let mut ramp = Self::linear(label, palette, low.ln(), high.ln());
+        ramp.edges.iter_mut().for_each(|edge| *edge = two_digits(edge.exp()));
+        ramp
+    }
+
+    /// In equal ratios over the bulk of `values`, and over `decades` at most.
+    pub fn log(
+        label: impl Into<String>,
+        palette: Palette,
+        values: impl IntoIterator<Item = f64>,
+        decades: f64,
+    ) -> Self {
+        let mut values: Vec<f64> =
+            values.into_iter().filter(|v| v.is_normal() && *v > 0.0).collect();
+        values.sort_by(f64::total_cmp);
+        let quantile = |part: f64| values.get((values.len() as f64 * part) as usize).copied();
+        let high = quantile(0.995).unwrap_or(1.0);
+        let low = quantile(0.05).unwrap_or(0.0).clamp(high / 10_f64.powf(decades), high / 4.0);
+        Self::geometric(label, palette, low, high)
+    }
+
+    /// An index into `colours`.
+    pub fn step(&self, value: f64) -> usize {
+        self.edges.partition_point(|&edge| edge <= value)
+    }
+
+    pub fn colour(&self, value: f64) -> &'static str {
+        self.colours[self.step(value)]
+    }
+}
+
+fn two_digits(value: f64) -> f64 {
+    format!("{value:.1e}").parse().unwrap_or(value)
+}
+
+impl Render for Ramp {
+    fn render(&self) -> Markup {
+        const STEP: usize = 46;
+        html! {
+            div.ramp {
+                span { (self.label) }
+                svg viewBox={ "0 0 " (STEP * self.colours.len()) " 25" } aria-hidden="true" {
+                    @for (index, colour) in self.colours.iter().enumerate() {
+                        rect x=(index * STEP) width=(STEP) height="9" fill=(colour) {}
+                    }
+                    @for (index, &edge) in (1..).zip(&self.edges) {
+                        text.middle x=(index * STEP) y="22" { (number(edge)) }
+                    }
+                }
+            }
+        }
+    }
+}
