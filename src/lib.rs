@@ -21,6 +21,7 @@ pub use numeric::interval::Interval;
 pub use numeric::vector::VectorLevel;
 pub use project::{check, init};
 pub use report::{Outputs, run_to};
+pub use safety::Factor;
 pub use safety::{Cell, Frame, HotSpot, Model, Risk, State};
 pub use scenario::Scenario;
 pub use sim::{Simulator, Tally, VehicleCounts};

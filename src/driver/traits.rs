@@ -96,7 +96,8 @@ impl Driver {
         let accepted = b.curve_acceleration * select(self.heavy, b.curve_heavy, 1.0);
         let lateral = max(accepted + road.superelevation * GRAVITY, 0.3);
         let by_curve = (lateral * road.radius).sqrt() * self.speed_factor / b.speed_factor;
-        min(min(by_limit, by_curve), self.top_speed) * select(wet, b.wet_speed, 1.0)
+        let alone = min(min(by_limit, by_curve), self.top_speed) * select(wet, b.wet_speed, 1.0);
+        min(alone, road.held)
     }
 }
 
@@ -104,6 +105,8 @@ impl Driver {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct SpeedCues {
     pub limit: f32,
+    /// The speed of a queue from beyond the network; infinite where there is none.
+    pub held: f32,
     /// The share of drivers who keep to the limit because it is enforced.
     pub compliance: f32,
     /// Infinite on a straight.

@@ -65,6 +65,7 @@ pub(crate) fn of_risk(risk: &Risk, network: Option<&Network>) -> Value {
         "risk_rate": by_kind(&|name| Some(json!(risk.risk_rate(name)?))),
         "tail_share": by_kind(&|name| Some(json!(risk.tail_share(name)?))),
         "calibrated": risk.is_calibrated(),
+        "crashes_a_year": risk.is_calibrated().then(|| by_kind(&|name| Some(json!(risk.crashes_a_year(name)?)))),
         "hot_spots": risk.hot_spots(HOT_SPOTS).into_iter().map(described).collect::<Vec<_>>(),
     })
 }

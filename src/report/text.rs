@@ -104,9 +104,11 @@ pub(crate) fn risk(
     let expected =
         format!("expected in {}", duration(risk.extent.seconds.end - risk.extent.seconds.start));
     let mut rows = vec![vec![String::new(), expected, "per million veh-km".to_owned()]];
+    rows[0].extend(risk.is_calibrated().then(|| "crashes a year".to_owned()));
     for (name, _) in risk.kinds() {
         let figures =
-            [risk.expected_crashes(name), risk.risk_rate(name)].into_iter().flatten().map(interval);
+            [risk.expected_crashes(name), risk.risk_rate(name), risk.crashes_a_year(name)];
+        let figures = figures.into_iter().flatten().map(interval);
         rows.push(std::iter::once(outcome_title(model, name)).chain(figures).collect());
     }
     columns(f, &rows)?;

@@ -8,6 +8,7 @@
 
 mod assess;
 pub(crate) mod cells;
+pub(crate) mod factors;
 pub(crate) mod features;
 mod frame;
 mod logit;
@@ -16,6 +17,7 @@ pub(crate) mod risk;
 mod tail;
 
 pub(crate) use assess::{Assessment, Assessor};
+pub use factors::Factor;
 pub(crate) use frame::States;
 pub use frame::{Frame, State};
 pub(crate) use logit::Scores;

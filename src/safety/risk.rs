@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::assess::Assessment;
 use super::cells::{CellKey, CellTable, Place, Traffic};
+use super::factors::{Factor, LocalFactors};
 use super::model::{CellSize, Model};
 use super::tail::Tail;
 use crate::numeric::KMH;
@@ -26,7 +27,9 @@ pub struct Risk {
     outcomes: Vec<String>,
     size: CellSize,
     pub(crate) extent: Extent,
-    /// Summed over replications.
+    /// Every figure that is handed out includes them.
+    pub(crate) factors: Option<LocalFactors>,
+    /// Summed over replications, without the factors.
     cells: CellTable,
     tails: Vec<Tail>,
     pub(crate) replications: Vec<BTreeMap<Place, PlaceRisk>>,
@@ -94,7 +97,16 @@ impl Risk {
         let outcomes = model.outcomes();
         let tails = vec![Tail::default(); outcomes.len()];
         let (size, cells) = (model.spec.cell, CellTable::default());
-        Self { outcomes, size, extent, cells, tails, replications: Vec::new() }
+        Self { outcomes, size, extent, factors: None, cells, tails, replications: Vec::new() }
+    }
+
+    /// For a risk that has no replications yet.
+    pub(crate) fn with_factors(self, factors: Option<LocalFactors>) -> Self {
+        Self { factors, ..self }
+    }
+
+    fn factor(&self, outcome: usize) -> &Factor {
+        self.factors.as_ref().map_or(&Factor::ONE, |factors| &factors.by_outcome[outcome])
     }
 
     /// Replications must be added in order, for sums to be the same on any number of threads.
@@ -107,8 +119,9 @@ impl Risk {
             let place = places.entry(key.place).or_insert_with(|| blank.clone());
             place.traffic.add(traffic);
             for (outcome, p) in probabilities.iter().enumerate() {
-                place.expected[outcome] += p * weight;
-                place.summed[outcome] += p * traffic.observations;
+                let factor = self.factor(outcome);
+                place.expected[outcome] += p * weight * factor.factor;
+                place.summed[outcome] += p * traffic.observations * factor.on_rate();
             }
         }
         self.replications.push(places);
@@ -133,7 +146,7 @@ impl Risk {
 
     /// Whether the figures carry local factors from crash records. If not, they are no forecast.
     pub fn is_calibrated(&self) -> bool {
-        false
+        self.factors.is_some()
     }
 
     /// The model's outcomes, in lower case.
@@ -164,6 +177,31 @@ impl Risk {
         Some(Interval::of_mean(&self.series(|_, place| of_kind(&place.expected, kind))))
     }
 
+    /// Crashes a year, of an outcome or in `total`, if the figures are calibrated.
+    ///
+    /// The interval joins the error of the replications with that of each factor, by adding the
+    /// squares of their margins on either side.
+    pub fn crashes_a_year(&self, outcome: &str) -> Option<Interval> {
+        let (factors, kind) = (self.factors.as_ref()?, self.kind(outcome)?);
+        let seconds = self.extent.seconds.end - self.extent.seconds.start;
+        let times = factors.hours_a_year * 3600.0 / seconds as f64;
+        let Interval { mean, low, high } = self.expected_crashes(outcome)?;
+        let margin = |simulated: f64, bound: fn(&Factor) -> Option<f64>| {
+            let all = self.outcomes.iter().zip(&factors.by_outcome).enumerate();
+            let counted = all.filter(|(index, _)| kind.is_none_or(|kind| kind == *index));
+            let margins = counted.filter_map(|(_, (name, factor))| {
+                let relative = bound(factor).filter(|_| factor.factor > 0.0)? / factor.factor - 1.0;
+                Some(self.expected_crashes(name)?.mean * relative)
+            });
+            margins.fold(simulated - mean, f64::hypot).abs()
+        };
+        Some(Interval {
+            mean: times * mean,
+            low: low.map(|low| times * (mean - margin(low, |factor| factor.low)).max(0.0)),
+            high: high.map(|high| times * (mean + margin(high, |factor| factor.high))),
+        })
+    }
+
     /// The sum of the observations' probabilities per million vehicle-km.
     pub fn risk_rate(&self, outcome: &str) -> Option<Interval> {
         let kind = self.kind(outcome)?;
@@ -190,7 +228,9 @@ impl Risk {
                 period_start_s: key.period * i64::from(self.size.period),
                 observations: traffic.observations / replications,
                 speed_kmh: traffic.metres / traffic.observations / KMH,
-                probabilities: sums.iter().map(|sum| sum / replications).collect(),
+                probabilities: (sums.iter().enumerate())
+                    .map(|(outcome, sum)| sum / replications * self.factor(outcome).factor)
+                    .collect(),
             }
         })
     }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::controls::{Controls, Enforcement, ExitSign, LaneClosure, VariableLimit};
+use super::controls::{Controls, Enforcement, ExitSign, HoldSpeed, LaneClosure, VariableLimit};
 use crate::document::{Checked, Field, is_default};
 use crate::network::Network;
 use crate::network::check::{check_ends, unknown_road};
@@ -19,6 +19,7 @@ pub(crate) enum Change {
     Enforcement(Enforcement),
     ExitSign(ExitSign),
     LaneClosure(LaneClosure),
+    HoldSpeed(HoldSpeed),
 }
 
 /// Declares a change that holds on a stretch of one road: by default, all of it.
@@ -185,7 +186,8 @@ impl Change {
             Self::VariableLimit(_)
             | Self::Enforcement(_)
             | Self::ExitSign(_)
-            | Self::LaneClosure(_) => {}
+            | Self::LaneClosure(_)
+            | Self::HoldSpeed(_) => {}
         }
         Ok(())
     }

@@ -1,4 +1,6 @@
-//! Controls on traffic: variable limits, enforcement, signs and closures.
+//! Controls on traffic: variable limits, enforcement, signs, closures and held speeds.
+
+use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
@@ -81,6 +83,24 @@ on_a_stretch! {
     }
 }
 
+on_a_stretch! {
+    /// A speed that no driver wants to pass, as in a queue that comes from beyond the network.
+    HoldSpeed {
+        schedule: Vec<HeldSpeed>,
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct HeldSpeed {
+    pub start: f64,
+    pub end: f64,
+    /// In km/h.
+    pub speed: f64,
+}
+
+pub(crate) const HELD_KMH: RangeInclusive<f64> = 3.0..=300.0;
+
 /// Checked controls, with their names resolved.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Controls {
@@ -98,6 +118,8 @@ pub(crate) struct LimitZone {
     pub rules: VariableLimit,
     /// The station of `rules.by_detector`.
     pub station: Option<usize>,
+    /// Whether it holds every driver to its speed, where a limit is one that drivers may exceed.
+    pub holds: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -118,6 +140,7 @@ impl Controls {
             }
             Change::ExitSign(sign) => self.signs.push(sign.check(field, network)?),
             Change::LaneClosure(closure) => self.closures.push(closure.check(field, network)?),
+            Change::HoldSpeed(hold) => self.limits.push(hold.check(field, network)?),
             _ => {}
         }
         Ok(())
@@ -147,7 +170,23 @@ impl VariableLimit {
             .transpose()?;
         let rule = self.by_detector.as_ref();
         let station = rule.map(|rule| rule.check(&field.at("by_detector"), network)).transpose()?;
-        Ok(LimitZone { stretch, rules: self.clone(), station })
+        Ok(LimitZone { stretch, rules: self.clone(), station, holds: false })
+    }
+}
+
+impl HoldSpeed {
+    fn check(&self, field: &Field, network: &Network) -> Checked<LimitZone> {
+        let stretch = self.stretch(field, &network.spec)?;
+        let mut schedule = Vec::new();
+        for (field, &HeldSpeed { start, end, speed }) in field.at("schedule").items(&self.schedule)
+        {
+            check_period(&field, start, end)?;
+            let limit = field.at("speed").within(speed, HELD_KMH, "km/h")?;
+            schedule.push(ScheduledLimit { start, end, limit });
+        }
+        let (road, from, to) = (self.road.clone(), self.from, self.to);
+        let rules = VariableLimit { road, from, to, schedule, when_wet: None, by_detector: None };
+        Ok(LimitZone { stretch, rules, station: None, holds: true })
     }
 }
 

@@ -3,6 +3,7 @@
 pub(crate) mod changes;
 pub(crate) mod controls;
 pub(crate) mod demand;
+pub(crate) mod factors;
 pub(crate) mod fleet;
 mod layers;
 mod od_table;
@@ -19,6 +20,7 @@ use crate::driver::{Behaviour, Fleet, PARAMETERS};
 use crate::error::{Error, Result};
 use crate::network::Network;
 use crate::safety::Model;
+use crate::safety::factors::LocalFactors;
 pub(crate) use changes::Stretch;
 use controls::Controls;
 use demand::Demand;
@@ -44,6 +46,8 @@ pub struct Scenario {
     pub(crate) fleet: Fleet,
     pub(crate) behaviour: Behaviour,
     pub(crate) controls: Controls,
+    /// The local crash factors for `model`, if there are any.
+    pub(crate) factors: Option<LocalFactors>,
 }
 
 /// All in s. Time 0 is the end of the warm-up.
@@ -109,6 +113,19 @@ impl Scenario {
             let remedy = "add `demand: (flows: [(from: \"...\", to: \"...\", flow: 1500)])`";
             return Err(place(root.at("demand").fault("the scenario has no demand", remedy)));
         }
+        Self::assemble(layers, spec, Arc::new(network), model, controls)
+    }
+
+    /// Checks what is left once every file has been read.
+    fn assemble(
+        layers: Layers,
+        mut spec: ScenarioSpec,
+        network: Arc<Network>,
+        model: Model,
+        controls: Controls,
+    ) -> Result<Self> {
+        let root = Field::root();
+        let place = |fault| layers.error(fault);
         let timing = check_timing(&spec, &network, &model).map_err(place)?;
         let seconds = -timing.warmup as f64..timing.duration as f64;
         let demand = spec.demand.check(&root.at("demand"), &network, seconds).map_err(place)?;
@@ -118,8 +135,19 @@ impl Scenario {
             field.within(value.unwrap_or(low), low..=high, parameter.unit).map_err(place)?;
         }
         let behaviour = spec.drivers.behaviour();
-        let network = Arc::new(network);
-        Ok(Self { layers, spec, network, model, timing, demand, fleet, behaviour, controls })
+        let factors = factors::check(&spec, &model).map_err(place)?;
+        Ok(Self {
+            layers,
+            spec,
+            network,
+            model,
+            timing,
+            demand,
+            fleet,
+            behaviour,
+            controls,
+            factors,
+        })
     }
 
     /// The scenario's name; by default, its file's.

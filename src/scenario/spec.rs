@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::changes::Change;
 use super::demand::DemandSpec;
+use super::factors::FactorSet;
 use super::fleet::FleetSpec;
 use crate::document::is_default;
 use crate::driver::DriversSpec;
@@ -38,6 +39,12 @@ pub(crate) struct ScenarioSpec {
     pub seed: Option<u64>,
     #[serde(skip_serializing_if = "is_default")]
     pub surface: Option<Surface>,
+    /// The hours of a year that have the scored time's traffic: by default, all.
+    #[serde(skip_serializing_if = "is_default")]
+    pub hours_a_year: Option<f64>,
+    /// A set for each crash model that has been calibrated here.
+    #[serde(skip_serializing_if = "is_default")]
+    pub crash_factors: Option<Vec<FactorSet>>,
     #[serde(skip_serializing_if = "is_default")]
     pub demand: DemandSpec,
     #[serde(skip_serializing_if = "is_default")]
@@ -70,7 +77,7 @@ pub(super) use overlay;
 impl ScenarioSpec {
     pub fn overlay(&mut self, top: Self) {
         overlay!(self, top; name, network, model, warmup, duration, step, detector_period);
-        overlay!(self, top; replications, seed, surface);
+        overlay!(self, top; replications, seed, surface, hours_a_year, crash_factors);
         self.demand.overlay(top.demand);
         self.fleet.overlay(top.fleet);
         self.drivers.overlay(top.drivers);

@@ -147,6 +147,7 @@ impl Course {
                 segments: first..self.segments.len(),
                 cues: SpeedCues {
                     limit: (geometry.limit * KMH) as f32,
+                    held: f32::INFINITY,
                     compliance: enforced.fold(0.0, |most, (_, share)| share.max(most)) as f32,
                     radius: geometry.radius.map_or(f32::INFINITY, |radius| radius as f32),
                     superelevation: geometry.superelevation as f32,

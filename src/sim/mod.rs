@@ -46,7 +46,8 @@ const MAX_GUIDES: usize = 30_000_000;
 /// A scenario made ready to simulate. Any number of replications can share it.
 #[derive(Debug, Clone)]
 pub struct Simulator {
-    scenario: Scenario,
+    /// Its behaviour and the slices of its OD pairs may be changed: nothing else is built on them.
+    pub(crate) scenario: Scenario,
     course: Course,
     /// The roads that demand is bound for, in order.
     destinations: Vec<usize>,

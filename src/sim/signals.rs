@@ -72,8 +72,11 @@ impl Signals {
         for (cues, section) in self.cues.iter_mut().zip(&course.sections) {
             let signs = self.signs.iter().zip(&controls.limits);
             let here = signs.filter(|(_, zone)| zone.stretch.covers(section.road, section.from));
-            let shown = here.filter_map(|(sign, _)| sign.shown);
-            cues.limit = shown.map(|limit| (limit * KMH) as f32).fold(section.cues.limit, f32::min);
+            *cues = section.cues;
+            for (shown, zone) in here.filter_map(|(sign, zone)| Some((sign.shown?, zone))) {
+                let cue = if zone.holds { &mut cues.held } else { &mut cues.limit };
+                *cue = cue.min((shown * KMH) as f32);
+            }
         }
     }
 

@@ -114,7 +114,7 @@ impl Run {
         let extent = Extent { roads: roads.collect(), seconds: 0..scenario.timing.duration };
         Self {
             scenario: scenario.clone(),
-            risk: Risk::new(scenario.model(), extent),
+            risk: Risk::new(scenario.model(), extent).with_factors(scenario.factors.clone()),
             replications: Vec::new(),
         }
     }
@@ -199,6 +199,8 @@ impl Run {
                 ),
             ),
         ];
-        checks.into_iter().filter_map(|(applies, warning)| applies.then_some(warning)).collect()
+        let traffic =
+            checks.into_iter().filter_map(|(applies, warning)| applies.then_some(warning));
+        traffic.chain(self.scenario.factor_warning()).collect()
     }
 }
