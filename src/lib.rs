@@ -16,12 +16,14 @@ mod table;
 
 pub use driver::{PARAMETERS, Parameter};
 pub use error::{Error, Result};
+pub use formats::trajectories::{ReferencePoint, Trajectories, TrajectoryOptions};
 pub use network::{Network, Road};
 pub use numeric::interval::Interval;
 pub use numeric::vector::VectorLevel;
 pub use project::{check, init};
 pub use report::{Outputs, run_to};
 pub use safety::Factor;
+pub use report::{Scored, score, score_to};
 pub use safety::{Cell, Frame, HotSpot, Model, Risk, State};
 pub use scenario::Scenario;
 pub use sim::{Simulator, Tally, VehicleCounts};

@@ -4,7 +4,9 @@ mod check;
 mod console;
 mod flags;
 mod init;
+mod mapping;
 mod run;
+mod score;
 
 use std::process::ExitCode;
 
@@ -33,6 +35,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Args),
+    Score(Box<score::Args>),
     Check(check::Args),
     Init(init::Args),
 }
@@ -57,6 +60,7 @@ fn execute(cli: Cli, console: &Console) -> Result<()> {
     }
     match cli.command {
         Command::Run(args) => args.execute(console),
+        Command::Score(args) => args.execute(console),
         Command::Check(args) => args.execute(console),
         Command::Init(args) => args.execute(console),
     }

@@ -2,4 +2,5 @@
 
 pub(crate) mod export;
 pub(crate) mod sumo;
+pub(crate) mod trajectories;
 pub(crate) mod xml;

@@ -2,4 +2,5 @@
 
 mod calibrate_crashes;
 mod run;
+mod score;
 mod support;

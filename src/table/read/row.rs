@@ -83,6 +83,11 @@ impl<'a> Row<'a> {
         }
     }
 
+    /// Seconds since midnight, if the cell is a time of day with no date.
+    pub(crate) fn time_of_day(&self, column: Column) -> Option<f64> {
+        date::time_of_day(self.text(column)).map(|time| time.as_secs_f64())
+    }
+
     /// The date from one column at the time of day from another.
     pub(crate) fn date_and_time(&self, date: Column, time: Column) -> Result<DateTime> {
         let text = self.text(time);

@@ -1,0 +1,172 @@
+//! What is wrong with the data: counted, and put into words.
+
+use serde_json::{Value, json};
+
+use super::sample::Names;
+use crate::error::{Error, Result};
+use crate::numeric::KMH;
+use crate::safety::{Frame, State};
+use crate::table::excerpt;
+
+/// No road vehicle is faster, in m/s.
+const FASTEST: f32 = 250.0 * KMH as f32;
+/// No tyre grips harder, in m/s².
+const HARDEST: f32 = 12.0;
+/// Given speeds may differ from those of the positions by this factor before a unit is in doubt.
+const SPEED_MISMATCH: f64 = 1.25;
+
+/// Rows of the file that have one fault.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct FaultyRows {
+    count: u64,
+    first_line: u64,
+}
+
+/// Observations that have one fault.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct FaultyStates {
+    pub count: u64,
+    /// The time and the vehicles of the first.
+    first: (i64, Vec<u32>),
+    /// The same in words, once names are known.
+    example: String,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Faults {
+    /// Copies of an earlier row.
+    pub(super) repeats: FaultyRows,
+    /// Rows that give other values for the vehicle and time of an earlier row.
+    pub(super) clashes: FaultyRows,
+    pub(super) jumps: FaultyRows,
+    pub(super) off_network: FaultyRows,
+    pub(super) lengths: FaultyRows,
+    pub(super) without_speed: u64,
+    /// Vehicles whose front is at or beyond their leader's rear.
+    pub overlaps: FaultyStates,
+    speeds: FaultyStates,
+    accelerations: FaultyStates,
+    /// Given speeds over those of the positions, if that is far from 1.
+    speed_ratio: Option<f64>,
+}
+
+impl FaultyRows {
+    pub(super) fn note_if(&mut self, is_faulty: bool, line: u64) {
+        if is_faulty {
+            self.first_line = if self.count == 0 { line } else { self.first_line.min(line) };
+            self.count += 1;
+        }
+    }
+
+    fn warning(&self, what: &str) -> Option<String> {
+        let Self { count, first_line } = self;
+        (*count > 0).then(|| format!("rows {what}: {count}, the first on line {first_line}"))
+    }
+}
+
+impl FaultyStates {
+    fn note(&mut self, time: i64, vehicles: impl Iterator<Item = State>) {
+        if self.count == 0 {
+            self.first = (time, vehicles.map(|state| state.vehicle).collect());
+        }
+        self.count += 1;
+    }
+
+    fn warning(&self, what: &str) -> Option<String> {
+        let Self { count, example, .. } = self;
+        (*count > 0).then(|| format!("observations {what}: {count}, the first {example}"))
+    }
+}
+
+impl Faults {
+    pub(super) fn inspect(&mut self, frame: &Frame, state: &State) {
+        let own = || std::iter::once(*state);
+        if state.leader_gap <= 0.0 {
+            self.overlaps.note(frame.time, own().chain(frame.leader(state)));
+        }
+        if !(0.0..=FASTEST).contains(&state.speed) {
+            self.speeds.note(frame.time, own());
+        }
+        if state.acceleration.abs() > HARDEST {
+            self.accelerations.note(frame.time, own());
+        }
+    }
+
+    /// Takes the distance driven as `measured` by the positions and as `claimed` by the speeds.
+    pub(super) fn compare_speeds(&mut self, measured: f64, claimed: f64) {
+        const TELLING_METRES: f64 = 100.0;
+        let is_far = |ratio: &f64| !(1.0 / SPEED_MISMATCH..=SPEED_MISMATCH).contains(ratio);
+        self.speed_ratio = (measured > TELLING_METRES).then(|| claimed / measured).filter(is_far);
+    }
+
+    pub(super) fn name_vehicles(&mut self, names: &Names) {
+        for states in [&mut self.overlaps, &mut self.speeds, &mut self.accelerations] {
+            let (time, vehicles) = &states.first;
+            let quoted =
+                |&vehicle: &u32| format!("`{}`", excerpt(names.vehicles.name(vehicle), 40));
+            let vehicles: Vec<_> = vehicles.iter().map(quoted).collect();
+            states.example = format!("of vehicle {} at {time} s", vehicles.join(" behind "));
+        }
+    }
+
+    /// A fault in so many of the `rows` means that the file was misread.
+    pub(super) fn refuse_if_pervasive(&self, rows: u64) -> Result<()> {
+        let refusals = [
+            (
+                self.clashes,
+                rows / 20,
+                "give other values for the vehicle and time of an earlier row",
+                "give each vehicle its own name and times enough digits, or pick one recording \
+                 with `--only COLUMN=VALUE`",
+            ),
+            (
+                self.off_network,
+                rows.saturating_sub(1),
+                "are off the network",
+                "check that it is the right network, and the units and origin of the positions",
+            ),
+        ];
+        match refusals.into_iter().find(|(faulty, most, ..)| faulty.count > *most) {
+            None => Ok(()),
+            Some((FaultyRows { count, first_line }, _, what, remedy)) => {
+                let cause = format!("{count} of {rows} rows, this among them, {what}");
+                Err(Error::input(cause).at_line(first_line).remedy(remedy))
+            }
+        }
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let (unknown, fastest) = (self.without_speed, f64::from(FASTEST) / KMH);
+        let mismatch = |ratio| {
+            format!("the given speeds are {ratio:.2} times those of the positions: check the units")
+        };
+        let warnings = [
+            self.speed_ratio.map(mismatch),
+            self.overlaps.warning("that overlap their leader, and so have no rear-end risk"),
+            self.speeds.warning(&format!("with a speed below 0 or above {fastest:.0} km/h")),
+            self.accelerations.warning(&format!("with an acceleration beyond ±{HARDEST} m/s²")),
+            (unknown > 0).then(|| format!("lone rows left out for want of a speed: {unknown}")),
+            self.repeats.warning("left out as copies of earlier ones"),
+            self.clashes.warning("left out for contradicting one of the same vehicle and time"),
+            self.off_network.warning("left out as off the network"),
+            self.jumps.warning("too far from the vehicle's last to be of the same trip"),
+            self.lengths.warning("whose length is not above 0, and was assumed instead"),
+        ];
+        warnings.into_iter().flatten().collect()
+    }
+
+    /// The counts, for a summary.
+    pub fn counts(&self) -> Value {
+        json!({
+            "overlaps": self.overlaps.count,
+            "impossible_speeds": self.speeds.count,
+            "impossible_accelerations": self.accelerations.count,
+            "impossible_lengths": self.lengths.count,
+            "jumps": self.jumps.count,
+            "repeated_rows": self.repeats.count,
+            "contradicting_rows": self.clashes.count,
+            "rows_off_network": self.off_network.count,
+            "rows_without_speed": self.without_speed,
+        })
+    }
+}

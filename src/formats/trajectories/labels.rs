@@ -1,0 +1,26 @@
+//! The words that files use for classes and surfaces.
+
+const CARS: [&str; 9] =
+    ["car", "passenger", "auto", "automobile", "light", "van", "suv", "motorcycle", "motorbike"];
+const HEAVY: [&str; 8] = ["heavy", "truck", "lorry", "hgv", "bus", "coach", "trailer", "truck_bus"];
+
+pub(super) fn is_heavy(class: &str) -> Option<bool> {
+    which(class, &CARS, &HEAVY)
+}
+
+pub(super) fn is_wet(surface: &str) -> Option<bool> {
+    which(surface, &["dry"], &["wet"])
+}
+
+/// Whether a cell is one of the ways to write "no value".
+pub(super) fn is_blank(text: &str) -> bool {
+    text.is_empty() || among(text, &["na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"])
+}
+
+pub(super) fn among(text: &str, words: &[impl AsRef<str>]) -> bool {
+    words.iter().any(|word| word.as_ref().eq_ignore_ascii_case(text))
+}
+
+fn which(text: &str, no: &[&str], yes: &[&str]) -> Option<bool> {
+    if among(text, no) { Some(false) } else { among(text, yes).then_some(true) }
+}

@@ -1,0 +1,79 @@
+//! `score` on lanerisk's own table, against the reference results and against `run`.
+
+use std::collections::BTreeMap;
+
+use crate::support::{Folder, Row, shipped};
+
+const PROBABILITIES: [&str; 3] = ["p_re", "p_lc", "p_ror"];
+const FEATURES: [&str; 5] = ["ra_need", "ra_lim", "rg_lead", "rg_lag", "lateral_excess"];
+const CELL: [&str; 3] = ["road", "from_m", "period_start_s"];
+
+pub fn reference(name: &str) -> String {
+    shipped(&format!("tests/reference/scoring/{name}"))
+}
+
+fn by_key<'a>(rows: &'a [Row], key: &[&str]) -> BTreeMap<Vec<&'a str>, &'a Row> {
+    let keyed: BTreeMap<_, _> =
+        rows.iter().map(|row| (key.iter().map(|name| row.text(name)).collect(), row)).collect();
+    assert_eq!(keyed.len(), rows.len());
+    keyed
+}
+
+/// The two tables have the same keys, and in `columns` the same numbers or both none.
+fn assert_close(tables: [&[Row]; 2], key: &[&str], columns: &[&str], relative: f64, absolute: f64) {
+    let [found, expected] = tables.map(|rows| by_key(rows, key));
+    assert!(!expected.is_empty() && found.keys().eq(expected.keys()));
+    for (key, expected) in expected {
+        for column in columns {
+            let texts = [found[&key].text(column), expected.text(column)];
+            let is_close = match texts.map(|text| text.parse::<f64>().ok()) {
+                [Some(a), Some(b)] => (a - b).abs() <= absolute.max(relative * b.abs()),
+                _ => texts == ["", ""],
+            };
+            assert!(is_close, "{column} of {key:?}: {texts:?}");
+        }
+    }
+}
+
+pub fn assert_same_cells(folder: &Folder, found: &str, expected: &str, relative: f64) {
+    let tables = [&folder.rows(found)[..], &folder.rows(expected)];
+    assert_close(tables, &CELL, &["observations"], 0.0, 0.0);
+    assert_close(tables, &CELL, &PROBABILITIES, relative, 1e-12);
+}
+
+#[test]
+fn every_reference_row_and_cell_is_reproduced() {
+    let folder = Folder::new();
+    folder.succeeds("score --observations o.csv", &[&reference("trajectories.csv")]);
+    let tables = [&folder.rows("o.csv")[..], &folder.rows(&reference("observations.csv"))];
+    assert_close(tables, &["time", "vehicle"], &FEATURES, 1e-3, 1e-4);
+    assert_close(tables, &["time", "vehicle"], &PROBABILITIES, 1e-3, 1e-12);
+    assert_same_cells(&folder, "results/cells.csv", &reference("cells.csv"), 1e-3);
+    let summary = folder.json("results/summary.json");
+    assert_eq!(summary["data"]["derived"], serde_json::json!({}));
+    assert!(summary["expected_crashes"]["total"]["low"].is_null());
+}
+
+#[test]
+fn scoring_a_run_again_gives_its_cells() {
+    let (folder, network) = (Folder::new(), shipped("networks/a44.ron"));
+    for (file, setting) in
+        [("t.csv", "surface=dry"), ("t.parquet", "surface=wet"), ("t.csv.gz", "step=0.25")]
+    {
+        let flags = format!("--set duration=420 --set {setting} --trajectories {file}");
+        folder.succeeds(
+            &format!("run --replications 1 -o run {flags}"),
+            &[&shipped("scenarios/a44-peak.ron")],
+        );
+        folder.succeeds("score", &[file, "--network", &network]);
+        assert_same_cells(&folder, "results/cells.csv", "run/cells.csv", 1e-3);
+        let [run, scored] =
+            ["run", "results"].map(|name| folder.json(&format!("{name}/summary.json")));
+        for key in ["expected_crashes", "risk_rate"] {
+            let total =
+                |summary: &serde_json::Value| summary[key]["total"]["mean"].as_f64().unwrap();
+            assert!((total(&scored) / total(&run) - 1.0).abs() < 1e-4, "{key}");
+        }
+        assert_eq!(scored["warnings"], serde_json::json!([]));
+    }
+}
