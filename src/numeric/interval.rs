@@ -30,20 +30,37 @@ impl Interval {
     pub(crate) fn of_ratio(top: &[f64], bottom: &[f64]) -> Self {
         let (top_sum, bottom_sum) = (top.iter().sum::<f64>(), bottom.iter().sum::<f64>());
         let mean = if bottom_sum > 0.0 { top_sum / bottom_sum } else { 0.0 };
-        let n = top.len() as f64;
+        if top.len() > 1 && top_sum == 0.0 && bottom_sum > 0.0 {
+            return Self { mean, low: Some(0.0), high: Some(0.0) };
+        }
+        Self::around(mean, &jackknife_logs(top, bottom))
+    }
+
+    /// One [ratio](Self::of_ratio) over another, where all four figures come from the same
+    /// replications. Neither ratio may be 0.
+    pub(crate) fn of_two_ratios(top: [&[f64]; 2], bottom: [&[f64]; 2]) -> Self {
+        let ratio = |[a, b]: [&[f64]; 2]| a.iter().sum::<f64>() / b.iter().sum::<f64>();
+        let [above, below] = [top, bottom].map(|[a, b]| jackknife_logs(a, b));
+        let logs: Vec<f64> = above.iter().zip(below).map(|(above, below)| above - below).collect();
+        Self::around(ratio(top) / ratio(bottom), &logs)
+    }
+
+    /// `logs` are the logarithms of the estimate with each replication left out in turn.
+    fn around(mean: f64, logs: &[f64]) -> Self {
+        let n = logs.len() as f64;
         let bounds = |low, high| Self { mean, low, high };
         let Ok(student) = StudentsT::new(0.0, 1.0, n - 1.0) else { return bounds(None, None) };
-        if top_sum == 0.0 && bottom_sum > 0.0 {
-            return bounds(Some(0.0), Some(0.0));
-        }
-        let pairs = sums_of_the_rest(top).into_iter().zip(sums_of_the_rest(bottom));
-        let logs: Vec<f64> = pairs.map(|(top, bottom)| (top / bottom).ln()).collect();
         let centre = logs.iter().sum::<f64>() / n;
         let variance = logs.iter().map(|log| (log - centre).powi(2)).sum::<f64>() * (n - 1.0) / n;
         let factor = (student.inverse_cdf(0.975) * variance.sqrt()).exp();
         let usable = |bound: f64| (factor.is_finite() && bound.is_finite()).then_some(bound);
         bounds(usable(mean / factor), usable(mean * factor))
     }
+}
+
+fn jackknife_logs(top: &[f64], bottom: &[f64]) -> Vec<f64> {
+    let pairs = sums_of_the_rest(top).into_iter().zip(sums_of_the_rest(bottom));
+    pairs.map(|(top, bottom)| (top / bottom).ln()).collect()
 }
 
 /// Each value's complement, found without subtracting, which one huge value would spoil.

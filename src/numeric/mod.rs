@@ -4,6 +4,7 @@ pub(crate) mod block;
 pub(crate) mod float;
 pub(crate) mod interval;
 pub(crate) mod random;
+pub(crate) mod rank;
 pub(crate) mod vector;
 
 /// Metres per second in one km/h.

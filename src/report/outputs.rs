@@ -63,6 +63,7 @@ pub fn run_to(scenario: &Scenario, options: &RunOptions, outputs: &Outputs) -> R
     observations.map(ObservationWriter::finish).transpose()?;
     summary::write(summary_file, &summary::of_run(&run))?;
     tables::cells(&mut staging, &outputs.folder, run.risk())?;
+    tables::conflicts(&mut staging, &outputs.folder, run.risk(), Into::into)?;
     tables::detectors(&mut staging, &outputs.folder, &run)?;
     staging.commit()?;
     Ok(run)

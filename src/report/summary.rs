@@ -66,6 +66,8 @@ pub(crate) fn of_risk(risk: &Risk, network: Option<&Network>) -> Value {
         "tail_share": by_kind(&|name| Some(json!(risk.tail_share(name)?))),
         "calibrated": risk.is_calibrated(),
         "crashes_a_year": risk.is_calibrated().then(|| by_kind(&|name| Some(json!(risk.crashes_a_year(name)?)))),
+        "conflicts": risk.conflict_count(),
+        "agreement_with_conflicts": by_kind(&|name| Some(json!(risk.agreement_with_conflicts(name)))),
         "hot_spots": risk.hot_spots(HOT_SPOTS).into_iter().map(described).collect::<Vec<_>>(),
     })
 }

@@ -1,8 +1,9 @@
-//! `cells.csv` and `detectors.csv`.
+//! `cells.csv`, `conflicts.csv` and `detectors.csv`.
 
 use std::path::Path;
 
 use crate::error::Result;
+use crate::numeric::KMH;
 use crate::safety::Risk;
 use crate::study::Run;
 use crate::table::Kind::{Integer, Number, Text};
@@ -35,6 +36,47 @@ pub(crate) fn cells(staging: &mut Staging, folder: &Path, risk: &Risk) -> Result
         ];
         row.extend(cell.probabilities.into_iter().map(single));
         table.row(&row)?;
+    }
+    table.finish()
+}
+
+/// `name` turns a vehicle's number into what the user knows it by.
+pub(crate) fn conflicts<'n>(
+    staging: &mut Staging,
+    folder: &Path,
+    risk: &'n Risk,
+    name: impl Fn(u32) -> Value<'n>,
+) -> Result<()> {
+    let columns = [
+        ("replication", Integer),
+        ("time_s", Integer),
+        ("road", Text),
+        ("chainage_m", Number),
+        ("lane", Integer),
+        ("type", Text),
+        ("follower", Text),
+        ("leader", Text),
+        ("min_ttc_s", Number),
+        ("pet_s", Number),
+        ("max_drac_ms2", Number),
+        ("speed_difference_kmh", Number),
+    ];
+    let mut table = TableWriter::create(staging, folder.join("conflicts.csv"), &columns)?;
+    for conflict in risk.conflicts() {
+        table.row(&[
+            conflict.replication.into(),
+            conflict.time_s.into(),
+            (&risk.extent.roads[conflict.road as usize].0).into(),
+            single(conflict.chainage_m),
+            conflict.lane.into(),
+            if conflict.is_lane_change { "lane_change" } else { "rear_end" }.into(),
+            name(conflict.follower),
+            name(conflict.leader),
+            conflict.min_ttc_s.into(),
+            conflict.pet_s.into(),
+            conflict.max_drac.into(),
+            single(f64::from(conflict.speed_difference) / KMH),
+        ])?;
     }
     table.finish()
 }

@@ -112,6 +112,7 @@ pub(crate) fn risk(
         rows.push(std::iter::once(outcome_title(model, name)).chain(figures).collect());
     }
     columns(f, &rows)?;
+    writeln!(f, "Classic conflicts in that time: {}", interval(risk.conflict_count()))?;
     for name in risk.outcomes() {
         if let Some(share) = risk.tail_share(name).filter(|&share| share > HEAVY_TAIL) {
             let title = outcome_title(model, name);

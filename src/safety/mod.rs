@@ -8,15 +8,18 @@
 
 mod assess;
 pub(crate) mod cells;
+pub(crate) mod conflicts;
 pub(crate) mod factors;
 pub(crate) mod features;
 mod frame;
 mod logit;
 pub(crate) mod model;
+pub(crate) mod replay;
 pub(crate) mod risk;
 mod tail;
 
 pub(crate) use assess::{Assessment, Assessor};
+pub use conflicts::Conflict;
 pub use factors::Factor;
 pub(crate) use frame::States;
 pub use frame::{Frame, State};

@@ -7,11 +7,14 @@ use serde::Serialize;
 
 use super::assess::Assessment;
 use super::cells::{CellKey, CellTable, Place, Traffic};
+use super::conflicts::Conflict;
 use super::factors::{Factor, LocalFactors};
 use super::model::{CellSize, Model};
+use super::replay::Replay;
 use super::tail::Tail;
 use crate::numeric::KMH;
 use crate::numeric::interval::Interval;
+use crate::numeric::rank::rank_correlation;
 
 /// The roads and the time that were observed. It says which cells are short.
 #[derive(Debug, Clone)]
@@ -25,7 +28,7 @@ pub(crate) struct Extent {
 #[derive(Debug, Clone)]
 pub struct Risk {
     outcomes: Vec<String>,
-    size: CellSize,
+    pub(crate) size: CellSize,
     pub(crate) extent: Extent,
     /// Every figure that is handed out includes them.
     pub(crate) factors: Option<LocalFactors>,
@@ -33,6 +36,9 @@ pub struct Risk {
     cells: CellTable,
     tails: Vec<Tail>,
     pub(crate) replications: Vec<BTreeMap<Place, PlaceRisk>>,
+    conflicts: Vec<Conflict>,
+    /// The first that any replication kept.
+    pub(crate) replay: Option<Replay>,
 }
 
 /// One length of road in one replication, over all periods.
@@ -43,6 +49,20 @@ pub(crate) struct PlaceRisk {
     pub expected: Vec<f64>,
     /// By outcome: the plain sum of the observations' probabilities.
     pub summed: Vec<f64>,
+    pub conflicts: f64,
+}
+
+impl PlaceRisk {
+    pub fn blank(outcomes: usize) -> Self {
+        Self { expected: vec![0.0; outcomes], summed: vec![0.0; outcomes], ..Self::default() }
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.traffic.add(&other.traffic);
+        self.expected.iter_mut().zip(&other.expected).for_each(|(sum, more)| *sum += more);
+        self.summed.iter_mut().zip(&other.summed).for_each(|(sum, more)| *sum += more);
+        self.conflicts += other.conflicts;
+    }
 }
 
 /// One cell's means over replications.
@@ -97,7 +117,17 @@ impl Risk {
         let outcomes = model.outcomes();
         let tails = vec![Tail::default(); outcomes.len()];
         let (size, cells) = (model.spec.cell, CellTable::default());
-        Self { outcomes, size, extent, factors: None, cells, tails, replications: Vec::new() }
+        Self {
+            outcomes,
+            size,
+            extent,
+            factors: None,
+            cells,
+            tails,
+            replications: Vec::new(),
+            conflicts: Vec::new(),
+            replay: None,
+        }
     }
 
     /// For a risk that has no replications yet.
@@ -111,8 +141,7 @@ impl Risk {
 
     /// Replications must be added in order, for sums to be the same on any number of threads.
     pub(crate) fn add(&mut self, assessment: &Assessment) {
-        let zeros = vec![0.0; self.outcomes.len()];
-        let blank = PlaceRisk { expected: zeros.clone(), summed: zeros, ..PlaceRisk::default() };
+        let blank = PlaceRisk::blank(self.outcomes.len());
         let mut places = BTreeMap::new();
         for (key, traffic, probabilities) in assessment.cells.rows() {
             let weight = self.weight(key);
@@ -123,6 +152,16 @@ impl Risk {
                 place.expected[outcome] += p * weight * factor.factor;
                 place.summed[outcome] += p * traffic.observations * factor.on_rate();
             }
+        }
+        for conflict in &assessment.conflicts {
+            let index = (conflict.chainage_m / self.size.length).floor() as i32;
+            let place = Place { road: conflict.road, index };
+            places.entry(place).or_insert_with(|| blank.clone()).conflicts += 1.0;
+            self.conflicts
+                .push(Conflict { replication: self.replications.len() as u32, ..*conflict });
+        }
+        if self.replay.is_none() {
+            self.replay.clone_from(&assessment.replay);
         }
         self.replications.push(places);
         self.cells = self.cells.plus(&assessment.cells);
@@ -214,6 +253,35 @@ impl Risk {
         Some(self.tails[self.kind(outcome)??].share())
     }
 
+    /// The classic conflicts, by replication and time.
+    pub fn conflicts(&self) -> &[Conflict] {
+        &self.conflicts
+    }
+
+    /// Conflicts in one replication's scored time.
+    pub fn conflict_count(&self) -> Interval {
+        Interval::of_mean(&self.series(|_, place| place.conflicts))
+    }
+
+    /// Spearman's correlation between the model's ranking of places and that by conflicts.
+    ///
+    /// It is absent where either ranks all places alike, as when there are no conflicts.
+    pub fn agreement_with_conflicts(&self, outcome: &str) -> Option<f64> {
+        let kind = self.kind(outcome)?;
+        let pair = |place: PlaceRisk| (of_kind(&place.expected, kind), place.conflicts);
+        let (expected, conflicts): (Vec<_>, Vec<_>) = self.places().into_values().map(pair).unzip();
+        rank_correlation(&expected, &conflicts)
+    }
+
+    /// Every place that had traffic, summed over replications.
+    pub(crate) fn places(&self) -> BTreeMap<Place, PlaceRisk> {
+        let mut sums = BTreeMap::new();
+        for (place, risk) in self.replications.iter().flatten() {
+            sums.entry(*place).or_insert_with(|| PlaceRisk::blank(self.outcomes.len())).add(risk);
+        }
+        sums
+    }
+
     /// The cells that had traffic, by road, chainage and period.
     pub fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
         let mut rows: Vec<_> = self.cells.rows().collect();
@@ -237,11 +305,8 @@ impl Risk {
 
     /// The `count` lengths of road with the most expected crashes, the worst first.
     pub fn hot_spots(&self, count: usize) -> Vec<HotSpot> {
-        let mut sums: BTreeMap<Place, Vec<f64>> = BTreeMap::new();
-        for (place, risk) in self.replications.iter().flatten() {
-            let sum = sums.entry(*place).or_insert_with(|| vec![0.0; self.outcomes.len()]);
-            sum.iter_mut().zip(&risk.expected).for_each(|(sum, more)| *sum += more);
-        }
+        let sums: BTreeMap<Place, Vec<f64>> =
+            self.places().into_iter().map(|(place, sum)| (place, sum.expected)).collect();
         let total: f64 = sums.values().flatten().sum();
         let mut ranked: Vec<_> =
             sums.into_iter().filter(|(_, sum)| of_kind(sum, None) > 0.0).collect();
