@@ -21,11 +21,15 @@ pub use network::{Network, Road};
 pub use numeric::interval::Interval;
 pub use numeric::vector::VectorLevel;
 pub use project::{check, init};
+pub use report::{Merged, compare_shard_to, compare_to, merge_to, run_shard_to};
 pub use report::{Outputs, run_to};
 pub use report::{Scored, score, score_to};
 pub use safety::Factor;
 pub use safety::{Cell, Conflict, Frame, HotSpot, Model, Risk, State};
 pub use scenario::Scenario;
 pub use sim::{Simulator, Tally, VehicleCounts};
+pub use study::{
+    Alternative, Comparison, ComparisonPlan, Ratio, Shard, StretchRatios, Sweep, Verdict, compare,
+};
 pub use study::{DetectorReading, Progress, Run, RunOptions, run};
 pub use table::{DateOrder, DecimalMark, Delimiter, Encoding, TableOptions};

@@ -20,9 +20,18 @@ macro_rules! examples {
 const EXAMPLES: &[(&str, &str)] = examples![
     "networks/a44.ron",
     "networks/benchmark-corridor.ron",
+    "scenarios/a44-curve.ron",
     "scenarios/a44-day.ron",
+    "scenarios/a44-enforcement.ron",
+    "scenarios/a44-lane-closure.ron",
+    "scenarios/a44-limit-80.ron",
+    "scenarios/a44-longer-merges.ron",
     "scenarios/a44-offpeak.ron",
     "scenarios/a44-peak.ron",
+    "scenarios/a44-signing.ron",
+    "scenarios/a44-variable-limits.ron",
+    "scenarios/a44-weaving-lane.ron",
+    "scenarios/a44-wet.ron",
     "scenarios/benchmark-corridor.csv",
     "scenarios/benchmark-corridor.ron",
 ];

@@ -2,9 +2,10 @@
 
 use std::fmt::Display;
 use std::io::{Write, stderr, stdout};
+use std::path::Path;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
-use lanerisk::Progress;
+use lanerisk::{Progress, Shard};
 
 /// Writing never fails a command: by then its files are safe, and a closed pipe is no fault.
 pub struct Console {
@@ -30,6 +31,18 @@ impl Console {
         for warning in warnings {
             let _ = writeln!(stderr(), "warning: {warning}");
         }
+    }
+
+    /// Ends a command that wrote a folder of results with a report.
+    pub fn conclude(&self, results: impl Display, warnings: Vec<String>, folder: &Path) {
+        self.result(results);
+        self.warn(warnings);
+        self.note(format_args!("Results are in {}; open report.html first", folder.display()));
+    }
+
+    pub fn shard_written(&self, shard: Shard, file: &Path) {
+        self.result(format_args!("Shard {shard} is in {}", file.display()));
+        self.note("When all shards are done, join them with `lanerisk merge`");
     }
 
     pub fn error(&self, error: impl Display) {

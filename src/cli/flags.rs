@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use lanerisk::{
-    DateOrder, DecimalMark, Delimiter, Encoding, Result, RunOptions, Scenario, TableOptions,
+    DateOrder, DecimalMark, Delimiter, Encoding, Result, RunOptions, Scenario, Shard, TableOptions,
     VectorLevel,
 };
 
@@ -14,6 +14,13 @@ pub struct Folder {
     /// The folder for results
     #[arg(short, long, value_name = "DIR", default_value = "results")]
     pub output: PathBuf,
+}
+
+#[derive(clap::Args)]
+pub struct ShardFlag {
+    /// Do only share I of N of the work, counted from 0, for `lanerisk merge` to join
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
 }
 
 /// Flags that change a scenario.

@@ -1,10 +1,12 @@
 //! Arguments, progress and messages, with a file for each command.
 
 mod check;
+mod compare;
 mod console;
 mod flags;
 mod init;
 mod mapping;
+mod merge;
 mod run;
 mod score;
 
@@ -35,7 +37,9 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Args),
+    Compare(Box<compare::Args>),
     Score(Box<score::Args>),
+    Merge(merge::Args),
     Check(check::Args),
     Init(init::Args),
 }
@@ -60,6 +64,8 @@ fn execute(cli: Cli, console: &Console) -> Result<()> {
     }
     match cli.command {
         Command::Run(args) => args.execute(console),
+        Command::Compare(args) => args.execute(console),
+        Command::Merge(args) => args.execute(console),
         Command::Score(args) => args.execute(console),
         Command::Check(args) => args.execute(console),
         Command::Init(args) => args.execute(console),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use lanerisk::{Outputs, Result};
 
 use super::Console;
-use super::flags::{Folder, ScenarioFlags, TableFlags, WorkFlags};
+use super::flags::{Folder, ScenarioFlags, ShardFlag, TableFlags, WorkFlags};
 
 /// Simulate a scenario and score its crash risk
 #[derive(clap::Args)]
@@ -27,6 +27,8 @@ pub struct Args {
     #[arg(long, value_name = "I", default_value_t = 0)]
     export_replication: u32,
     #[command(flatten)]
+    part: ShardFlag,
+    #[command(flatten)]
     work: WorkFlags,
     #[command(flatten)]
     tables: TableFlags,
@@ -39,10 +41,14 @@ impl Args {
         outputs.trajectories = self.trajectories;
         outputs.observations = self.observations;
         outputs.replication = self.export_replication;
-        let run = lanerisk::run_to(&scenario, &self.work.options(console, "Simulating"), &outputs)?;
-        console.result(&run);
-        console.warn(run.warnings());
-        console.note(format_args!("Results are in {}", outputs.folder.display()));
+        let options = || self.work.options(console, "Simulating");
+        if let Some(shard) = self.part.shard {
+            let file = lanerisk::run_shard_to(&scenario, &options(), shard, &outputs)?;
+            console.shard_written(shard, &file);
+            return Ok(());
+        }
+        let run = lanerisk::run_to(&scenario, &options(), &outputs)?;
+        console.conclude(&run, run.warnings(), &outputs.folder);
         Ok(())
     }
 }

@@ -57,9 +57,7 @@ impl Args {
             &self.work.options(console, "Scoring"),
             &outputs,
         )?;
-        console.result(&scored);
-        console.warn(scored.warnings());
-        console.note(format_args!("Results are in {}", outputs.folder.display()));
+        console.conclude(&scored, scored.warnings(), &outputs.folder);
         Ok(())
     }
 }

@@ -1,14 +1,15 @@
-//! Runs a scenario into a folder of results.
+//! Runs and comparisons into folders of results.
 
-use std::path::PathBuf;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
-use super::{summary, tables};
+use super::{comparison, geojson, page, summary, tables};
 use crate::error::{Error, Result};
 use crate::formats::export::{ObservationWriter, TrajectoryWriter};
 use crate::safety::{Frame, Scores};
 use crate::scenario::Scenario;
-use crate::study::{Recorder, Run, RunOptions, run_recorded};
-use crate::table::{Kind, Staging};
+use crate::study::{Comparison, ComparisonPlan, Recorder, Run, RunOptions, compare, run_recorded};
+use crate::table::{Kind, StagedFile, Staging};
 
 /// Where results go. They are written whole or not at all.
 #[derive(Debug, Clone)]
@@ -33,38 +34,112 @@ impl Outputs {
 
 /// As [`run`](crate::run), and writes the results.
 pub fn run_to(scenario: &Scenario, options: &RunOptions, outputs: &Outputs) -> Result<Run> {
-    if outputs.replication >= scenario.replications() {
-        return Err(Error::input(format!(
-            "there is no replication {} to export",
-            outputs.replication
-        ))
-        .remedy(format!("they count from 0 to {}", scenario.replications() - 1)));
-    }
-    // Opening the files first finds a folder that cannot be written to before any time is spent.
+    write_run(&outputs.folder, |staging| {
+        Exports::open(staging, scenario, outputs, &(0..scenario.replications()))?
+            .during(|recorders| run_recorded(scenario, options, recorders))
+    })
+}
+
+/// As [`compare`], and writes the results, with each side's own in a folder beneath.
+pub fn compare_to(
+    plan: &ComparisonPlan,
+    options: &RunOptions,
+    folder: impl AsRef<Path>,
+) -> Result<Comparison> {
+    write_comparison(folder.as_ref(), || compare(plan, options))
+}
+
+/// Opening a file first finds a folder that cannot be written to before any time is spent.
+fn start(folder: &Path) -> Result<(Staging, StagedFile)> {
     let mut staging = Staging::new();
-    let summary_file = staging.create(outputs.folder.join("summary.json"))?;
-    let trajectories = outputs.trajectories.as_deref();
-    let mut trajectories = trajectories
-        .map(|path| TrajectoryWriter::create(&mut staging, path, scenario.network()))
-        .transpose()?;
-    let observations = outputs.observations.as_deref();
-    let mut observations = observations
-        .map(|path| ObservationWriter::create(&mut staging, path, scenario.model(), Kind::Integer))
-        .transpose()?;
+    let summary_file = staging.create(folder.join("summary.json"))?;
+    Ok((staging, summary_file))
+}
 
-    let mut export = |frame: &Frame, scores: &Scores| {
-        trajectories.iter_mut().try_for_each(|file| file.record(frame))?;
-        observations.iter_mut().try_for_each(|file| file.record(frame, scores, Into::into))
-    };
-    let run =
-        run_recorded(scenario, options, vec![(outputs.replication, &mut export as Recorder)])?;
-
-    trajectories.map(TrajectoryWriter::finish).transpose()?;
-    observations.map(ObservationWriter::finish).transpose()?;
-    summary::write(summary_file, &summary::of_run(&run))?;
-    tables::cells(&mut staging, &outputs.folder, run.risk())?;
-    tables::conflicts(&mut staging, &outputs.folder, run.risk(), Into::into)?;
-    tables::detectors(&mut staging, &outputs.folder, &run)?;
+pub(super) fn write_run(
+    folder: &Path,
+    work: impl FnOnce(&mut Staging) -> Result<Run>,
+) -> Result<Run> {
+    let (mut staging, summary_file) = start(folder)?;
+    let run = work(&mut staging)?;
+    stage_run(&mut staging, summary_file, folder, &run)?;
     staging.commit()?;
     Ok(run)
+}
+
+pub(super) fn write_comparison(
+    folder: &Path,
+    work: impl FnOnce() -> Result<Comparison>,
+) -> Result<Comparison> {
+    let (mut staging, summary_file) = start(folder)?;
+    let results = work()?;
+    summary::write(summary_file, &comparison::summary(&results))?;
+    comparison::tables(&mut staging, folder, &results)?;
+    staging.write(folder.join(page::FILE), page::of_comparison(&results))?;
+    for (side, run) in results.runs().enumerate() {
+        let folder = folder.join(comparison::folder_of(side));
+        let summary_file = staging.create(folder.join("summary.json"))?;
+        stage_run(&mut staging, summary_file, &folder, run)?;
+    }
+    staging.commit()?;
+    Ok(results)
+}
+
+fn stage_run(
+    staging: &mut Staging,
+    summary_file: StagedFile,
+    folder: &Path,
+    run: &Run,
+) -> Result<()> {
+    summary::write(summary_file, &summary::of_run(run))?;
+    tables::cells(staging, folder, run.risk())?;
+    tables::conflicts(staging, folder, run.risk(), Into::into)?;
+    tables::detectors(staging, folder, run)?;
+    geojson::cells(staging, folder, run.risk(), Some(run.scenario().network()))?;
+    staging.write(folder.join(page::FILE), page::of_run(run))
+}
+
+/// The files that one replication's every second goes to.
+pub(super) struct Exports<'a> {
+    replication: u32,
+    trajectories: Option<TrajectoryWriter<'a>>,
+    observations: Option<ObservationWriter>,
+}
+
+impl<'a> Exports<'a> {
+    /// Opens no file unless the replication is among those that `will_run`.
+    pub fn open(
+        staging: &mut Staging,
+        scenario: &'a Scenario,
+        outputs: &Outputs,
+        will_run: &Range<u32>,
+    ) -> Result<Self> {
+        let replication = outputs.replication;
+        if replication >= scenario.replications() {
+            return Err(Error::input(format!("there is no replication {replication} to export"))
+                .remedy(format!("they count from 0 to {}", scenario.replications() - 1)));
+        }
+        let [trajectories, observations] = [&outputs.trajectories, &outputs.observations]
+            .map(|path| path.as_deref().filter(|_| will_run.contains(&replication)));
+        let trajectories = trajectories
+            .map(|path| TrajectoryWriter::create(staging, path, scenario.network()))
+            .transpose()?;
+        let observations = observations
+            .map(|path| ObservationWriter::create(staging, path, scenario.model(), Kind::Integer))
+            .transpose()?;
+        Ok(Self { replication, trajectories, observations })
+    }
+
+    /// Lends `work` the recorders that fill the files, and then finishes them.
+    pub fn during<T>(self, work: impl FnOnce(Vec<(u32, Recorder)>) -> Result<T>) -> Result<T> {
+        let Self { replication, mut trajectories, mut observations } = self;
+        let mut export = |frame: &Frame, scores: &Scores| {
+            trajectories.iter_mut().try_for_each(|file| file.record(frame))?;
+            observations.iter_mut().try_for_each(|file| file.record(frame, scores, Into::into))
+        };
+        let result = work(vec![(replication, &mut export)])?;
+        trajectories.map(TrajectoryWriter::finish).transpose()?;
+        observations.map(ObservationWriter::finish).transpose()?;
+        Ok(result)
+    }
 }

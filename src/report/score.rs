@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde_json::{Map, Value, json};
 
-use super::{Outputs, summary, tables, text};
+use super::{Outputs, geojson, page, summary, tables, text};
 use crate::error::Result;
 use crate::formats::export::ObservationWriter;
 use crate::formats::trajectories::{Field, Names, Reading, Trajectories};
@@ -58,6 +58,10 @@ pub fn score_to(
     observations.map(ObservationWriter::finish).transpose()?;
     summary::write(summary_file, &scored.summary())?;
     tables::cells(&mut staging, &outputs.folder, &scored.risk)?;
+    let name = |vehicle: u32| (&scored.reading.vehicles[vehicle as usize]).into();
+    tables::conflicts(&mut staging, &outputs.folder, &scored.risk, name)?;
+    geojson::cells(&mut staging, &outputs.folder, &scored.risk, scored.network())?;
+    staging.write(outputs.folder.join(page::FILE), page::of_score(&scored))?;
     staging.commit()?;
     Ok(scored)
 }
@@ -68,7 +72,7 @@ fn score_recorded(
     options: &RunOptions,
     mut record: impl FnMut(&Frame, &Scores, &Names) -> Result<()>,
 ) -> Result<Scored> {
-    let mut assessor = Assessor::new(model, options.vector)?;
+    let mut assessor = Assessor::new(model, options.vector)?.with_replay();
     let reading = trajectories
         .stream(&options.progress, |frame, names| record(frame, assessor.observe(frame), names))?;
     let length = |road: usize| trajectories.network().map(|network| network.roads()[road].length());

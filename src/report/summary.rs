@@ -6,7 +6,6 @@ use super::text::HOT_SPOTS;
 use crate::error::{Error, Result};
 use crate::network::Network;
 use crate::safety::Risk;
-use crate::scenario::spec::ScenarioSpec;
 use crate::study::Run;
 use crate::table::StagedFile;
 
@@ -28,8 +27,6 @@ pub(crate) fn joined(parts: impl IntoIterator<Item = Value>) -> Value {
 
 pub(crate) fn of_run(run: &Run) -> Value {
     let (scenario, tally) = (run.scenario(), run.tally());
-    let model = Some(scenario.model().name().to_owned());
-    let resolved = ScenarioSpec { network: None, model, ..scenario.spec.clone() };
     let traffic = json!({
         "version": env!("CARGO_PKG_VERSION"),
         "scenario": scenario.name(),
@@ -48,7 +45,7 @@ pub(crate) fn of_run(run: &Run) -> Value {
     });
     let inputs = json!({
         "warnings": run.warnings(),
-        "inputs": { "scenario": resolved, "network": scenario.network().spec, "model": scenario.model().spec },
+        "inputs": scenario.record(),
     });
     joined([traffic, of_risk(run.risk(), Some(scenario.network())), inputs])
 }

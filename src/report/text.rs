@@ -4,20 +4,27 @@ use std::fmt;
 
 use crate::network::Network;
 use crate::numeric::interval::Interval;
+use crate::safety::risk::HEAVY_TAIL;
 use crate::safety::{HotSpot, Model, Risk};
+use crate::scenario::Scenario;
 use crate::study::Run;
 
 pub(crate) const HOT_SPOTS: usize = 10;
-/// A tail that holds more than this share of a risk is worth a word.
-pub(crate) const HEAVY_TAIL: f64 = 0.5;
 
 pub(crate) const UNCALIBRATED: &str = "These figures are uncalibrated: use them to rank places and compare designs, not as a forecast.";
 
-/// Such as "northbound 800–850 m, N109 weave".
+/// It follows another sentence.
+pub(crate) const SYNTHETIC: &str = " The demand is synthetic (made up).";
+
 pub(crate) fn place(spot: &HotSpot, network: Option<&Network>) -> String {
-    let road = network.and_then(|network| Some(&network.roads()[network.road_index(&spot.road)?]));
-    let stretch = format!("{} {:.0}–{:.0} m", spot.road, spot.from_m, spot.to_m);
-    match road.and_then(|road| road.landmark(spot.from_m, spot.to_m)) {
+    stretch(&spot.road, spot.from_m, spot.to_m, network)
+}
+
+/// Such as "northbound 800–850 m, N109 weave".
+pub(crate) fn stretch(name: &str, from: f64, to: f64, network: Option<&Network>) -> String {
+    let road = network.and_then(|network| Some(&network.roads()[network.road_index(name)?]));
+    let stretch = format!("{name} {from:.0}–{to:.0} m");
+    match road.and_then(|road| road.landmark(from, to)) {
         Some(landmark) => format!("{stretch}, {landmark}"),
         None => stretch,
     }
@@ -36,12 +43,30 @@ pub(crate) fn figure(value: f64) -> String {
 
 /// Such as "0.123 (0.101 to 0.150)".
 pub(crate) fn interval(interval: Interval) -> String {
+    bounded(interval, figure)
+}
+
+/// As [`interval`], with enough digits to show on which side of 1 a bound lies.
+pub(crate) fn ratio(ratio: Interval) -> String {
+    bounded(
+        ratio,
+        |value| if (1.0..2.0).contains(&value) { format!("{value:.3}") } else { figure(value) },
+    )
+}
+
+fn bounded(interval: Interval, write: fn(f64) -> String) -> String {
     match (interval.low, interval.high) {
         (Some(low), Some(high)) => {
-            format!("{} ({} to {})", figure(interval.mean), figure(low), figure(high))
+            format!("{} ({} to {})", write(interval.mean), write(low), write(high))
         }
-        _ => figure(interval.mean),
+        _ => write(interval.mean),
     }
+}
+
+/// Such as "40 replications of 30 min".
+pub(crate) fn replications(scenario: &Scenario) -> String {
+    let (count, length) = (scenario.replications(), duration(scenario.timing.duration));
+    format!("{count} replication{} of {length}", if count == 1 { "" } else { "s" })
 }
 
 /// Such as "rear-end (RE)" for the outcome `re`.
@@ -133,20 +158,14 @@ pub(crate) fn risk(
 impl fmt::Display for Run {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let (scenario, tally) = (self.scenario(), self.tally());
-        let replications = scenario.replications();
-        let plural = if replications == 1 { "" } else { "s" };
-        let (length, seed) = (duration(scenario.timing.duration), scenario.seed());
-        writeln!(
-            f,
-            "{}: {replications} replication{plural} of {length}, seed {seed}",
-            scenario.name()
-        )?;
+        let (name, seed) = (scenario.name().replace(char::is_control, " "), scenario.seed());
+        writeln!(f, "{name}: {}, seed {seed}", replications(scenario))?;
         writeln!(
             f,
             "{} vehicles in each, at {:.0} km/h on average.{}\n",
-            tally.vehicles.entered / u64::from(replications),
+            tally.vehicles.entered / u64::from(scenario.replications()),
             tally.mean_speed_kmh(),
-            if scenario.is_synthetic() { " The demand is synthetic (made up)." } else { "" },
+            if scenario.is_synthetic() { SYNTHETIC } else { "" },
         )?;
         risk(f, self.risk(), scenario.model(), Some(scenario.network()))
     }

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::frame::Frame;
 use super::logit::Scores;
 use super::model::CellSize;
+use crate::numeric::KMH;
 use crate::numeric::block::WIDTH;
 
 /// A length of road. Place `index` starts at that many cell lengths from chainage 0.
@@ -33,6 +34,10 @@ pub(crate) struct Traffic {
 }
 
 impl Traffic {
+    pub fn speed_kmh(&self) -> f64 {
+        self.metres / self.observations / KMH
+    }
+
     #[inline(always)]
     pub fn add(&mut self, other: &Self) {
         self.observations += other.observations;

@@ -12,9 +12,11 @@ use super::factors::{Factor, LocalFactors};
 use super::model::{CellSize, Model};
 use super::replay::Replay;
 use super::tail::Tail;
-use crate::numeric::KMH;
 use crate::numeric::interval::Interval;
 use crate::numeric::rank::rank_correlation;
+
+/// A tail that holds more than this share of a risk is worth a word.
+pub(crate) const HEAVY_TAIL: f64 = 0.5;
 
 /// The roads and the time that were observed. It says which cells are short.
 #[derive(Debug, Clone)]
@@ -295,7 +297,7 @@ impl Risk {
                 to_m,
                 period_start_s: key.period * i64::from(self.size.period),
                 observations: traffic.observations / replications,
-                speed_kmh: traffic.metres / traffic.observations / KMH,
+                speed_kmh: traffic.speed_kmh(),
                 probabilities: (sums.iter().enumerate())
                     .map(|(outcome, sum)| sum / replications * self.factor(outcome).factor)
                     .collect(),

@@ -127,11 +127,17 @@ pub(super) fn apply(
             culprit.fault(fault.cause, fault.remedy)
         })?
     };
+    let controls = controls(list, changes, &network)?;
+    Ok((network, controls))
+}
+
+/// The controls among `changes`, on a network that has the other changes made.
+pub(super) fn controls(list: &Field, changes: &[Change], network: &Network) -> Checked<Controls> {
     let mut controls = Controls::default();
     for (field, change) in list.clone().items(changes) {
-        controls.add(&field, change, &network)?;
+        controls.add(&field, change, network)?;
     }
-    Ok((network, controls))
+    Ok(controls)
 }
 
 /// One change may mend what an earlier one broke, so blame the last that met a sound network.

@@ -7,6 +7,7 @@ pub(crate) mod factors;
 pub(crate) mod fleet;
 mod layers;
 mod od_table;
+mod record;
 pub(crate) mod spec;
 #[cfg(test)]
 mod tests;
@@ -25,6 +26,7 @@ pub(crate) use changes::Stretch;
 use controls::Controls;
 use demand::Demand;
 use layers::{Layers, PATHS_ARE_RELATIVE};
+pub(crate) use record::Record;
 use spec::{ScenarioSpec, Surface};
 
 /// 31 days.

@@ -1,9 +1,19 @@
 //! Many replications, and their statistics.
 
+mod compare;
 mod parallel;
+mod replicate;
 mod run;
+mod shard;
 
+pub use compare::{
+    Alternative, Comparison, ComparisonPlan, Ratio, StretchRatios, Sweep, Verdict, compare,
+};
+pub(crate) use compare::{Lineup, Pool, find};
 pub use parallel::Progress;
 pub(crate) use parallel::{Counter, in_order};
+pub(crate) use replicate::Recorder;
 pub use run::{DetectorReading, Run, RunOptions, run};
-pub(crate) use run::{Recorder, run_recorded};
+pub(crate) use run::{replicate_each, run_recorded};
+pub use shard::Shard;
+pub(crate) use shard::{ShardWriter, Shards};

@@ -1,16 +1,15 @@
 //! A scenario's replications, each simulated and scored, and their pooled results.
 
+use std::ops::Range;
 use std::sync::Mutex;
 
-use super::{Counter, Progress, in_order};
+use super::replicate::{Recorder, Replicated, Replicator};
+use super::{Progress, in_order};
 use crate::error::Result;
 use crate::numeric::vector::VectorLevel;
-use crate::safety::{Assessment, Assessor, Extent, Frame, Risk, Scores};
+use crate::safety::{Extent, Risk};
 use crate::scenario::Scenario;
-use crate::sim::{Measured, Simulator, Tally};
-
-/// Progress is reported once in this many simulated seconds.
-const REPORT_EVERY: i64 = 60;
+use crate::sim::{Measured, Tally};
 
 /// How to do the work. None of it changes the results.
 ///
@@ -50,9 +49,6 @@ pub struct DetectorReading<'a> {
     pub occupancy: f64,
 }
 
-/// Is shown each scored second of one replication, with its scores.
-pub(crate) type Recorder<'a> = &'a mut (dyn FnMut(&Frame, &Scores) -> Result<()> + Send);
-
 /// Simulates and scores every replication of a scenario.
 pub fn run(scenario: &Scenario, options: &RunOptions) -> Result<Run> {
     run_recorded(scenario, options, Vec::new())
@@ -64,13 +60,26 @@ pub(crate) fn run_recorded(
     options: &RunOptions,
     recorders: Vec<(u32, Recorder)>,
 ) -> Result<Run> {
-    let simulator = Simulator::new(scenario)?.with_vector_level(options.vector);
-    let assessor = Assessor::new(scenario.model(), options.vector)?;
-    let counter = options
-        .progress
-        .counter(u64::from(scenario.replications()) * scenario.timing.duration as u64);
-    let recorders = Mutex::new(recorders);
     let mut run = Run::new(scenario);
+    replicate_each(scenario, options, 0..scenario.replications(), recorders, |part| {
+        run.add(part);
+        Ok(())
+    })?;
+    Ok(run)
+}
+
+/// Hands `take` each of some replications, in order.
+pub(crate) fn replicate_each(
+    scenario: &Scenario,
+    options: &RunOptions,
+    replications: Range<u32>,
+    recorders: Vec<(u32, Recorder)>,
+    take: impl FnMut(Replicated) -> Result<()> + Send,
+) -> Result<()> {
+    let replicator = Replicator::new(scenario, options)?;
+    let counter =
+        options.progress.counter(replications.len() as u64 * scenario.timing.duration as u64);
+    let recorders = Mutex::new(recorders);
     let work = |replication| {
         let mut all = recorders.lock().expect("no one panics while holding it");
         let own = all
@@ -78,34 +87,14 @@ pub(crate) fn run_recorded(
             .map(|(_, recorder)| recorder)
             .collect();
         drop(all);
-        replicate(&simulator, assessor.clone(), replication, own, &counter)
+        replicator.replicate(replication, own, &counter)
     };
-    in_order(0..scenario.replications(), work, |(measured, assessment)| {
-        run.add(measured, &assessment);
-        Ok(())
-    })?;
-    Ok(run)
-}
-
-fn replicate(
-    simulator: &Simulator,
-    mut assessor: Assessor,
-    replication: u32,
-    mut recorders: Vec<Recorder>,
-    counter: &Counter,
-) -> Result<(Measured, Assessment)> {
-    let measured = simulator.measure(replication, &mut |frame| {
-        if (frame.time() + 1) % REPORT_EVERY == 0 {
-            counter.add(REPORT_EVERY as u64);
-        }
-        let scores = assessor.observe(frame);
-        recorders.iter_mut().try_for_each(|record| record(frame, scores))
-    })?;
-    Ok((measured, assessor.finish()))
+    in_order(replications, work, take)
 }
 
 impl Run {
-    fn new(scenario: &Scenario) -> Self {
+    /// With no replications yet.
+    pub(crate) fn new(scenario: &Scenario) -> Self {
         let roads = scenario
             .network()
             .roads()
@@ -119,9 +108,15 @@ impl Run {
         }
     }
 
-    fn add(&mut self, measured: Measured, assessment: &Assessment) {
-        self.replications.push(measured);
-        self.risk.add(assessment);
+    /// Replications must be added in order.
+    pub(crate) fn add(&mut self, part: Replicated) {
+        self.replications.push(part.measured);
+        self.risk.add(&part.assessment);
+    }
+
+    /// Makes the scenario state the replications that were run, where it did not decide them.
+    pub(super) fn count_replications(&mut self) {
+        self.scenario.spec.replications = Some(self.replications.len() as u32);
     }
 
     /// What was run.

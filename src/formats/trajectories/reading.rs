@@ -25,6 +25,8 @@ pub(crate) struct Reading {
     pub(super) trips: u64,
     /// The roads' names, by [`State::road`](crate::State::road).
     pub roads: Vec<String>,
+    /// The vehicles' names, by [`State::vehicle`](crate::State::vehicle).
+    pub vehicles: Vec<String>,
     /// From the first second with traffic to the end of the last.
     pub seconds: Range<i64>,
     /// Vehicle-seconds in the frames.
@@ -140,6 +142,7 @@ impl Reading {
     /// Completes the record, or refuses a file whose scores would mean nothing.
     pub(super) fn finish(&mut self, names: &Names) -> Result<()> {
         self.roads = names.roads.iter().map(str::to_owned).collect();
+        self.vehicles = names.vehicles.iter().map(str::to_owned).collect();
         let (measured, claimed) = (self.courses.iter())
             .fold((0.0, 0.0), |sum, course| (sum.0 + course.measured, sum.1 + course.claimed));
         self.faults.compare_speeds(measured, claimed);

@@ -71,6 +71,10 @@ pub(crate) struct Ramp {
 }
 
 impl Ramp {
+    pub fn stepped(label: impl Into<String>, palette: Palette, edges: [f64; 8]) -> Self {
+        Self { label: label.into(), colours: palette.colours(), edges: edges.to_vec() }
+    }
+
     pub fn linear(label: impl Into<String>, palette: Palette, low: f64, high: f64) -> Self {
         let colours = palette.colours();
         let step = (high - low) / colours.len() as f64;

@@ -29,6 +29,7 @@ pub(crate) fn intervals(mut axis: Axis, reference: Option<f64>, rows: &[Interval
         rows.iter().flat_map(|row| [Some(row.interval.mean), row.interval.low, row.interval.high]);
     ends.chain([reference]).flatten().for_each(|value| axis.include(value));
     let x = |value: f64| px(LEFT + axis.part(value) * (RIGHT - LEFT));
+    let write = if reference == Some(1.0) { text::ratio } else { text::interval };
     let bottom = ROW * rows.len() as f64 + 4.0;
     html! {
         svg.intervals viewBox={ "0 0 " (WIDTH) " " (bottom + 40.0) } role="img" aria-label=(axis.label) {
@@ -41,7 +42,7 @@ pub(crate) fn intervals(mut axis: Axis, reference: Option<f64>, rows: &[Interval
             @for (index, row) in rows.iter().enumerate() {
                 @let Interval { mean, low, high } = row.interval;
                 @let bounds = low.zip(high).filter(|(low, high)| low.is_finite() && high.is_finite());
-                @let figures = text::interval(row.interval);
+                @let figures = write(row.interval);
                 g class=(row.tone.class()) transform={ "translate(0 " (ROW * (index as f64 + 0.5)) ")" }
                     data-tip={ (row.label) "\n" (figures) " " (row.note) } {
                     rect.row y=(-ROW / 2.0) width=(WIDTH) height=(ROW) {}

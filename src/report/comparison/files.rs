@@ -1,0 +1,105 @@
+//! `comparison.csv`, `stretches.csv` and a comparison's `summary.json`.
+
+use std::path::Path;
+
+use serde_json::{Map, Value as Json, json};
+
+use crate::error::Result;
+use crate::report::summary::{joined, of_run};
+use crate::study::{Alternative, Comparison, Ratio};
+use crate::table::Kind::{Number, Text};
+use crate::table::{Kind, Staging, TableWriter, Value};
+
+const RATIO_COLUMNS: [(&str, Kind); 6] = [
+    ("measure", Text),
+    ("base", Number),
+    ("value", Number),
+    ("ratio", Number),
+    ("low", Number),
+    ("high", Number),
+];
+
+/// The folder for the results of one side alone. The base is side 0.
+pub(in crate::report) fn folder_of(side: usize) -> String {
+    if side == 0 { "base".to_owned() } else { format!("alternative-{side}") }
+}
+
+/// Base, value, ratio, low and high.
+fn figures(ratio: &Ratio) -> [Option<f64>; 5] {
+    let (mean, (low, high)) = (ratio.ratio.map(|ratio| ratio.mean), ratio.bounds().unzip());
+    [Some(ratio.base), Some(ratio.value), mean, low, high]
+}
+
+pub(in crate::report) fn tables(
+    staging: &mut Staging,
+    folder: &Path,
+    comparison: &Comparison,
+) -> Result<()> {
+    let mut create = |name: &str, keys: &[(&str, Kind)]| {
+        TableWriter::create(staging, folder.join(name), &[keys, &RATIO_COLUMNS].concat())
+    };
+    let keys = [("alternative", Text), ("road", Text), ("from_m", Number), ("to_m", Number)];
+    let (mut overall, mut stretches) =
+        (create("comparison.csv", &keys[..1])?, create("stretches.csv", &keys)?);
+    for alternative in comparison.alternatives() {
+        let name = alternative.name().into();
+        rows(&mut overall, &[name], alternative.ratios())?;
+        for stretch in alternative.stretches() {
+            let keys = [name, (&stretch.road).into(), stretch.from_m.into(), stretch.to_m.into()];
+            rows(&mut stretches, &keys, &stretch.ratios)?;
+        }
+    }
+    overall.finish()?;
+    stretches.finish()
+}
+
+fn rows(table: &mut TableWriter, keys: &[Value], ratios: &[Ratio]) -> Result<()> {
+    ratios.iter().try_for_each(|ratio| {
+        table.row(&[keys, &[(&ratio.measure).into()], &figures(ratio).map(Value::from)].concat())
+    })
+}
+
+/// The base's summary, and under `alternatives` each one's ratios and inputs.
+pub(in crate::report) fn summary(comparison: &Comparison) -> Json {
+    let alternatives = (1..).zip(comparison.alternatives());
+    let alternatives: Vec<_> = alternatives.map(|(side, one)| of_alternative(side, one)).collect();
+    let precision = comparison.precision.map(|asked| {
+        let reached = comparison.alternatives().iter().all(|one| one.total().margin() <= asked);
+        json!({ "asked": asked, "reached": reached })
+    });
+    let own = json!({
+        "warnings": comparison.warnings(),
+        "precision": precision,
+        "stretch_m": comparison.stretch_m,
+        "alternatives": alternatives,
+    });
+    joined([of_run(comparison.base()), own])
+}
+
+fn of_alternative(side: usize, alternative: &Alternative) -> Json {
+    let by_measure = |ratios: &[Ratio]| -> Map<String, Json> {
+        let keyed = |ratio: &Ratio| {
+            let keys = RATIO_COLUMNS[1..].iter().map(|(key, _)| (*key).to_owned());
+            (
+                ratio.measure.clone(),
+                Json::Object(keys.zip(figures(ratio).map(Json::from)).collect()),
+            )
+        };
+        ratios.iter().map(keyed).collect()
+    };
+    let second_model = alternative.second_opinion.as_ref().map(|(model, ratios)| {
+        json!({ "model": model, "verdict": ratios.last().map(Ratio::verdict), "ratios": by_measure(ratios) })
+    });
+    json!({
+        "name": alternative.name(),
+        "folder": folder_of(side),
+        "verdict": alternative.verdict(),
+        "ratios": by_measure(alternative.ratios()),
+        "where_changed": by_measure(&alternative.where_changed),
+        "elsewhere": by_measure(&alternative.elsewhere),
+        "second_model": second_model,
+        "pairing_gain": alternative.pairing_gain,
+        "warnings": alternative.warnings(),
+        "inputs": alternative.run().scenario().record(),
+    })
+}

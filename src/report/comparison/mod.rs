@@ -1,0 +1,6 @@
+//! A comparison as files and as words.
+
+mod files;
+pub(super) mod words;
+
+pub(super) use files::{folder_of, summary, tables};

@@ -1,0 +1,139 @@
+//! A comparison in plain words, for the terminal and the page alike.
+
+use std::fmt;
+
+use crate::report::text::{self, columns, figure, outcome_title};
+use crate::safety::Model;
+use crate::study::{Alternative, Comparison, Ratio, Run, StretchRatios, Verdict, find};
+
+/// Stretches that the terminal lists for each alternative.
+const LISTED: usize = 5;
+
+/// Such as "safer. Expected crashes change by −12% (95% interval −15% to −9.0%).".
+pub(in crate::report) fn verdict(alternative: &Alternative) -> String {
+    let total = alternative.total();
+    let verdict = match total.verdict() {
+        Verdict::NoEvidence => "no evidence that it is safer or less safe".to_owned(),
+        verdict => verdict.to_string(),
+    };
+    format!("{verdict}. Expected crashes {}.", change(total))
+}
+
+/// Such as "change by −12% (95% interval −15% to −9.0%)".
+pub(in crate::report) fn change(ratio: &Ratio) -> String {
+    let percent = |ratio: f64| {
+        let change = 100.0 * (ratio - 1.0);
+        format!("{change:+.*}%", usize::from(change.abs() < 9.95)).replace('-', "−")
+    };
+    match (ratio.ratio, ratio.bounds()) {
+        (None, _) => "rise from nothing".to_owned(),
+        (Some(ratio), _) if ratio.mean == 1.0 => "do not change".to_owned(),
+        (Some(ratio), None) => format!("change by {}, with no interval", percent(ratio.mean)),
+        (Some(ratio), Some((low, high))) => {
+            let [mean, low, high] = [ratio.mean, low, high].map(percent);
+            format!("change by {mean} (95% interval {low} to {high})")
+        }
+    }
+}
+
+/// A measure's name, and its unit if it has one.
+pub(in crate::report) fn title(model: &Model, measure: &str) -> String {
+    match (measure, measure.strip_prefix("risk_rate_")) {
+        ("total", _) => "all crashes".to_owned(),
+        ("risk_rate", _) => "risk per million veh-km".to_owned(),
+        ("conflicts", _) => "classic conflicts".to_owned(),
+        ("travel_time", _) => "travel time (s)".to_owned(),
+        ("mean_speed", _) => "mean speed (km/h)".to_owned(),
+        (_, Some(outcome)) => format!("{} risk per million veh-km", outcome.to_uppercase()),
+        _ => outcome_title(model, measure),
+    }
+}
+
+/// What the interval says, in the word that suits the measure.
+pub(in crate::report) fn reading(ratio: &Ratio) -> String {
+    let [below, above] = match ratio.measure.as_str() {
+        "conflicts" => ["fewer", "more"],
+        "travel_time" => ["shorter", "longer"],
+        "mean_speed" => ["slower", "faster"],
+        _ => return ratio.verdict().to_string(),
+    };
+    match ratio.verdict() {
+        Verdict::Safer => below.to_owned(),
+        Verdict::LessSafe => above.to_owned(),
+        verdict => verdict.to_string(),
+    }
+}
+
+/// The measures that lead; the risk rates by type are left to the tables.
+pub(in crate::report) fn main_ratios(alternative: &Alternative) -> impl Iterator<Item = &Ratio> {
+    alternative.ratios().iter().filter(|ratio| !ratio.measure.starts_with("risk_rate_"))
+}
+
+pub(in crate::report) fn interval(ratio: &Ratio) -> String {
+    ratio.ratio.map_or_else(|| "none in the base".to_owned(), text::ratio)
+}
+
+/// What happens to expected crashes where the changes are, and elsewhere.
+pub(in crate::report) fn zones(alternative: &Alternative) -> Option<String> {
+    let [near, far] = [&alternative.where_changed, &alternative.elsewhere];
+    let (near, far) = (change(find(near, "total")?), change(find(far, "total")?));
+    Some(format!("On the changed stretches they {near}. Elsewhere they {far}."))
+}
+
+/// The stretches whose interval on `total` leaves out 1, the largest change in crashes first.
+pub(in crate::report) fn moved(alternative: &Alternative) -> Vec<(&StretchRatios, &Ratio)> {
+    let totals = alternative.stretches().iter().filter_map(|s| Some((s, s.ratio("total")?)));
+    let mut moved: Vec<_> =
+        totals.filter(|(_, total)| total.verdict() != Verdict::NoEvidence).collect();
+    let size = |ratio: &Ratio| (ratio.value - ratio.base).abs();
+    moved.sort_by(|a, b| size(b.1).total_cmp(&size(a.1)));
+    moved
+}
+
+pub(in crate::report) fn place(base: &Run, stretch: &StretchRatios) -> String {
+    text::stretch(&stretch.road, stretch.from_m, stretch.to_m, Some(base.scenario().network()))
+}
+
+/// Such as "40 replications of 30 min on each side, by the `published` model.".
+pub(in crate::report) fn set_up(comparison: &Comparison) -> String {
+    let scenario = comparison.base().scenario();
+    let is_synthetic = comparison.runs().any(|run| run.scenario().is_synthetic());
+    format!(
+        "{} on each side, by the `{}` model.{}",
+        text::replications(scenario),
+        scenario.model().name(),
+        if is_synthetic { text::SYNTHETIC } else { "" }
+    )
+}
+
+/// What `lanerisk compare` prints.
+impl fmt::Display for Comparison {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let (base, plain) = (self.base(), |name: &str| name.replace(char::is_control, " "));
+        writeln!(f, "Against {}: {}", plain(base.scenario().name()), plain(&set_up(self)))?;
+        for alternative in self.alternatives() {
+            writeln!(f, "\n{}: {}", plain(alternative.name()), verdict(alternative))?;
+            zones(alternative).iter().try_for_each(|zones| writeln!(f, "{zones}"))?;
+            let row = |name: String, ratio: &Ratio| {
+                vec![name, figure(ratio.base), figure(ratio.value), interval(ratio), reading(ratio)]
+            };
+            let heading = ["", "base", "alternative", "ratio (95% interval)"];
+            let mut rows = vec![heading.map(String::from).to_vec()];
+            let model = base.scenario().model();
+            rows.extend(main_ratios(alternative).map(|r| row(title(model, &r.measure), r)));
+            columns(f, &rows)?;
+            let listed = moved(alternative).into_iter().take(LISTED);
+            let rows: Vec<_> = listed
+                .map(|(stretch, total)| vec![place(base, stretch), interval(total), reading(total)])
+                .collect();
+            if !rows.is_empty() {
+                writeln!(f, "Stretches where expected crashes change most")?;
+                columns(f, &rows)?;
+            }
+        }
+        if !base.risk().is_calibrated() {
+            writeln!(f, "\n{}", text::UNCALIBRATED)?;
+        }
+        Ok(())
+    }
+}

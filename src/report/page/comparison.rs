@@ -1,0 +1,226 @@
+//! The report of a comparison.
+
+use maud::{Markup, html};
+
+use super::plan::Sketch;
+use super::{Subject, evidence, findings, inputs, profiles, sentence, stations};
+use crate::report::comparison::{folder_of, words};
+use crate::report::html::{
+    Axis, Chart, Column, IntervalRow, Palette, Ramp, Size, Tone, cautions, figure, finding,
+    intervals, page, section, table,
+};
+use crate::report::text;
+use crate::study::{Alternative, Comparison, Ratio, Run, Verdict, find};
+
+/// With more alternatives than this, one chart leads, and each one's finding goes with its details.
+const FEW: usize = 3;
+/// Plans and profiles are left out beyond this many alternatives, to keep the page small.
+const MOST_DRAWN: usize = 12;
+const LISTED_STRETCHES: usize = 8;
+const RATIO: &str = "Ratio to the base";
+
+pub(in crate::report) fn of_comparison(comparison: &Comparison) -> String {
+    let (base, alternatives) = (comparison.base(), comparison.alternatives());
+    let (name, subject) = (base.scenario().name(), Subject::of_run(base));
+    let is_few = alternatives.len() <= FEW;
+    let title = match alternatives {
+        [only] => format!("{} against {name}", only.name()),
+        _ => format!("{} alternatives against {name}", alternatives.len()),
+    };
+    let shown = alternatives.iter().filter(|_| is_few).map(|one| (one.name(), one.run()));
+    let runs: Vec<_> = [("The base", base)].into_iter().chain(shown).collect();
+    let body = html! {
+        @if is_few { @for one in alternatives { (verdict(one)) } } @else { (tally(alternatives)) }
+        (cautions(&comparison.general_warnings()))
+        @if alternatives.len() > 1 { (overview(alternatives)) }
+        @for (side, one) in (1..).zip(alternatives) {
+            (section(one.name(), html! {
+                @if !is_few { (verdict(one)) }
+                (ratios(base, one))
+                @if side <= MOST_DRAWN { (by_stretch(&subject, base, one)) }
+                p.aside { "Its own plans, hot spots and replay are in " (folder_of(side)) "/report.html." }
+            }))
+        }
+        (section(&format!("The base: {name}"), html! {
+            p { "From here on, everything describes the base, unless it names an alternative." }
+            (findings::overview(&subject, &[]))
+        }))
+        (evidence(&subject, stations::speed_and_flow(&runs)))
+        (inputs::of_run(base))
+        (inputs::limits(&subject, true))
+    };
+    page(&title, &words::set_up(comparison), body)
+}
+
+fn tone(ratio: &Ratio) -> Tone {
+    match ratio.verdict() {
+        _ if ["travel_time", "mean_speed"].contains(&ratio.measure.as_str()) => Tone::Plain,
+        Verdict::Safer => Tone::Good,
+        Verdict::LessSafe => Tone::Bad,
+        Verdict::NoEvidence => Tone::Plain,
+    }
+}
+
+fn verdict(alternative: &Alternative) -> Markup {
+    let headline = format!("{}: {}", alternative.name(), words::verdict(alternative));
+    let detail = html! {
+        p {
+            @if let Some(zones) = words::zones(alternative) { (zones) " " }
+            @if let Some(time) = alternative.ratio("travel_time") { "Travel times " (words::change(time)) "." }
+        }
+    };
+    html! { (finding(tone(alternative.total()), &headline, detail)) (cautions(alternative.warnings())) }
+}
+
+fn tally(alternatives: &[Alternative]) -> Markup {
+    let with = |verdict| alternatives.iter().filter(move |one| one.verdict() == verdict);
+    let [safer, worse, open] = [Verdict::Safer, Verdict::LessSafe, Verdict::NoEvidence]
+        .map(|verdict| with(verdict).count());
+    let headline = format!("Safer: {safer}. Less safe: {worse}. No evidence either way: {open}.");
+    let best = with(Verdict::Safer).min_by(|a, b| a.total().value.total_cmp(&b.total().value));
+    let doubted = alternatives.iter().filter(|one| !one.warnings().is_empty()).count();
+    let detail = html! {
+        @if let Some(best) = best {
+            p { "The lowest ratio is that of " b { (best.name()) } ": expected crashes " (words::change(best.total())) "." }
+        }
+        @if doubted > 0 { p { "There are warnings on " (doubted) " of them, in their own sections below." } }
+    };
+    finding(Tone::Plain, &headline, detail)
+}
+
+fn overview(alternatives: &[Alternative]) -> Markup {
+    let totals = alternatives.iter().map(|one| (one.name().to_owned(), one.total()));
+    html! {
+        (figure("Expected crashes of all kinds, with 95% intervals", ratio_chart(totals)))
+        @if let Some(chart) = sweep(alternatives) { (figure("Expected crashes over the sweep", chart)) }
+    }
+}
+
+/// Absent unless the swept values are numbers.
+fn sweep(alternatives: &[Alternative]) -> Option<Chart> {
+    let key = &alternatives.first()?.swept.as_ref()?.key;
+    let point = |one: &'_ Alternative| {
+        let swept = one.swept.as_ref()?;
+        Some((swept.of.clone(), swept.value.parse::<f64>().ok()?, one.total().ratio?))
+    };
+    let mut points: Vec<_> = alternatives.iter().map(point).collect::<Option<_>>()?;
+    points.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    let chart = Chart::new(Size::Wide, Axis::linear(key), Axis::log(RATIO)).level(1.0);
+    Some(points.chunk_by(|a, b| a.0 == b.0).fold(chart, |chart, series| {
+        let band = series.iter().filter_map(|(_, x, ratio)| Some((*x, ratio.low?, ratio.high?)));
+        let line = series.iter().map(|(_, x, ratio)| (*x, ratio.mean));
+        chart.band(&series[0].0, band).line(&series[0].0, line)
+    }))
+}
+
+/// One very wide interval would squeeze the rest, so the axis stops a little beyond the estimates.
+fn ratio_chart<'a>(ratios: impl Iterator<Item = (String, &'a Ratio)>) -> Markup {
+    let row = |(label, ratio): (String, &Ratio)| {
+        Some(IntervalRow {
+            label,
+            interval: ratio.ratio?,
+            note: words::reading(ratio),
+            tone: tone(ratio),
+        })
+    };
+    let rows: Vec<_> = ratios.filter_map(row).collect();
+    let reach = |bound: fn(&IntervalRow) -> Option<f64>, pick: fn(f64, f64) -> f64| {
+        rows.iter().filter_map(bound).filter(|value| *value > 0.0).fold(1.0, pick)
+    };
+    let mean = |row: &IntervalRow| Some(row.interval.mean);
+    let (least, most) = (reach(mean, f64::min), reach(mean, f64::max));
+    let low = reach(|row| row.interval.low, f64::min).clamp(least / 1.5, least).max(0.1);
+    let high = reach(|row| row.interval.high, f64::max).clamp(most, most * 1.5).min(10.0);
+    let margin = (high / low).powf(0.04).max(1.01);
+    intervals(Axis::log(RATIO).between(low / margin, high * margin), Some(1.0), &rows)
+}
+
+fn ratios(base: &Run, alternative: &Alternative) -> Markup {
+    let (model, known) = (base.scenario().model(), &base.scenario().spec.changes);
+    let title = |ratio: &Ratio| sentence(&words::title(model, &ratio.measure));
+    let second = alternative.second_opinion.as_ref();
+    let totals = [
+        Some(("on the changed stretches".to_owned(), &alternative.where_changed)),
+        Some(("elsewhere".to_owned(), &alternative.elsewhere)),
+        second.map(|(model, ratios)| (format!("by the {model} model"), ratios)),
+    ];
+    let totals = totals.into_iter().flatten();
+    let totals =
+        totals.filter_map(|(how, ratios)| Some((format!("… {how}"), find(ratios, "total")?)));
+    let mut rows: Vec<_> =
+        words::main_ratios(alternative).map(|ratio| (title(ratio), ratio)).collect();
+    let after_total = base.risk().outcomes().len() + 1;
+    rows.splice(after_total..after_total, totals);
+    let figures = |side: &str, of: fn(&Ratio) -> f64| {
+        let figures = words::main_ratios(alternative).map(|ratio| text::figure(of(ratio)));
+        [side.to_owned()].into_iter().chain(figures).collect::<Vec<_>>()
+    };
+    let measures = words::main_ratios(alternative).map(|ratio| Column::number(title(ratio)));
+    let columns: Vec<_> = [Column::text("")].into_iter().chain(measures).collect();
+    let own =
+        alternative.run().scenario().spec.changes.iter().filter(|change| !known.contains(change));
+    html! {
+        (inputs::changes(own))
+        (figure("Ratios to the base (crash modification factors), with 95% intervals", ratio_chart(rows.into_iter())))
+        (table(&columns, [figures("Base", |r| r.base), figures("Alternative", |r| r.value)]))
+        p.aside {
+            "Crashes and conflicts are those of " (text::duration(base.scenario().timing.duration)) ". "
+            @if !base.risk().is_calibrated() { (text::UNCALIBRATED) " " }
+            @if let Some(gain) = alternative.pairing_gain.filter(|gain| *gain >= 1.1) {
+                "Both sides met the same drivers; without that, the interval on all crashes would be "
+                (format!("{gain:.1}")) " times as wide."
+            }
+        }
+    }
+}
+
+fn by_stretch(subject: &Subject, base: &Run, alternative: &Alternative) -> Markup {
+    let (own, moved) = (Subject::of_run(alternative.run()), words::moved(alternative));
+    let listed = moved.iter().take(LISTED_STRETCHES);
+    let rows = listed.map(|(stretch, total)| (words::place(base, stretch), *total));
+    html! {
+        (figure("Where expected crashes change", plan_of_change(base, alternative)))
+        @if let Some((most, _)) = moved.first() {
+            (figure(
+                &format!("Risk along {}", most.road),
+                profiles::along(&most.road, [("The base", subject), (alternative.name(), &own)]),
+            ))
+            (figure("The stretches that change most", ratio_chart(rows)))
+        }
+        p.aside {
+            "The interval leaves out 1 on " (moved.len()) " of " (alternative.stretches().len())
+            " stretches. Chance alone does that on about one in twenty of those that the change reaches."
+        }
+    }
+}
+
+fn plan_of_change(base: &Run, alternative: &Alternative) -> Markup {
+    let network = alternative.run().scenario().network();
+    let sketch = Sketch::of_network(network);
+    // The middle colour lies between 1 and 1, and so is left for stretches with no evidence.
+    let edges = [0.5, 0.75, 0.9, 1.0, 1.0, 1.1, 1.33, 2.0];
+    let ramp = Ramp::stepped(
+        "Ratio (grey: no evidence; black line: the change)",
+        Palette::Diverging,
+        edges,
+    );
+    let colour =
+        |total: &Ratio| match total.ratio.filter(|_| total.verdict() != Verdict::NoEvidence) {
+            Some(ratio) => ramp.colour(ratio.mean),
+            None => ramp.colours[ramp.colours.len() / 2],
+        };
+    let marks = html! {
+        @for stretch in alternative.stretches() {
+            @if let Some((road, total)) = network.road_index(&stretch.road).zip(stretch.ratio("total")) {
+                @let tip = format!("{}\n{}, {}", words::place(base, stretch), words::interval(total), total.verdict());
+                (sketch.stroke((road, stretch.from_m, stretch.to_m), colour(total), &tip))
+            }
+        }
+        @for (name, from, to) in &alternative.changed {
+            @if let Some(road) = network.road_index(name) {
+                (sketch.bracket((road, *from, *to), &format!("Changed: {}", text::stretch(name, *from, *to, None))))
+            }
+        }
+    };
+    html! { (sketch.draw("The ratio on each stretch", marks)) (ramp) }
+}

@@ -1,0 +1,43 @@
+//! A scenario that needs no files: what summaries record, and what shards are merged from.
+
+use serde::{Deserialize, Serialize};
+
+use super::layers::Layers;
+use super::spec::ScenarioSpec;
+use super::{Scenario, changes};
+use crate::document::{Document, Field, to_ron};
+use crate::error::Result;
+use crate::network::Network;
+use crate::network::spec::NetworkSpec;
+use crate::safety::Model;
+use crate::safety::model::ModelSpec;
+
+/// It holds no paths, so it is the same on any machine.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Record {
+    scenario: ScenarioSpec,
+    /// With the scenario's changes made.
+    network: NetworkSpec,
+    model: ModelSpec,
+}
+
+impl Scenario {
+    pub(crate) fn record(&self) -> Record {
+        let model = Some(self.model.name().to_owned());
+        Record {
+            scenario: ScenarioSpec { network: None, model, ..self.spec.clone() },
+            network: self.network.spec.clone(),
+            model: self.model.spec.clone(),
+        }
+    }
+
+    pub(crate) fn from_record(record: Record) -> Result<Self> {
+        let Record { scenario: spec, network, model } = record;
+        let layers = Layers::read(Document::new("recorded scenario", "()"))?;
+        let place = |fault| layers.error(fault);
+        let network = Network::build(network).map_err(place)?;
+        let controls = changes::controls(&Field::root(), &spec.changes, &network).map_err(place)?;
+        let model = Document::new("recorded model", to_ron("Model", &model, 0)?);
+        Self::assemble(layers, spec, network.into(), Model::from_document(model)?, controls)
+    }
+}

@@ -1,0 +1,134 @@
+//! Ratios for parts of the roads, so that risk which has only moved shows.
+//!
+//! Places are matched by road name and chainage, since an alternative may have other roads.
+
+use std::collections::BTreeMap;
+
+use super::ratio::{Paired, Ratio, find};
+use crate::network::Network;
+use crate::safety::Risk;
+use crate::safety::cells::Place;
+use crate::safety::risk::PlaceRisk;
+use crate::scenario::changes::Change;
+use crate::study::Run;
+
+/// The ratios on one length of one road.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct StretchRatios {
+    /// The road's name.
+    pub road: String,
+    /// The chainage of its start, in m.
+    pub from_m: f64,
+    /// The chainage of its end, in m.
+    pub to_m: f64,
+    /// Each outcome, `total`, `risk_rate`, `conflicts`, and the `travel_time` through it.
+    pub ratios: Vec<Ratio>,
+}
+
+impl StretchRatios {
+    /// The ratio of one measure.
+    pub fn ratio(&self, measure: &str) -> Option<&Ratio> {
+        find(&self.ratios, measure)
+    }
+}
+
+/// For each group that `group` puts places in, the sums in each replication of both sides.
+pub(super) fn grouped<G: Ord>(
+    runs: [&Run; 2],
+    group: impl Fn(&Risk, Place) -> Option<G>,
+) -> BTreeMap<G, [Vec<PlaceRisk>; 2]> {
+    let mut groups = BTreeMap::new();
+    for (side, risk) in runs.map(Run::risk).into_iter().enumerate() {
+        let blank = vec![PlaceRisk::blank(risk.outcomes().len()); risk.replications.len()];
+        for (replication, places) in risk.replications.iter().enumerate() {
+            for (&place, sum) in places {
+                if let Some(group) = group(risk, place) {
+                    let sums =
+                        groups.entry(group).or_insert_with(|| [blank.clone(), blank.clone()]);
+                    sums[side][replication].add(sum);
+                }
+            }
+        }
+    }
+    groups
+}
+
+fn road_name(risk: &Risk, place: Place) -> &str {
+    &risk.extent.roads[place.road as usize].0
+}
+
+/// Stretches with traffic on either side: the base's roads in order, then any new ones.
+pub(super) fn by_stretch(runs: [&Run; 2], length: f64) -> Vec<StretchRatios> {
+    let [base, other] = runs.map(|run| run.scenario().network());
+    let roads: Vec<_> = base.roads().iter().chain(other.roads()).collect();
+    let index = |name: &str| {
+        base.road_index(name).or_else(|| Some(base.roads().len() + other.road_index(name)?))
+    };
+    let end = |road: usize| {
+        let twin = other.road_index(roads[road].name()).map(|twin| other.roads()[twin].length());
+        roads[road].length().max(twin.unwrap_or(0.0))
+    };
+    // What is left at a road's end joins the last stretch, if it is under half of one.
+    let last = |road: usize| ((end(road) / length).round() as i64 - 1).max(0);
+    let groups = grouped(runs, |risk, place| {
+        let (road, (from, to)) = (index(road_name(risk, place))?, risk.ends(place));
+        Some((road, ((0.5 * (from + to) / length) as i64).min(last(road))))
+    });
+    let describe = |((road, number), [base, other]): ((usize, i64), [Vec<PlaceRisk>; 2])| {
+        let from_m = number as f64 * length;
+        let to_m = if number == last(road) { end(road) } else { from_m + length };
+        let paired = Paired([&base, &other]);
+        let mut ratios = paired.safety_ratios(runs[0].risk());
+        ratios.push(paired.ratio("travel_time", |sum| {
+            (sum.traffic.observations * (to_m - from_m), sum.traffic.metres)
+        }));
+        StretchRatios { road: roads[road].name().to_owned(), from_m, to_m, ratios }
+    };
+    groups.into_iter().map(describe).collect()
+}
+
+/// The ratios where the two sides' `changes` differ, and those elsewhere. None if no place is changed.
+pub(super) fn by_zone(runs: [&Run; 2]) -> [Vec<Ratio>; 2] {
+    let changed = changed_stretches(runs);
+    let groups = grouped(runs, |risk, place| {
+        let (name, (from, to)) = (road_name(risk, place), risk.ends(place));
+        Some(changed.iter().any(|&(road, start, end)| road == name && start < to && from < end))
+    });
+    [true, false].map(|is_changed| match groups.get(&is_changed) {
+        Some([base, other]) if groups.len() == 2 => {
+            let paired = Paired([base, other]);
+            [paired.safety_ratios(runs[0].risk()), vec![paired.mean_speed()]].concat()
+        }
+        _ => Vec::new(),
+    })
+}
+
+/// The road and chainages of each change that only one side has.
+pub(super) fn changed_stretches(runs: [&Run; 2]) -> Vec<(&str, f64, f64)> {
+    let [base, other] = runs.map(Run::scenario);
+    let only_in = [(other, base), (base, other)].into_iter().flat_map(|(side, rest)| {
+        let own = side.spec.changes.iter().filter(|change| !rest.spec.changes.contains(change));
+        own.filter_map(|change| reach(change, side.network()))
+    });
+    only_in.collect()
+}
+
+fn reach<'a>(change: &'a Change, network: &'a Network) -> Option<(&'a str, f64, f64)> {
+    let road = |name: &str| Some(&network.roads()[network.road_index(name)?]);
+    let (name, from, to) = match change {
+        Change::AddLane(c) | Change::RemoveLane(c) => (&c.road, c.from, c.to),
+        Change::SetLimit(c) => (&c.road, c.from, c.to),
+        Change::SetCurve(c) => (&c.road, c.from, c.to),
+        Change::SetGrade(c) => (&c.road, c.from, c.to),
+        Change::VariableLimit(c) => (&c.road, c.from, c.to),
+        Change::Enforcement(c) => (&c.road, c.from, c.to),
+        Change::HoldSpeed(c) => (&c.road, c.from, c.to),
+        Change::LaneClosure(c) => (&c.road, c.from, c.to),
+        Change::ExitSign(sign) => {
+            let exit = road(&sign.exit)?.spec.leaves.as_ref()?;
+            (&exit.road, Some((exit.at - sign.distance).max(0.0)), Some(exit.at))
+        }
+    };
+    Some((name, from.unwrap_or(0.0), to.unwrap_or(road(name)?.length())))
+}
