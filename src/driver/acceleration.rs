@@ -13,6 +13,17 @@ pub fn free_flow(b: &Behaviour, speed: f32, desired: f32) -> f32 {
     max(b.free_sensitivity * (desired - speed), -b.normal_braking)
 }
 
+/// The highest speed at which a driver passes the traffic in the next lane. It holds beside a
+/// close-packed queue, and loosens as the `spacing` in that lane and the `gap` to it grow.
+#[inline(always)]
+pub fn passing_speed(b: &Behaviour, lane_speed: f32, gap: f32, spacing: f32) -> f32 {
+    const QUEUE_SPACING: f32 = 25.0;
+    lane_speed
+        + b.passing_difference
+        + 0.3 * max(spacing - QUEUE_SPACING, 0.0)
+        + 0.1 * max(gap, 0.0)
+}
+
 /// Whether the leader is near enough to be followed. The floor on speed covers a creeping queue.
 #[inline(always)]
 pub fn is_following(gap: f32, speed: f32, headway_threshold: f32) -> bool {
@@ -39,18 +50,29 @@ pub fn following(b: &Behaviour, speed: f32, gap: f32, stimulus: f32, density: f3
     pick(b.acc_scale, -b.dec_scale) * exp(power)
 }
 
-/// The gap that a follower aims for. It keeps a longer time gap the more it is held up, which is
-/// why a queue discharges below capacity.
+/// How much a driver feels held up, from 0 to 1, a second on. A queue raises it at once, and it
+/// fades slowly afterwards: the memory effect of Treiber and Helbing (2003).
 #[inline(always)]
-pub fn aimed_gap(b: &Behaviour, speed: f32, desired: f32, time_gap: f32) -> f32 {
-    let held_up = max(1.0 - speed / desired, 0.0);
+pub fn held_up(b: &Behaviour, before: f32, speed: f32, desired: f32) -> f32 {
+    let now = 1.0 - speed / (b.queue_speed * desired);
+    max(max(now, before - 1.0 / b.queue_memory), 0.0)
+}
+
+/// The gap that a follower aims for. It is longer for one who has been held up, which is why a
+/// queue discharges below capacity.
+#[inline(always)]
+pub fn aimed_gap(b: &Behaviour, speed: f32, held_up: f32, time_gap: f32) -> f32 {
     b.standstill_gap + speed * time_gap * (1.0 + b.time_gap_queue * held_up)
 }
 
 /// A pull towards the aimed gap, after Helly (1959). Toledo's equation alone keeps any gap.
 #[inline(always)]
 pub fn spacing(b: &Behaviour, gap: f32, aimed: f32) -> f32 {
-    clamp(b.spacing_gain * (gap - aimed), -b.spacing_limit, b.spacing_limit)
+    clamp(
+        b.spacing_gain * (gap - aimed) / (aimed + b.standstill_gap),
+        -b.spacing_braking,
+        b.spacing_limit,
+    )
 }
 
 /// The highest acceleration that still lets `closing` be shed within `room` at `braking`; or,
@@ -76,10 +98,12 @@ pub fn closing_in(
     let free = gap - b.standstill_gap;
     // A driver who is already too close uses part of what is left, rather than panic.
     let room = max(max(free - b.emergency_headway * leader_speed, 0.4 * free), 0.0);
-    let leader_braking = clamp(leader_trend, -leader_speed / HORIZON, 0.0);
-    let approach = shed_within(room, closing, b.normal_braking);
+    // Braking is taken to go on; of an acceleration, only half is counted on.
+    let expected = clamp(leader_trend, -leader_speed / HORIZON, 0.5 * max(leader_trend, 0.0));
+    let braking = b.normal_braking + max(expected, 0.0);
+    let approach = shed_within(room, closing, braking);
     let to_avoid = -max(closing, 0.0) * closing / max(gap, 0.1);
-    let approach = max(approach, min(to_avoid, -b.normal_braking)) + leader_braking;
+    let approach = max(approach, min(to_avoid, -braking)) + expected;
 
     let intrusion = 1.0 - gap / max(b.emergency_headway * speed, 0.1);
     let drop_back = -b.normal_braking * min(2.0 * intrusion, 1.0) - 0.5 * min(closing, 0.0);

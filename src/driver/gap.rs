@@ -43,10 +43,12 @@ pub fn critical_lag(b: &Behaviour, closing: f32, nu: f32, noise: f32) -> f32 {
 pub fn margin(b: &Behaviour, rear_speed: f32, front_speed: f32, urgency: f32) -> f32 {
     let blend = |calm: f32, forced: f32| calm + (forced - calm) * urgency;
     let closing = max(rear_speed - front_speed, 0.0);
-    let time = blend(b.gap_margin, b.gap_margin_forced);
-    LEAST_GAP
-        + time * rear_speed
-        + closing * closing / (2.0 * blend(b.gap_braking, b.gap_braking_forced))
+    // A gap that is opening will have grown by the time the change is over.
+    let by_time = max(
+        blend(b.gap_margin, b.gap_margin_forced) * rear_speed - max(front_speed - rear_speed, 0.0),
+        0.0,
+    );
+    LEAST_GAP + by_time + closing * closing / (2.0 * blend(b.gap_braking, b.gap_braking_forced))
 }
 
 /// The target lane around a driver whose gap was refused.

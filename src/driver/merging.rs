@@ -2,8 +2,8 @@
 
 use super::Behaviour;
 use super::acceleration::shed_within;
-use super::gap::{LEAST_GAP, margin};
-use crate::numeric::float::{logistic, max, min};
+use super::gap::LEAST_GAP;
+use crate::numeric::float::{clamp, logistic, max, min};
 
 /// The chance in one second that a driver who must change lane, and was refused, forces in.
 pub fn nosing_probability(
@@ -24,22 +24,36 @@ pub fn nosing_probability(
     )
 }
 
-/// Whether a driver `gap` behind a noser can make room at normal braking.
+/// Whether a driver `gap` behind a noser can make room.
 ///
-/// One who is alongside cannot, and must drive on: were it to wait, both would wait for ever.
+/// One who is alongside can drop back only while the noser moves. Beside a stopped noser it must
+/// drive on, or both would wait for ever.
 pub fn can_yield(b: &Behaviour, gap: f32, speed: f32, noser_speed: f32) -> bool {
     let closing = max(speed - noser_speed, 0.0);
-    gap > LEAST_GAP + closing * closing / (2.0 * b.normal_braking)
+    gap + 0.5 * noser_speed > LEAST_GAP + closing * closing / (2.0 * b.room_braking)
 }
 
 /// The ceiling on the acceleration of a driver who opens a gap behind a vehicle in the next lane:
 /// a noser behind its lead vehicle, or a courteous driver behind the noser.
-pub fn making_room(b: &Behaviour, gap: f32, speed: f32, front_speed: f32) -> f32 {
-    let wanted = margin(b, speed, speed, 1.0) + b.standstill_gap;
+/// It aims for no more than `share` of room, so that a noser leaves some for the driver behind.
+pub fn making_room(
+    b: &Behaviour,
+    gap: f32,
+    share: f32,
+    speed: f32,
+    front_speed: f32,
+    front_trend: f32,
+) -> f32 {
+    let wanted = b.standstill_gap
+        + clamp(
+            share - b.standstill_gap,
+            b.gap_margin_forced * speed,
+            max(b.room_time_gap, b.gap_margin_forced) * speed,
+        );
     let closing = speed - front_speed;
     let steering = b.room_gain * (gap - wanted) - b.room_matching * closing;
     let stopping = shed_within(max(gap - wanted, 0.0), closing, b.normal_braking);
-    max(min(steering, stopping), -b.normal_braking)
+    max(min(steering, stopping) + b.room_foresight * front_trend, -b.room_braking)
 }
 
 /// The ceiling of a driver who must change lane within `distance` or lose the route. It slows to

@@ -115,17 +115,18 @@ parameters! {
         speed_factor_nu: -0.006, -0.006, -0.2..0.2, "", "Its change per unit of the driver term ν";
         curve_acceleration: 2.6, 2.6, 0.8..6.0, "m/s²", "Lateral acceleration accepted on a curve, beyond what superelevation carries";
         curve_heavy: 0.7, 0.7, 0.3..1.0, "", "A heavy vehicle's share of that";
+        passing_difference: 8.0, 60.0, 2.0..60.0, "m/s", "The most by which a driver outruns a queue in the next lane";
         slowing_braking: 1.5, 1.46, 0.5..4.0, "m/s²", "Braking ahead of a curve or a lower limit";
     }
     reaction {
-        reaction_time: 0.85, 0.852, 0.2..2.0, "s", "Median reaction time, lognormal between drivers";
+        reaction_time: 0.6, 0.852, 0.2..2.0, "s", "Median reaction time, lognormal between drivers";
         reaction_time_sd: 0.3, 0.745, 0.0..1.0, "", "Standard deviation of its logarithm";
         headway_threshold: 3.0, 2.579, 1.0..6.0, "s", "Mean time gap below which a driver follows";
         headway_threshold_sd: 0.5, 0.45, 0.0..1.5, "s", "Its spread between drivers";
     }
     free_flow {
         free_sensitivity: 0.296, 0.0881, 0.03..0.8, "1/s", "Acceleration per m/s below the desired speed";
-        free_noise: 0.75, 1.184, 0.0..2.0, "m/s²", "Random part of free acceleration";
+        free_noise: 0.5, 1.184, 0.0..2.0, "m/s²", "Random part of free acceleration";
         heavy_noise: 0.4, 1.0, 0.0..1.0, "", "A heavy vehicle's share of all random acceleration";
     }
     following {
@@ -134,34 +135,38 @@ parameters! {
         acc_gap_power: 0.205, 0.166, 0.0..1.0, "", "γ, on the inverse of the gap";
         acc_stimulus_power: 0.65, 0.52, 0.3..1.2, "", "λ, on the speed difference";
         acc_density_power: 0.494, 0.55, 0.0..1.0, "", "ρ, on the density ahead";
-        acc_noise: 0.75, 1.134, 0.0..2.0, "m/s²", "Random part";
-        dec_scale: 0.374, 0.86, 0.05..3.0, "", "−α when the leader is slower";
+        acc_noise: 0.5, 1.134, 0.0..2.0, "m/s²", "Random part";
+        dec_scale: 0.6, 0.86, 0.05..3.0, "", "−α when the leader is slower";
         dec_gap_power: 0.65, 0.565, 0.0..1.5, "", "γ, on the inverse of the gap";
         dec_stimulus_power: 0.75, 0.834, 0.3..1.5, "", "λ, on the speed difference";
         dec_density_power: 0.605, 0.143, 0.0..1.0, "", "ρ, on the density ahead";
-        dec_noise: 0.75, 1.169, 0.0..2.0, "m/s²", "Random part";
+        dec_noise: 0.5, 1.169, 0.0..2.0, "m/s²", "Random part";
     }
     spacing {
-        time_gap: 1.15, 1.15, 0.5..3.0, "s", "Median time gap that a follower aims for, lognormal between drivers";
+        time_gap: 0.92, 1.15, 0.5..3.0, "s", "Median time gap that a follower aims for, lognormal between drivers";
         time_gap_sd: 0.2, 0.2, 0.0..0.6, "", "Standard deviation of its logarithm";
         time_gap_heavy: 1.4, 1.4, 1.0..2.5, "", "Its factor for a heavy vehicle";
-        time_gap_queue: 0.2, 0.0, 0.0..1.5, "", "Its relative growth from the desired speed down to a stop";
-        standstill_gap: 2.5, 2.5, 1.2..6.0, "m", "Gap to a stopped leader";
-        spacing_gain: 0.15, 0.0, 0.0..0.6, "1/s²", "Acceleration per metre of gap beyond the aim";
-        spacing_limit: 1.2, 1.2, 0.2..3.0, "m/s²", "The most that this adds or takes away";
+        time_gap_queue: 0.6, 0.0, 0.0..1.5, "", "Its relative growth for a driver who has had to stop";
+        queue_speed: 0.7, 0.7, 0.2..1.0, "", "Share of the desired speed below which that growth starts";
+        queue_memory: 60.0, 60.0, 1.0..600.0, "s", "Time over which it fades";
+        standstill_gap: 2.2, 2.5, 1.2..6.0, "m", "Gap to a stopped leader";
+        spacing_gain: 2.0, 0.0, 0.0..8.0, "m/s²", "Acceleration per unit of relative gap beyond the aim";
+        spacing_limit: 0.8, 1.2, 0.2..3.0, "m/s²", "The most that this adds";
+        spacing_braking: 0.3, 0.5, 0.1..3.0, "m/s²", "The most that it takes away, as after a cut-in";
     }
     braking {
         normal_braking: 2.0, 1.46, 0.8..4.0, "m/s²", "Braking that a driver plans on when closing in";
         emergency_headway: 0.5, 1.5, 0.1..2.0, "s", "Time gap below which a driver drops back";
-        lane_end_braking: 3.0, 1.46, 1.0..4.5, "m/s²", "Braking that a driver plans on before a lane ends";
+        lane_end_braking: 3.8, 1.46, 1.0..4.5, "m/s²", "Braking that a driver plans on before a lane ends";
         exit_braking: 1.5, 1.46, 0.5..3.0, "m/s²", "Braking to gain time when the route's lane is not yet reached";
         exit_crawl: 4.0, 4.0, 1.0..20.0, "m/s", "The lowest speed that a driver slows to for that";
         exit_speed_share: 0.6, 0.0, 0.0..1.0, "", "The same, as a share of the target lane's speed";
     }
     lane_choice {
-        stay_constant: 5.0, 2.128, 0.0..10.0, "", "Utility of the current lane";
+        stay_constant: 4.0, 2.128, 0.0..10.0, "", "Utility of the current lane";
         outer_constant: -0.422, -0.369, -4.0..4.0, "", "Utility of the lane towards the verge";
         outermost_lane: 0.0, -1.039, -3.0..3.0, "", "Utility of the outermost through lane";
+        beside_entry: -3.0, 0.0, -6.0..0.0, "", "Utility of the lane that a ramp's traffic is about to merge into";
         front_speed: 0.6, 0.0745, 0.0..1.5, "s/m", "Utility of the speed that a lane offers";
         front_spacing: 0.008, 0.0225, 0.0..0.05, "1/m", "Utility of the gap ahead, up to 100 m";
         side_front_weight: 1.0, 0.0, 0.0..1.0, "", "Weight of those two in the side lanes";
@@ -200,10 +205,10 @@ parameters! {
         lag_nu: 0.107, 0.107, -1.5..1.5, "", "Its change per unit of ν";
         lag_sd: 0.622, 0.622, 0.0..2.0, "", "Its random part";
         gap_speed_cap: 6.0, 6.0, 2.0..15.0, "m/s", "The largest speed difference that counts in either";
-        gap_margin: 0.5, 0.0, 0.0..1.5, "s", "Time gap added to both critical gaps";
-        gap_margin_forced: 0.25, 0.0, 0.0..1.0, "s", "The same when the change can wait no longer";
+        gap_margin: 0.3, 0.0, 0.0..1.5, "s", "Time gap added to both critical gaps";
+        gap_margin_forced: 0.1, 0.0, 0.0..1.0, "s", "The same when the change can wait no longer";
         gap_braking: 1.0, 9.0, 0.2..9.0, "m/s²", "The most braking that a change may call for, from either driver";
-        gap_braking_forced: 2.0, 9.0, 0.5..9.0, "m/s²", "The same when the change can wait no longer";
+        gap_braking_forced: 3.0, 9.0, 0.5..9.0, "m/s²", "The same when the change can wait no longer";
     }
     target_gap {
         forward_constant: -0.837, -0.837, -5.0..5.0, "", "Utility of the gap ahead of the lead vehicle";
@@ -229,17 +234,20 @@ parameters! {
         backward_noise: 0.6, 1.478, 0.0..2.0, "m/s²", "Random part";
         adjacent_scale: 0.131, 0.131, 0.0..0.4, "1/s²", "Acceleration per metre from the aim in the adjacent gap";
         adjacent_noise: 0.3, 0.3, 0.0..2.0, "m/s²", "Random part";
-        gap_matching: 0.4, 0.0, 0.0..1.0, "1/s", "Acceleration per m/s below the speed of the target gap";
+        gap_matching: 0.6, 0.0, 0.0..1.0, "1/s", "Acceleration per m/s below the speed of the target gap";
     }
     merging {
         nosing_constant: -3.159, -3.159, -8.0..3.0, "", "Utility of forcing a way in";
         nosing_closing: 0.313, 0.313, 0.0..1.0, "s/m", "Its change when the lead vehicle is slower";
         nosing_urgency: 2.05, 2.05, 0.0..5.0, "", "Its change with nearness to the last chance";
-        nosing_reach: 37.0, 37.0, 10.0..300.0, "m", "The distance over which that nearness fades";
+        nosing_reach: 140.0, 37.0, 10.0..300.0, "m", "The distance over which that nearness fades";
         nosing_gap: 0.028, 0.028, 0.0..0.1, "1/m", "Its change with the total gap, up to 100 m";
         nosing_more: 0.6, 0.6, 0.0..3.0, "", "Its change for each further lane to cross";
-        courtesy: 0.8, 0.8, 0.05..1.0, "", "Share of drivers who make room for one who forces in";
+        courtesy: 0.9, 0.8, 0.05..1.0, "", "Share of drivers who make room for one who forces in";
         courtesy_wait: 8.0, 8.0, 0.0..60.0, "s", "Wait after letting one in before letting in another";
+        room_braking: 3.0, 1.46, 1.0..4.0, "m/s²", "The most braking that a driver uses to make room";
+        room_time_gap: 0.6, 0.0, 0.0..1.5, "s", "The time gap that it then aims for";
+        room_foresight: 0.5, 1.0, 0.0..1.0, "", "The share of the other's acceleration that it expects to go on";
         room_gain: 0.25, 0.25, 0.05..1.0, "1/s²", "Braking per metre of room that is lacking";
         room_matching: 0.7, 0.7, 0.1..1.0, "1/s", "Braking per m/s of closing speed while making room";
     }

@@ -28,8 +28,8 @@ pub fn clamp(x: f32, low: f32, high: f32) -> f32 {
 
 /// `if` with both sides already worked out, which keeps a loop free of branches.
 #[inline(always)]
-pub fn select<T>(condition: bool, yes: T, no: T) -> T {
-    std::hint::select_unpredictable(condition, yes, no)
+pub fn select<T: Copy>(condition: bool, yes: T, no: T) -> T {
+    if condition { yes } else { no }
 }
 
 /// e^x to a relative 3e-7. It is 0 below e^−80, clear of the slow subnormals, and e^80 at most.

@@ -53,9 +53,10 @@ impl Brakes {
 
 impl Replication<'_> {
     pub(super) fn accelerate(&mut self) {
-        let (b, fleet, brakes) = (self.behaviour, self.fleet, &self.brakes);
-        let (occasion, step) = (self.draws.acceleration, self.step);
         vectorised!(self.vector, {
+            // Copies, since the loop vectorises only if its stores cannot touch them.
+            let (b, fleet, brakes) = (&{ *self.behaviour }, &{ *self.fleet }, &{ self.brakes });
+            let (occasion, step) = (self.draws.acceleration, self.step);
             for (block, states) in self.traffic.filled_mut() {
                 accelerate_block(b, fleet, brakes, occasion, step, block, states);
             }
@@ -83,13 +84,13 @@ fn accelerate_block(
         let noise = bell(draw(driver.key, occasion)) * unsteadiness;
 
         let to_gap = min(intent.plan + intent.plan_noise * noise, HURRY * outlook.desired - speed);
-        let free = free_flow(b, speed, outlook.desired) + b.free_noise * noise;
+        let free = free_flow(b, speed, intent.pace) + b.free_noise * noise;
         let by_plan = select(intent.has_plan, max(to_gap, -b.normal_braking), free);
 
         let (opening, growth) = (intent.leader_speed - speed, intent.leader_trend - motion.trend);
         let stimulus = delayed_stimulus(opening, growth, driver.reaction_time, step);
         let by_leader = following(b, speed, intent.gap, stimulus, 1000.0 / motion.spacing)
-            + spacing(b, intent.gap, aimed_gap(b, speed, outlook.desired, driver.time_gap))
+            + spacing(b, intent.gap, aimed_gap(b, speed, motion.held_up, driver.time_gap))
             + select(stimulus >= 0.0, b.acc_noise, b.dec_noise) * noise;
         let follows = is_following(intent.gap, speed, driver.headway_threshold);
 

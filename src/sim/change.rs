@@ -47,7 +47,10 @@ impl Replication<'_> {
         let mut wishing = std::mem::take(&mut self.work);
         wishing.clear();
         for block in self.traffic.filled() {
-            wishing.extend(flagged(block, self.traffic.states[block].wish.map(|wish| wish != 0)));
+            wishing.extend(flagged(
+                block,
+                self.traffic.blocks[block].intent.side.map(|side| side != 0),
+            ));
         }
         // Observers see the gaps as they are at this instant, before anyone has moved.
         for &slot in &wishing {
@@ -66,7 +69,7 @@ impl Replication<'_> {
     #[inline]
     fn attempt(&self, slot: Slot) -> Attempt {
         let traffic = &self.traffic;
-        let side = at!(traffic, slot, state.wish);
+        let side = at!(traffic, slot, intent.side);
         let (mut own, view) = (traffic.body(slot), flank(side));
         own.x += at!(traffic, slot, flanks[view].shift);
         let track = at!(traffic, slot, flanks[view].track);
@@ -90,7 +93,9 @@ impl Replication<'_> {
         } else {
             0.0
         };
-        if self.accepts(attempt, urgency, is_nosing) && self.carry_out(attempt) {
+        if self.accepts(attempt, urgency, is_nosing)
+            && (at!(traffic, slot, outlook.is_before_nose) || self.carry_out(attempt))
+        {
             return;
         }
         self.head_for_a_gap(attempt);
@@ -220,7 +225,17 @@ impl Replication<'_> {
     fn nose(&mut self, attempt: &Attempt) {
         let (b, &Attempt { slot, own, lead, .. }) = (self.behaviour, attempt);
         at!(self.traffic, slot, motion.is_nosing) = true;
-        self.hold_to(slot, making_room(b, attempt.lead_gap(), own.speed, lead.speed));
+        self.hold_to(
+            slot,
+            making_room(
+                b,
+                attempt.lead_gap(),
+                (attempt.lead_gap() + attempt.lag_gap()) / 2.0,
+                own.speed,
+                lead.speed,
+                at!(self.traffic, attempt.lead_slot, motion.trend),
+            ),
+        );
         let mut asked = lead.behind;
         for _ in 0..ASKED {
             let other = self.traffic.body(asked);
@@ -233,7 +248,17 @@ impl Replication<'_> {
             let is_willing = uniform(pair) < b.courtesy
                 && self.clock() >= at!(self.traffic, asked, motion.courteous_from);
             if is_willing && can_yield(b, gap, other.speed, own.speed) {
-                return self.hold_to(asked, making_room(b, gap, other.speed, own.speed));
+                return self.hold_to(
+                    asked,
+                    making_room(
+                        b,
+                        gap,
+                        f32::INFINITY,
+                        other.speed,
+                        own.speed,
+                        at!(self.traffic, slot, motion.trend),
+                    ),
+                );
             }
             asked = other.behind;
         }

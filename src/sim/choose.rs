@@ -1,13 +1,14 @@
 //! Phase: each driver draws a target lane. The state that observers will see is fixed here too.
 
-use super::traffic::{Block, OPEN_SPACING};
+use super::traffic::{Block, Flank, OPEN_SPACING};
 use super::{Draws, Replication};
 use crate::driver::Behaviour;
+use crate::driver::acceleration::{held_up, passing_speed};
 use crate::driver::lane_choice::{
     LaneView, choose, keep_side_utility, path_pressure, stay_utility, traffic_utility,
 };
 use crate::numeric::block::WIDTH;
-use crate::numeric::float::{clamp, select};
+use crate::numeric::float::{clamp, min, select};
 use crate::numeric::random::{draw, uniform};
 use crate::numeric::vector::vectorised;
 use crate::safety::States;
@@ -17,13 +18,15 @@ const BARRED: f32 = -100.0;
 
 impl Replication<'_> {
     pub(super) fn choose_lanes(&mut self) {
-        let (b, draws, clock) = (self.behaviour, self.draws, self.clock());
-        let mut overlaps = 0;
-        vectorised!(self.vector, {
+        let overlaps = vectorised!(self.vector, {
+            // Copies, since the loop vectorises only if its stores cannot touch them.
+            let (b, draws, clock) = (&{ *self.behaviour }, self.draws, self.clock());
+            let mut overlaps = 0;
             for (block, states) in self.traffic.filled_mut() {
                 overlaps += publish(block, states);
                 choose_block(b, draws, clock, block, states);
             }
+            overlaps
         });
         self.tally.overlaps += u64::from(overlaps);
     }
@@ -51,7 +54,7 @@ fn publish(block: &mut Block, states: &mut States) -> u32 {
 }
 
 #[inline(always)]
-fn choose_block(b: &Behaviour, draws: Draws, clock: i32, block: &Block, states: &mut States) {
+fn choose_block(b: &Behaviour, draws: Draws, clock: i32, block: &mut Block, states: &mut States) {
     for k in 0..WIDTH {
         let (driver, motion) = (block.driver.get(k), block.motion.get(k));
         let (outlook, intent) = (block.outlook.get(k), block.intent.get(k));
@@ -66,24 +69,36 @@ fn choose_block(b: &Behaviour, draws: Draws, clock: i32, block: &Block, states: 
             + stay_utility(b, driver.nu, intent.gap_behind, density)
             + outlook.path_slope * path_pressure(b, outlook.deadline - motion.x);
         let keep_side = keep_side_utility(b, driver.heavy, states.speed[k], outlook.desired);
-        let mut utilities = [0.0; 2];
-        for (side, ready) in [(0, motion.outer_ready), (1, motion.inner_ready)] {
-            let flank = block.flanks[side].get(k);
-            let view = LaneView {
-                gap: flank.gap,
-                speed: flank.speed,
-                density: 1000.0 / flank.spacing,
-                heavy: flank.heavy,
-            };
-            let utility = traffic_utility(b, view, outlook.desired, b.side_front_weight)
-                + flank.constant
-                + flank.keep_side * keep_side
-                + flank.path_slope * path_pressure(b, flank.deadline - motion.x);
-            utilities[side] =
-                select((motion.x < flank.open_until) & (clock >= ready), utility - stay, BARRED);
-        }
-        let free = choose(utilities[0], utilities[1], uniform(draw(driver.key, draws.lane)));
+        let (outer, inner) = (block.flanks[0].get(k), block.flanks[1].get(k));
+        let to_outer = flank_utility(b, &outer, motion.x, outlook.desired, keep_side) - stay;
+        let to_inner = flank_utility(b, &inner, motion.x, outlook.desired, keep_side) - stay;
+        let free = choose(
+            select((motion.x < outer.open_until) & (clock >= motion.outer_ready), to_outer, BARRED),
+            select((motion.x < inner.open_until) & (clock >= motion.inner_ready), to_inner, BARRED),
+            uniform(draw(driver.key, draws.lane)),
+        );
+        let passing = min(
+            passing_speed(b, outer.speed, outer.gap, outer.spacing),
+            passing_speed(b, inner.speed, inner.gap, inner.spacing),
+        );
         let wish = select(motion.x >= outlook.must_from, outlook.must_side, free);
-        states.wish[k] = select(motion.is_vehicle, wish, 0);
+        block.intent.pace[k] = min(outlook.desired, passing);
+        block.motion.held_up[k] = held_up(b, motion.held_up, states.speed[k], outlook.desired);
+        block.intent.side[k] = select(motion.is_vehicle, wish, 0);
+        states.wish[k] = select(motion.is_vehicle & !outlook.is_before_nose, wish, 0);
     }
+}
+
+#[inline(always)]
+fn flank_utility(b: &Behaviour, flank: &Flank, x: f32, desired: f32, keep_side: f32) -> f32 {
+    let view = LaneView {
+        gap: flank.gap,
+        speed: flank.speed,
+        density: 1000.0 / flank.spacing,
+        heavy: flank.heavy,
+    };
+    traffic_utility(b, view, desired, b.side_front_weight)
+        + flank.constant
+        + flank.keep_side * keep_side
+        + flank.path_slope * path_pressure(b, flank.deadline - x)
 }

@@ -10,6 +10,14 @@ use crate::scenario::controls::Controls;
 /// A station counts vehicles this far past its chainage, in m, so that it sees lanes starting there.
 const STATION_OFFSET: f64 = 0.01;
 
+/// Drivers on a ramp, and those on the road that it joins, see each other this far before the nose, in m.
+const MERGE_SIGHT: f64 = 100.0;
+/// Drivers leave the lane beside an entry free from this far before its nose, in m.
+const MERGE_WARNING: f64 = 400.0;
+
+/// A longer lane that a ramp leads into is a lane gain, with no hurry to leave it, in m.
+const LONGEST_ENTRY: f64 = 1000.0;
+
 /// A length of one road with the same lanes, limit and geometry, and no junction or station inside.
 #[derive(Debug, Clone)]
 pub(super) struct Section {
@@ -42,6 +50,10 @@ pub(super) struct Segment {
     pub onward: Onward,
     /// The stations at its end.
     pub stations: Vec<usize>,
+    /// Near the end of a ramp, its own lane's first segment on the road that it joins.
+    pub nose: Option<usize>,
+    /// Whether traffic enters the road beside this lane, here or soon.
+    pub is_beside_entry: bool,
 }
 
 /// What lies beyond a segment's end for a vehicle that takes no optional fork.
@@ -91,6 +103,7 @@ impl Course {
         }
         course.first_sections.push(course.sections.len());
         course.chain_tracks();
+        course.mark_entries(network);
         for fork in &network.forks {
             let (road, lane, at) = fork.branch;
             let from = course.segment_at(fork.road, fork.lane, fork.at.next_down());
@@ -114,6 +127,9 @@ impl Course {
         let mut cuts = road.breakpoints();
         cuts.extend(stations.map(|station| (station.at + STATION_OFFSET).min(road.length())));
         cuts.extend(controlled.flat_map(|stretch| [stretch.from, stretch.to]));
+        let entries = road.junctions.iter().filter(|junction| junction.is_entry);
+        cuts.extend(entries.map(|entry| (entry.at - MERGE_WARNING).max(0.0)));
+        cuts.extend(road.spec.joins.iter().map(|_| (road.length() - MERGE_SIGHT).max(0.0)));
         cuts.sort_by(f64::total_cmp);
         cuts.dedup();
         for (&from, &to) in cuts.iter().zip(&cuts[1..]) {
@@ -135,6 +151,8 @@ impl Course {
                     },
                     onward: if is_dead_end { Onward::DeadEnd } else { Onward::OffTheNetwork },
                     stations: Vec::new(),
+                    nose: None,
+                    is_beside_entry: false,
                 });
             }
             let geometry = road.geometry(from);
@@ -179,6 +197,42 @@ impl Course {
             let last = track.segments.last().map(|&index| &self.segments[index]);
             let dead_end = last.filter(|segment| segment.onward == Onward::DeadEnd);
             track.wall = dead_end.map_or(f32::INFINITY, |segment| segment.end);
+        }
+    }
+
+    fn mark_entries(&mut self, network: &Network) {
+        for last in 0..self.segments.len() {
+            let Onward::Segment(nose) = self.segments[last].onward else { continue };
+            let (ramp, main) = (self.section_of(last).clone(), self.section_of(nose).clone());
+            let length = network.roads()[ramp.road].length();
+            if ramp.road == main.road || ramp.to < length {
+                continue;
+            }
+            // A lane that goes on to the road's end is a merge of equals, not an entry.
+            let span = network.roads()[main.road].span(self.segments[nose].lane, main.from);
+            let Some(span) = span.filter(|span| {
+                span.to - span.from < LONGEST_ENTRY && span.to < network.roads()[main.road].length()
+                    || span.feeds && span.to - span.from < MERGE_SIGHT
+            }) else {
+                continue;
+            };
+            for index in self.tracks[self.segments[last].track as usize].segments.clone() {
+                let section = self.section_of(index);
+                if section.road == ramp.road && section.from >= length - MERGE_SIGHT {
+                    self.segments[index].nose = Some(nose);
+                    // Drivers start to gather speed here, as far as any curve lets them.
+                    let cues = &mut self.sections[self.segments[index].section].cues;
+                    cues.limit = cues.limit.max(main.cues.limit);
+                }
+            }
+            let end = span.to.min(main.from + MERGE_WARNING);
+            let sections = self.section_at(main.road, main.from - MERGE_WARNING)
+                ..=self.section_at(main.road, end.next_down());
+            let lanes = self.sections[*sections.start()].segments.start
+                ..self.sections[*sections.end()].segments.end;
+            for segment in &mut self.segments[lanes] {
+                segment.is_beside_entry |= (segment.lane - span.lane).abs() == 1;
+            }
         }
     }
 

@@ -3,7 +3,7 @@
 use super::arrivals::{Queue, Stream};
 use super::traffic::{Motion, at, tail};
 use super::{Replication, Simulator};
-use crate::driver::acceleration::aimed_gap;
+use crate::driver::acceleration::{aimed_gap, held_up};
 use crate::driver::guard::Obstacle;
 use crate::driver::{Driver, lane_choice};
 use crate::numeric::random::Key;
@@ -170,7 +170,9 @@ impl Replication<'_> {
         let by_wall = (b.normal_braking * (wall - furthest)).sqrt();
         let wish = desired.min(by_road).min(by_wall);
 
-        let needed = |speed| aimed_gap(b, speed, desired, driver.time_gap * b.entry_time_gap);
+        let needed = |speed| {
+            aimed_gap(b, speed, held_up(b, 0.0, speed, desired), driver.time_gap * b.entry_time_gap)
+        };
         let matched = wish.min(leader.speed);
         let x = (lane.start + (late * matched.max(1.0)).min(reach))
             .min(leader.rear() - needed(matched));

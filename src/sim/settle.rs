@@ -1,11 +1,13 @@
 //! What a vehicle works out on coming to a new segment: its speed, its lane's worth, its duties.
 
 use super::Replication;
+use super::course::Segment;
 use super::guidance::{Guide, SLOWING_SIGHT};
 use super::traffic::{Flank, Outlook, Slot, at, flank, tail};
 use crate::driver::Driver;
 use crate::driver::lane_choice::{look_ahead, path_coefficients};
 use crate::numeric::block::split;
+use crate::numeric::float::select;
 
 /// No driver chooses a lane that it would have to leave again within this distance, in m.
 const WORTHWHILE: f32 = 250.0;
@@ -86,13 +88,18 @@ impl Replication<'_> {
             guide.deadline - look_ahead(b, guide.changes).max(guide.notice) * driver.foresight
         };
         let outermost = self.course.segments[section.segments.start].lane.max(1);
-        let fixed_terms = |guide: &Guide, lane: i32| {
+        let fixed_terms = |guide: &Guide, lane: &Segment| {
             let (slope, offset) = path_coefficients(b, guide.changes, guide.is_next_exit);
-            (slope, offset + if lane == outermost { b.outermost_lane } else { 0.0 })
+            (
+                slope,
+                offset
+                    + select(lane.lane == outermost, b.outermost_lane, 0.0)
+                    + select(lane.is_beside_entry, b.beside_entry, 0.0),
+            )
         };
-        let (path_slope, own_constant) = fixed_terms(&guide, segment.lane);
+        let (path_slope, own_constant) = fixed_terms(&guide, segment);
 
-        let mut must_side = 0;
+        let (mut must_side, mut is_before_nose) = (0, false);
         for side in [-1, 1] {
             let mut view = Flank {
                 track: self.traffic.void,
@@ -114,7 +121,7 @@ impl Replication<'_> {
                 let outer_serves = outer.deadline - motion.x > THROUGH_LANE
                     || is_no_worse == (side < 0)
                     || is_no_worse && !is_better;
-                let (slope, constant) = fixed_terms(&theirs, lane.lane);
+                let (slope, constant) = fixed_terms(&theirs, lane);
                 must_side = if lasts && i32::from(guide.toward) == side { side } else { must_side };
                 view = Flank {
                     track: lane.track,
@@ -131,6 +138,22 @@ impl Replication<'_> {
                     keep_side: if outer_serves { -side as f32 } else { 0.0 },
                     lead: self
                         .search_start(at!(self.traffic, slot, flanks[flank(side)].lead), other),
+                    ..view
+                };
+            } else if let Some(other) = segment
+                .nose
+                .and_then(|nose| self.course.beside(nose, side))
+                .filter(|_| i32::from(guide.toward) == side)
+            {
+                let (lane, nose) = (
+                    &self.course.segments[other],
+                    &self.course.segments[other.wrapping_add_signed(-side as isize)],
+                );
+                (must_side, is_before_nose) = (side, true);
+                view = Flank {
+                    track: lane.track,
+                    shift: (lane.offset - nose.offset) as f32,
+                    lead: self.last_settled[other],
                     ..view
                 };
             }
@@ -151,6 +174,7 @@ impl Replication<'_> {
             must_from: must_from(&guide),
             must_side,
             path_slope,
+            is_before_nose,
         };
         self.traffic.blocks[block].outlook.set(k, outlook);
         let states = &mut self.traffic.states[block];

@@ -47,6 +47,7 @@ columns! {
         pub changed_at: i32 = i32::MIN / 2,
         pub courteous_from: i32 = 0,
         pub stopped_for: f32 = 0.0,
+ pub held_up: f32 = 0.0,
     }
 }
 
@@ -70,6 +71,8 @@ columns! {
         /// The side to move to then; 0 while the lane there is not the one needed.
         pub must_side: i32 = 0,
         pub path_slope: f32 = 0.0,
+        /// Whether the lane to move to is in sight, but cannot be entered until a ramp's nose.
+        pub is_before_nose: bool = false,
     }
 }
 
@@ -106,6 +109,10 @@ columns! {
         pub leader_spacing: f32 = OPEN_SPACING,
         pub leader_heavy: bool = false,
         pub gap_behind: f32 = FAR,
+        /// The side that the driver is working towards this second, or 0.
+        pub side: i32 = 0,
+        /// The desired speed, lowered beside a much slower lane.
+        pub pace: f32 = 1.0,
         /// The acceleration towards a target gap, which holds for the second, and its spread.
         pub has_plan: bool = false,
         pub plan: f32 = 0.0,
