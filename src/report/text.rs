@@ -41,9 +41,24 @@ pub(crate) fn figure(value: f64) -> String {
     }
 }
 
+/// A share as "12%" or "1.2%".
+pub(crate) fn percent(share: f64) -> String {
+    let percent = 100.0 * share;
+    format!("{percent:.*}%", usize::from(percent < 9.95))
+}
+
 /// Such as "0.123 (0.101 to 0.150)".
 pub(crate) fn interval(interval: Interval) -> String {
     bounded(interval, figure)
+}
+
+/// As [`interval`], for a count, which in one replication is whole.
+pub(crate) fn count(count: Interval) -> String {
+    bounded(count, mean_count)
+}
+
+pub(crate) fn mean_count(mean: f64) -> String {
+    if mean.fract() == 0.0 { format!("{mean:.0}") } else { figure(mean) }
 }
 
 /// As [`interval`], with enough digits to show on which side of 1 a bound lies.
@@ -137,7 +152,7 @@ pub(crate) fn risk(
         rows.push(std::iter::once(outcome_title(model, name)).chain(figures).collect());
     }
     columns(f, &rows)?;
-    writeln!(f, "Classic conflicts in that time: {}", interval(risk.conflict_count()))?;
+    writeln!(f, "Classic conflicts in that time: {}", count(risk.conflict_count()))?;
     for name in risk.outcomes() {
         if let Some(share) = risk.tail_share(name).filter(|&share| share > HEAVY_TAIL) {
             let title = outcome_title(model, name);

@@ -1,6 +1,10 @@
 //! The product as its users meet it: the command and the public library.
 
 mod calibrate_crashes;
+mod compare;
+mod controls;
+mod report;
 mod run;
 mod score;
+mod shards;
 mod support;

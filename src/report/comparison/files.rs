@@ -87,7 +87,7 @@ fn of_alternative(side: usize, alternative: &Alternative) -> Json {
         };
         ratios.iter().map(keyed).collect()
     };
-    let second_model = alternative.second_opinion.as_ref().map(|(model, ratios)| {
+    let second_model = alternative.by_second_model().map(|(model, ratios)| {
         json!({ "model": model, "verdict": ratios.last().map(Ratio::verdict), "ratios": by_measure(ratios) })
     });
     json!({
@@ -95,8 +95,8 @@ fn of_alternative(side: usize, alternative: &Alternative) -> Json {
         "folder": folder_of(side),
         "verdict": alternative.verdict(),
         "ratios": by_measure(alternative.ratios()),
-        "where_changed": by_measure(&alternative.where_changed),
-        "elsewhere": by_measure(&alternative.elsewhere),
+        "where_changed": by_measure(alternative.where_changed()),
+        "elsewhere": by_measure(alternative.elsewhere()),
         "second_model": second_model,
         "pairing_gain": alternative.pairing_gain,
         "warnings": alternative.warnings(),

@@ -8,30 +8,34 @@ use crate::study::{Alternative, Comparison, Ratio, Run, StretchRatios, Verdict, 
 
 /// Stretches that the terminal lists for each alternative.
 const LISTED: usize = 5;
+/// A stretch whose crashes change by less than this share is not listed, however surely they do.
+const SLIGHT: f64 = 0.01;
 
-/// Such as "safer. Expected crashes change by −12% (95% interval −15% to −9.0%).".
+/// Such as "safer. Expected crashes fall by 12% (95% interval 9.0% to 15%)."
 pub(in crate::report) fn verdict(alternative: &Alternative) -> String {
-    let total = alternative.total();
-    let verdict = match total.verdict() {
+    let verdict = match alternative.verdict() {
         Verdict::NoEvidence => "no evidence that it is safer or less safe".to_owned(),
         verdict => verdict.to_string(),
     };
-    format!("{verdict}. Expected crashes {}.", change(total))
+    format!("{verdict}. Expected crashes {}.", change(alternative.total(), "95% interval "))
 }
 
-/// Such as "change by −12% (95% interval −15% to −9.0%)".
-pub(in crate::report) fn change(ratio: &Ratio) -> String {
-    let percent = |ratio: f64| {
-        let change = 100.0 * (ratio - 1.0);
-        format!("{change:+.*}%", usize::from(change.abs() < 9.95)).replace('-', "−")
-    };
-    match (ratio.ratio, ratio.bounds()) {
-        (None, _) => "rise from nothing".to_owned(),
-        (Some(ratio), _) if ratio.mean == 1.0 => "do not change".to_owned(),
-        (Some(ratio), None) => format!("change by {}, with no interval", percent(ratio.mean)),
-        (Some(ratio), Some((low, high))) => {
-            let [mean, low, high] = [ratio.mean, low, high].map(percent);
-            format!("change by {mean} (95% interval {low} to {high})")
+/// Such as "fall by 12% (9.0% to 15%)", with `label` before the bounds.
+pub(in crate::report) fn change(ratio: &Ratio, label: &str) -> String {
+    let size = |ratio: f64| text::percent((ratio - 1.0).abs());
+    let signed = |ratio: f64| format!("{}{}", if ratio < 1.0 { '−' } else { '+' }, size(ratio));
+    let Some(mean) = ratio.ratio.map(|ratio| ratio.mean) else { return "rise from nothing".into() };
+    match ratio.bounds() {
+        _ if mean == 1.0 => "do not change".to_owned(),
+        None => format!("change by {}, with no interval", signed(mean)),
+        Some((low, high)) if high < 1.0 => {
+            format!("fall by {} ({label}{} to {})", size(mean), size(high), size(low))
+        }
+        Some((low, high)) if low > 1.0 => {
+            format!("rise by {} ({label}{} to {})", size(mean), size(low), size(high))
+        }
+        Some((low, high)) => {
+            format!("change by {} ({label}{} to {})", signed(mean), signed(low), signed(high))
         }
     }
 }
@@ -75,8 +79,8 @@ pub(in crate::report) fn interval(ratio: &Ratio) -> String {
 
 /// What happens to expected crashes where the changes are, and elsewhere.
 pub(in crate::report) fn zones(alternative: &Alternative) -> Option<String> {
-    let [near, far] = [&alternative.where_changed, &alternative.elsewhere];
-    let (near, far) = (change(find(near, "total")?), change(find(far, "total")?));
+    let [near, far] = [alternative.where_changed(), alternative.elsewhere()];
+    let (near, far) = (change(find(near, "total")?, ""), change(find(far, "total")?, ""));
     Some(format!("On the changed stretches they {near}. Elsewhere they {far}."))
 }
 
@@ -86,6 +90,7 @@ pub(in crate::report) fn moved(alternative: &Alternative) -> Vec<(&StretchRatios
     let mut moved: Vec<_> =
         totals.filter(|(_, total)| total.verdict() != Verdict::NoEvidence).collect();
     let size = |ratio: &Ratio| (ratio.value - ratio.base).abs();
+    moved.retain(|(_, total)| size(total) > SLIGHT * total.base);
     moved.sort_by(|a, b| size(b.1).total_cmp(&size(a.1)));
     moved
 }
@@ -94,12 +99,12 @@ pub(in crate::report) fn place(base: &Run, stretch: &StretchRatios) -> String {
     text::stretch(&stretch.road, stretch.from_m, stretch.to_m, Some(base.scenario().network()))
 }
 
-/// Such as "40 replications of 30 min on each side, by the `published` model.".
+/// Such as "40 replications of 30 min on each side, by the published model.".
 pub(in crate::report) fn set_up(comparison: &Comparison) -> String {
     let scenario = comparison.base().scenario();
     let is_synthetic = comparison.runs().any(|run| run.scenario().is_synthetic());
     format!(
-        "{} on each side, by the `{}` model.{}",
+        "{} on each side, by the {} model.{}",
         text::replications(scenario),
         scenario.model().name(),
         if is_synthetic { text::SYNTHETIC } else { "" }

@@ -8,8 +8,8 @@ use crate::report::text;
 
 const WIDTH: f64 = 900.0;
 /// The ends of the axis. Labels stand before it, and figures after.
-const LEFT: f64 = 270.0;
-const RIGHT: f64 = 620.0;
+const LEFT: f64 = 320.0;
+const RIGHT: f64 = 630.0;
 const ROW: f64 = 23.0;
 
 #[derive(Debug, Clone)]
@@ -46,7 +46,7 @@ pub(crate) fn intervals(mut axis: Axis, reference: Option<f64>, rows: &[Interval
                 g class=(row.tone.class()) transform={ "translate(0 " (ROW * (index as f64 + 0.5)) ")" }
                     data-tip={ (row.label) "\n" (figures) " " (row.note) } {
                     rect.row y=(-ROW / 2.0) width=(WIDTH) height=(ROW) {}
-                    text.label y="4" { (shortened(&row.label, 40)) }
+                    text.label y="4" { (shortened(&row.label, 44)) }
                     @if let Some((low, high)) = bounds { (whisker(x(low.max(axis.floor())), x(high))) }
                     @if axis.shows(mean) { circle cx=(x(mean)) r="4.5" {} }
                     text.label x=(RIGHT + 20.0) y="4" { (figures) }

@@ -44,7 +44,16 @@ pub(crate) fn finding(tone: Tone, headline: &str, detail: Markup) -> Markup {
 pub(crate) fn cautions(warnings: &[String]) -> Markup {
     html! {
         @if !warnings.is_empty() {
-            ul.cautions { @for warning in warnings { li { (warning.trim_end_matches('.')) "." } } }
+            ul.cautions { @for warning in warnings { li { (with_code(warning.trim_end_matches('.'))) "." } } }
+        }
+    }
+}
+
+/// Sets what stands between backticks as code.
+fn with_code(text: &str) -> Markup {
+    html! {
+        @for (index, part) in text.split('`').enumerate() {
+            @if index % 2 == 1 { code { (part) } } @else { (part) }
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::plan::Sketch;
+use super::sketch::{Sketch, Stroke};
 use super::{Subject, evidence, findings, inputs, profiles, sentence, stations};
 use crate::report::comparison::{folder_of, words};
 use crate::report::html::{
@@ -10,7 +10,7 @@ use crate::report::html::{
     intervals, page, section, table,
 };
 use crate::report::text;
-use crate::study::{Alternative, Comparison, Ratio, Run, Verdict, find};
+use crate::study::{Alternative, Comparison, Ratio, Run, StretchRatios, Verdict, find};
 
 /// With more alternatives than this, one chart leads, and each one's finding goes with its details.
 const FEW: usize = 3;
@@ -22,7 +22,7 @@ const RATIO: &str = "Ratio to the base";
 pub(in crate::report) fn of_comparison(comparison: &Comparison) -> String {
     let (base, alternatives) = (comparison.base(), comparison.alternatives());
     let (name, subject) = (base.scenario().name(), Subject::of_run(base));
-    let is_few = alternatives.len() <= FEW;
+    let (is_few, general) = (alternatives.len() <= FEW, comparison.general_warnings());
     let title = match alternatives {
         [only] => format!("{} against {name}", only.name()),
         _ => format!("{} alternatives against {name}", alternatives.len()),
@@ -30,12 +30,14 @@ pub(in crate::report) fn of_comparison(comparison: &Comparison) -> String {
     let shown = alternatives.iter().filter(|_| is_few).map(|one| (one.name(), one.run()));
     let runs: Vec<_> = [("The base", base)].into_iter().chain(shown).collect();
     let body = html! {
-        @if is_few { @for one in alternatives { (verdict(one)) } } @else { (tally(alternatives)) }
-        (cautions(&comparison.general_warnings()))
-        @if alternatives.len() > 1 { (overview(alternatives)) }
+        @if let [only] = alternatives { (verdict(only, &general)) } @else {
+            @if is_few { @for one in alternatives { (verdict(one, &[])) } } @else { (tally(alternatives)) }
+            (cautions(&general))
+            (overview(alternatives))
+        }
         @for (side, one) in (1..).zip(alternatives) {
             (section(one.name(), html! {
-                @if !is_few { (verdict(one)) }
+                @if !is_few { (verdict(one, &[])) }
                 (ratios(base, one))
                 @if side <= MOST_DRAWN { (by_stretch(&subject, base, one)) }
                 p.aside { "Its own plans, hot spots and replay are in " (folder_of(side)) "/report.html." }
@@ -61,15 +63,15 @@ fn tone(ratio: &Ratio) -> Tone {
     }
 }
 
-fn verdict(alternative: &Alternative) -> Markup {
+fn verdict(alternative: &Alternative, more_warnings: &[String]) -> Markup {
     let headline = format!("{}: {}", alternative.name(), words::verdict(alternative));
     let detail = html! {
         p {
             @if let Some(zones) = words::zones(alternative) { (zones) " " }
-            @if let Some(time) = alternative.ratio("travel_time") { "Travel times " (words::change(time)) "." }
+            @if let Some(time) = alternative.ratio("travel_time") { "Travel times " (words::change(time, "")) "." }
         }
     };
-    html! { (finding(tone(alternative.total()), &headline, detail)) (cautions(alternative.warnings())) }
+    html! { (finding(tone(alternative.total()), &headline, detail)) (cautions(&[alternative.warnings(), more_warnings].concat())) }
 }
 
 fn tally(alternatives: &[Alternative]) -> Markup {
@@ -81,7 +83,7 @@ fn tally(alternatives: &[Alternative]) -> Markup {
     let doubted = alternatives.iter().filter(|one| !one.warnings().is_empty()).count();
     let detail = html! {
         @if let Some(best) = best {
-            p { "The lowest ratio is that of " b { (best.name()) } ": expected crashes " (words::change(best.total())) "." }
+            p { "The lowest ratio is that of " b { (best.name()) } ": expected crashes " (words::change(best.total(), "95% interval ")) "." }
         }
         @if doubted > 0 { p { "There are warnings on " (doubted) " of them, in their own sections below." } }
     };
@@ -138,10 +140,10 @@ fn ratio_chart<'a>(ratios: impl Iterator<Item = (String, &'a Ratio)>) -> Markup 
 fn ratios(base: &Run, alternative: &Alternative) -> Markup {
     let (model, known) = (base.scenario().model(), &base.scenario().spec.changes);
     let title = |ratio: &Ratio| sentence(&words::title(model, &ratio.measure));
-    let second = alternative.second_opinion.as_ref();
+    let second = alternative.by_second_model();
     let totals = [
-        Some(("on the changed stretches".to_owned(), &alternative.where_changed)),
-        Some(("elsewhere".to_owned(), &alternative.elsewhere)),
+        Some(("on the changed stretches".to_owned(), alternative.where_changed())),
+        Some(("elsewhere".to_owned(), alternative.elsewhere())),
         second.map(|(model, ratios)| (format!("by the {model} model"), ratios)),
     ];
     let totals = totals.into_iter().flatten();
@@ -179,7 +181,7 @@ fn by_stretch(subject: &Subject, base: &Run, alternative: &Alternative) -> Marku
     let listed = moved.iter().take(LISTED_STRETCHES);
     let rows = listed.map(|(stretch, total)| (words::place(base, stretch), *total));
     html! {
-        (figure("Where expected crashes change", plan_of_change(base, alternative)))
+        (figure("Where expected crashes change", plan_of_change(base, alternative, &own)))
         @if let Some((most, _)) = moved.first() {
             (figure(
                 &format!("Risk along {}", most.road),
@@ -188,15 +190,15 @@ fn by_stretch(subject: &Subject, base: &Run, alternative: &Alternative) -> Marku
             (figure("The stretches that change most", ratio_chart(rows)))
         }
         p.aside {
-            "The interval leaves out 1 on " (moved.len()) " of " (alternative.stretches().len())
-            " stretches. Chance alone does that on about one in twenty of those that the change reaches."
+            "There is evidence of a change on " (moved.len()) " of " (alternative.stretches().len())
+            " stretches. Chance alone can give such evidence on one in twenty."
         }
     }
 }
 
-fn plan_of_change(base: &Run, alternative: &Alternative) -> Markup {
+fn plan_of_change(base: &Run, alternative: &Alternative, own: &Subject) -> Markup {
     let network = alternative.run().scenario().network();
-    let sketch = Sketch::of_network(network);
+    let sketch = Sketch::new(own);
     // The middle colour lies between 1 and 1, and so is left for stretches with no evidence.
     let edges = [0.5, 0.75, 0.9, 1.0, 1.0, 1.1, 1.33, 2.0];
     let ramp = Ramp::stepped(
@@ -209,13 +211,18 @@ fn plan_of_change(base: &Run, alternative: &Alternative) -> Markup {
             Some(ratio) => ramp.colour(ratio.mean),
             None => ramp.colours[ramp.colours.len() / 2],
         };
+    let stroke = |stretch: &StretchRatios| {
+        let (road, total) = (network.road_index(&stretch.road)?, stretch.ratio("total")?);
+        let tip = format!(
+            "{}\n{}, {}",
+            words::place(base, stretch),
+            words::interval(total),
+            total.verdict()
+        );
+        Some(Stroke { road, from: stretch.from_m, to: stretch.to_m, colour: colour(total), tip })
+    };
     let marks = html! {
-        @for stretch in alternative.stretches() {
-            @if let Some((road, total)) = network.road_index(&stretch.road).zip(stretch.ratio("total")) {
-                @let tip = format!("{}\n{}, {}", words::place(base, stretch), words::interval(total), total.verdict());
-                (sketch.stroke((road, stretch.from_m, stretch.to_m), colour(total), &tip))
-            }
-        }
+        (sketch.strokes(alternative.stretches().iter().filter_map(stroke)))
         @for (name, from, to) in &alternative.changed {
             @if let Some(road) = network.road_index(name) {
                 (sketch.bracket((road, *from, *to), &format!("Changed: {}", text::stretch(name, *from, *to, None))))

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::{Subject, percent, sentence};
 use crate::report::html::{Axis, Chart, Column, Point, Size, figure, grid, section, table};
-use crate::report::text::interval;
+use crate::report::text::count;
 use crate::safety::conflicts::{PET_LIMIT, TTC_LIMIT};
 
 const MOST_POINTS: usize = 800;
@@ -19,7 +19,7 @@ pub(super) fn beside_the_model(subject: &Subject) -> Markup {
             "A conflict is a pair of vehicles whose time to collision falls to " (TTC_LIMIT)
             " s, with a post-encroachment time of " (PET_LIMIT) " s or less. "
             @if conflicts.is_empty() { "There were none, so they rank no places." } @else {
-                "The count in " (subject.duration()) " is " (interval(risk.conflict_count())) ", and "
+                "The count in " (subject.duration()) " is " (count(risk.conflict_count())) ", and "
                 (percent(changing as f64 / conflicts.len() as f64)) " of them involve a lane change."
             }
         }
@@ -43,11 +43,12 @@ fn scatter(subject: &Subject) -> Chart {
 
 fn agreement(subject: &Subject, rho: f64) -> Markup {
     let risk = subject.risk;
-    let strength = match rho {
-        ..0.1 => "do not agree",
-        ..0.4 => "agree weakly",
-        ..0.7 => "agree moderately",
-        _ => "agree closely",
+    let heading = match rho {
+        _ if risk.conflicts().len() < FEW => "There are too few conflicts to rank places",
+        ..0.1 => "The two rankings do not agree",
+        ..0.4 => "The two rankings agree weakly",
+        ..0.7 => "The two rankings agree moderately",
+        _ => "The two rankings agree closely",
     };
     let at_spots: f64 =
         subject.spots.iter().map(|spot| subject.places[&spot.place].conflicts).sum();
@@ -64,10 +65,7 @@ fn agreement(subject: &Subject, rho: f64) -> Markup {
             "Spearman's correlation over " (subject.places.len()) " places: 1 is the same order, and 0 no relation. "
             "The model's hot spots hold " (percent(at_spots / subject.whole.conflicts)) " of the conflicts. "
             "Conflicts take two vehicles, so they cannot show run-off-road risk."
-            @if risk.conflicts().len() < FEW {
-                b { " With only " (risk.conflicts().len()) " in all, their ranking is mostly chance." }
-            }
         }
     };
-    figure(&format!("The two rankings {strength}"), body)
+    figure(heading, body)
 }

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::{Subject, percent, sentence};
 use crate::report::html::{Column, Tone, cautions, finding, section, table};
-use crate::report::text::{self, figure, interval};
+use crate::report::text::{self, interval};
 use crate::safety::HotSpot;
 use crate::safety::risk::{HEAVY_TAIL, PlaceRisk, of_kind};
 
@@ -75,20 +75,29 @@ pub(super) fn hot_spots(subject: &Subject) -> Markup {
     let columns = [
         Column::number(""),
         Column::text("Place"),
-        Column::number("Share of crashes"),
+        Column::number("Share"),
+        Column::number("Conflicts"),
         Column::text("What drives it"),
     ];
+    let landmark = |spot: &HotSpot| {
+        subject.network?.roads()[spot.place.road as usize].landmark(spot.from_m, spot.to_m)
+    };
     let rows = (1..).zip(&subject.spots).map(|(rank, spot): (u32, _)| {
         let expected =
             format!("Expected in {}: {}", subject.duration(), interval(spot.expected_crashes));
         vec![
             html! { b { (rank) } },
-            html! { (text::place(spot, subject.network)) },
+            html! { span.unbroken { (text::stretch(&spot.road, spot.from_m, spot.to_m, None)) } br; small { (landmark(spot).unwrap_or_default()) } },
             html! { span data-tip=(expected) { (percent(spot.share)) } },
+            html! { (text::mean_count(subject.mean(subject.places[&spot.place].conflicts))) },
             html! { (causes(subject, spot)) },
         ]
     });
-    section("Hot spots", table(&columns, rows))
+    let body = html! {
+        p { "The places with the largest share of expected crashes, and their classic conflicts in " (subject.duration()) "." }
+        (table(&columns, rows))
+    };
+    section("Hot spots", body)
 }
 
 /// Such as "92% lane-change (LC) and 8% rear-end (RE)".
@@ -129,13 +138,6 @@ fn causes(subject: &Subject, spot: &HotSpot) -> String {
             limit.unwrap_or_default(),
             curve.unwrap_or_default()
         )),
-        (place.conflicts > 0.0).then(|| {
-            format!(
-                "Conflicts in {}: {}",
-                subject.duration(),
-                figure(subject.mean(place.conflicts))
-            )
-        }),
     ];
     sentences.into_iter().flatten().collect::<Vec<_>>().join(". ") + "."
 }

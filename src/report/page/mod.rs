@@ -7,16 +7,18 @@ mod inputs;
 mod plan;
 mod profiles;
 mod replay;
+mod sketch;
 mod stations;
 mod subject;
 
 use maud::{Markup, html};
 
 use super::html::page;
+use super::text::percent;
 use super::{Scored, text};
 use crate::study::Run;
 pub(super) use comparison::of_comparison;
-pub(super) use plan::centre_line;
+pub(super) use sketch::centre_line;
 use subject::Subject;
 
 pub(super) const FILE: &str = "report.html";
@@ -57,11 +59,6 @@ fn evidence(subject: &Subject, stations: Markup) -> Markup {
         (stations)
         (replay::player(subject))
     }
-}
-
-fn percent(share: f64) -> String {
-    let percent = 100.0 * share;
-    format!("{percent:.*}%", usize::from(percent < 9.95))
 }
 
 /// `text` with a capital first letter.

@@ -1,212 +1,18 @@
-//! Roads in plan, coloured piece by piece.
+//! The plan of the roads, coloured by each kind of risk.
 
 use maud::{Markup, html};
 
-use super::subject::relative_ramp;
+use super::sketch::{Sketch, Stroke};
+use super::subject::{Piece, relative_ramp};
 use super::{Subject, percent, sentence};
-use crate::network::{Network, Road};
-use crate::report::html::{figure, path, px, section, shortened};
+use crate::report::html::{figure, section};
 use crate::report::text;
 use crate::safety::risk::{Kind, of_kind};
 
-const WIDTH: f64 = 900.0;
-const MOST_HEIGHT: f64 = 420.0;
-const MARGIN: f64 = 30.0;
-/// Carriageways are drawn this far towards their verge, in pixels, so that both show.
-const SPREAD: f64 = 3.0;
-const PIN_RADIUS: f64 = 9.0;
 const MOST_PIECES: usize = 1200;
 
-/// The centre of lane 1 between two chainages, in plan coordinates.
-pub(in crate::report) fn centre_line(
-    road: &Road,
-    from: f64,
-    to: f64,
-) -> impl Iterator<Item = (f64, f64)> {
-    offset_line(road, from, to, 0.0)
-}
-
-/// As [`centre_line`], moved `outwards` metres towards the verge.
-fn offset_line(road: &Road, from: f64, to: f64, outwards: f64) -> impl Iterator<Item = (f64, f64)> {
-    let bends = road.plan.chainages.iter().copied().filter(move |&at| from < at && at < to);
-    [from].into_iter().chain(bends).chain([to]).map(move |at| {
-        let pose = road.plan.pose(at, 1.0 - outwards / road.plan.lane_step.abs());
-        (pose.x, pose.y)
-    })
-}
-
-/// Where roads fall in a drawing.
-pub(super) struct Sketch<'a> {
-    layout: Layout<'a>,
-    /// Pixels to the metre.
-    scale: f64,
-    /// The pixel of the layout's origin.
-    origin: (f64, f64),
-    height: f64,
-}
-
-enum Layout<'a> {
-    /// Turned anticlockwise by an angle, to lie along the page.
-    Plan(&'a Network, f64),
-    /// With no network, each main road is a line of its own: its number, name and first chainage.
-    Lines(Vec<(usize, &'a str, f64)>),
-}
-
-impl<'a> Sketch<'a> {
-    pub fn of_network(network: &'a Network) -> Self {
-        let points: Vec<_> = network.roads().iter().flat_map(|r| r.plan.points.clone()).collect();
-        let angle = -long_axis(&points);
-        let (xs, ys): (Vec<_>, Vec<_>) = points.iter().map(|&point| turned(point, angle)).unzip();
-        let ((left, right), (bottom, top)) = (bounds(&xs), bounds(&ys));
-        let scale = ((WIDTH - 2.0 * MARGIN) / (right - left)).min(MOST_HEIGHT / (top - bottom));
-        let origin = (0.5 * (WIDTH - (left + right) * scale), MARGIN + top * scale);
-        let height = (top - bottom) * scale + 2.0 * MARGIN;
-        Self { layout: Layout::Plan(network, angle), scale, origin, height }
-    }
-
-    fn of_lines(subject: &'a Subject) -> Self {
-        let roads = subject.main_roads();
-        let longest = roads.iter().map(|road| road.to - road.from).fold(1.0, f64::max);
-        let lines = roads.iter().map(|r| (r.road, subject.road_name(r.road), r.from)).collect();
-        let (scale, origin) = ((WIDTH - 2.0 * MARGIN) / longest, (MARGIN, 24.0));
-        Self {
-            layout: Layout::Lines(lines),
-            scale,
-            origin,
-            height: 60.0 * roads.len() as f64 + 24.0,
-        }
-    }
-
-    /// In pixels, `outwards` of the road's own line. Empty for a road that is not drawn.
-    fn line(&self, road: usize, from: f64, to: f64, outwards: f64) -> Vec<(f64, f64)> {
-        let (Self { scale, .. }, (left, top)) = (self, self.origin);
-        match &self.layout {
-            Layout::Plan(network, angle) => {
-                let points =
-                    offset_line(&network.roads()[road], from, to, (SPREAD + outwards) / scale);
-                let points = points.map(|point| turned(point, *angle));
-                thinned(points.map(|(x, y)| (left + x * scale, top - y * scale)).collect())
-            }
-            Layout::Lines(lines) => (0..)
-                .zip(lines)
-                .filter(|(_, line)| line.0 == road)
-                .flat_map(|(row, line): (u8, _)| {
-                    let y = top + 60.0 * f64::from(row) + outwards;
-                    [from, to].map(|at| (left + (at - line.2) * scale, y))
-                })
-                .collect(),
-        }
-    }
-
-    pub fn stroke(&self, (road, from, to): (usize, f64, f64), colour: &str, tip: &str) -> Markup {
-        let is_ramp = match self.layout {
-            Layout::Plan(network, _) => network.roads()[road].spec.lanes == 1,
-            Layout::Lines(_) => false,
-        };
-        let line = self.line(road, from, to, 0.0);
-        html! {
-            @if !line.is_empty() { path.road.narrow[is_ramp] d=(path(line)) stroke=(colour) data-tip=(tip) {} }
-        }
-    }
-
-    /// A line beside a stretch of road.
-    pub fn bracket(&self, (road, from, to): (usize, f64, f64), tip: &str) -> Markup {
-        html! { path.bracket d=(path(self.line(road, from, to, 9.0))) data-tip=(tip) {} }
-    }
-
-    /// Numbered pins, each as near its place as the earlier ones allow.
-    fn pins(&self, subject: &Subject) -> Markup {
-        let mut placed: Vec<(f64, f64)> = Vec::new();
-        let pins = (1..).zip(&subject.spots).filter_map(|(rank, spot): (u32, _)| {
-            let middle = 0.5 * (spot.from_m + spot.to_m);
-            let at = |ahead: f64, out| {
-                let chainage = middle + ahead / self.scale;
-                self.line(spot.place.road as usize, chainage, chainage, out).pop()
-            };
-            let is_free = |&(x, y): &(f64, f64)| {
-                placed.iter().all(|other| (other.0 - x).hypot(other.1 - y) > 2.0 * PIN_RADIUS)
-            };
-            let places =
-                (0..60).map(|n| f64::from(n / 2 * 4) * if n % 2 == 0 { 1.0 } else { -1.0 });
-            let (foot, head) = (at(0.0, 3.0)?, places.filter_map(|n| at(n, 24.0)).find(is_free)?);
-            placed.push(head);
-            let tip = format!(
-                "{}\n{} of crashes",
-                text::place(spot, subject.network),
-                percent(spot.share)
-            );
-            Some(html! {
-                g.pin data-tip=(tip) {
-                    path d=(path([foot, head])) {}
-                    circle cx=(px(head.0)) cy=(px(head.1)) r=(PIN_RADIUS) {}
-                    text.middle x=(px(head.0)) y=(px(head.1 + 4.0)) { (rank) }
-                }
-            })
-        });
-        html! { @for pin in pins { (pin) } }
-    }
-
-    /// The roads in grey, with `marks` over them, a scale bar and north.
-    pub fn draw(&self, label: &str, marks: Markup) -> Markup {
-        let bar = 10_f64.powf((200.0 / self.scale).log10().floor());
-        let bar = if bar * self.scale < 40.0 { 5.0 * bar } else { bar };
-        let (end, y) = (px(bar * self.scale), px(self.height - 4.0));
-        html! {
-            svg viewBox={ "0 0 " (WIDTH) " " (px(self.height)) } role="img" aria-label=(label) {
-                @match &self.layout {
-                    Layout::Plan(network, angle) => {
-                        @let roads = network.roads().iter().enumerate();
-                        @let lines = roads.map(|(i, road)| path(self.line(i, 0.0, road.length(), 0.0)));
-                        path.ground d=(lines.collect::<String>()) {}
-                        g transform={ "translate(" (end + 90.0) " " (y - 4.0) ")" } {
-                            path.axis d="M0 9V-9m-4 5l4-5l4 5" transform={ "rotate(" (px(-angle.to_degrees())) ")" } {}
-                            text x="14" y="4" { "N" }
-                        }
-                    }
-                    Layout::Lines(lines) => @for &(road, name, from) in lines {
-                        @for (x, y) in self.line(road, from, from, -10.0).into_iter().take(1) {
-                            text x=(x) y=(y) { (shortened(name, 60)) ", from " (from) " m →" }
-                        }
-                    }
-                }
-                (marks)
-                path.axis d={ "M0 " (y - 5.0) "v5H" (end) "v-5" } {}
-                text x=(end + 6.0) y=(y) { (bar) " m" }
-            }
-        }
-    }
-}
-
-fn turned((x, y): (f64, f64), angle: f64) -> (f64, f64) {
-    let (sin, cos) = angle.sin_cos();
-    (x * cos - y * sin, x * sin + y * cos)
-}
-
-fn bounds(values: &[f64]) -> (f64, f64) {
-    values
-        .iter()
-        .fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)))
-}
-
-/// The direction in which points spread most, in radians from east.
-fn long_axis(points: &[(f64, f64)]) -> f64 {
-    let mean =
-        |of: &dyn Fn(&(f64, f64)) -> f64| points.iter().map(of).sum::<f64>() / points.len() as f64;
-    let (x, y) = (mean(&|p| p.0), mean(&|p| p.1));
-    let spread = mean(&|p| (p.0 - x).powi(2) - (p.1 - y).powi(2));
-    0.5 * (2.0 * mean(&|p| (p.0 - x) * (p.1 - y))).atan2(spread)
-}
-
-/// Drops inner points that are too close together to see.
-fn thinned(mut points: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
-    let last = points.pop();
-    points.dedup_by(|next, kept| (next.0 - kept.0).hypot(next.1 - kept.1) < 4.0);
-    points.extend(last);
-    points
-}
-
 pub(super) fn of_risk(subject: &Subject) -> Markup {
-    let sketch = subject.network.map_or_else(|| Sketch::of_lines(subject), Sketch::of_network);
+    let sketch = Sketch::new(subject);
     let (pieces, ramp) = (subject.pieces(MOST_PIECES), relative_ramp());
     let plan = |kind: Kind| {
         let share = of_kind(&subject.whole.expected, kind) / of_kind(&subject.whole.expected, None);
@@ -214,12 +20,14 @@ pub(super) fn of_risk(subject: &Subject) -> Markup {
             None => "All crashes, with the hot spots numbered".to_owned(),
             Some(_) => format!("{}: {} of all", sentence(&subject.title(kind)), percent(share)),
         };
+        let stroke = |piece @ &Piece { road, from, to, .. }: &Piece| {
+            let relative = subject.relative_risk(piece, kind);
+            let tip =
+                format!("{}\n{} × the average", subject.place_name(piece), text::figure(relative));
+            Stroke { road, from, to, colour: ramp.colour(relative), tip }
+        };
         let marks = html! {
-            @for piece in &pieces {
-                @let relative = subject.relative_risk(piece, kind);
-                @let tip = format!("{}\n{} × the average", subject.place_name(piece), text::figure(relative));
-                (sketch.stroke((piece.road, piece.from, piece.to), ramp.colour(relative), &tip))
-            }
+            (sketch.strokes(pieces.iter().map(stroke)))
             @if kind.is_none() { (sketch.pins(subject)) }
         };
         figure(&heading, html! { (sketch.draw(&heading, marks)) (ramp) })

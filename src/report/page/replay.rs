@@ -101,7 +101,7 @@ pub(super) fn player(subject: &Subject) -> Markup {
     }
     let Some(last) = replay.frames().count().checked_sub(1) else { return html! {} };
     let risks = replay.frames().flat_map(|(_, all)| all).map(|sighting| sighting.risk.into());
-    let ramp = decades(risks);
+    let ramp = half_decades(risks);
     let body = html! {
         p {
             "A busy time" @if subject.risk.replications.len() > 1 { " in the first replication" }
@@ -127,10 +127,10 @@ pub(super) fn player(subject: &Subject) -> Markup {
     section("Replay", body)
 }
 
-/// Powers of ten, with the top colour for all that is near the highest risk or above it.
-fn decades(risks: impl Iterator<Item = f64>) -> Ramp {
-    let highest = risks.fold(1e-30, f64::max).min(1e-3).log10().floor() as i32;
-    let edges = std::array::from_fn(|index| 10_f64.powi(highest - 7 + index as i32));
+/// Half powers of ten, with the top colour for all that is near the highest risk or above it.
+fn half_decades(risks: impl Iterator<Item = f64>) -> Ramp {
+    let highest = 10_f64.powf(risks.fold(1e-30, f64::max).log10().floor().min(-3.0));
+    let edges = [3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1.0].map(|part| part * highest);
     Ramp::stepped("Crash probability (per vehicle-second)", Palette::Heat, edges)
 }
 

@@ -111,6 +111,6 @@ impl<'a> Subject<'a> {
 
 /// The colours of risk as a multiple of its average, which mean the same calibrated or not.
 pub(super) fn relative_ramp() -> Ramp {
-    let edges = [0.1, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0];
+    let edges = [0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0, 8.0];
     Ramp::stepped("Risk (× the average)", Palette::Heat, edges)
 }

@@ -20,11 +20,9 @@ pub struct Alternative {
     pub(crate) swept: Option<Swept>,
     /// The road and chainages of each change.
     pub(crate) changed: Vec<(String, f64, f64)>,
-    /// The ratios on those stretches together, and on the rest. Empty unless there are both.
-    pub(crate) where_changed: Vec<Ratio>,
-    pub(crate) elsewhere: Vec<Ratio>,
-    /// The second model's name, and its ratio for each kind.
-    pub(crate) second_opinion: Option<(String, Vec<Ratio>)>,
+    where_changed: Vec<Ratio>,
+    elsewhere: Vec<Ratio>,
+    second_opinion: Option<(String, Vec<Ratio>)>,
     /// How many times wider the interval on `total` would be if the sides were not paired.
     pub(crate) pairing_gain: Option<f64>,
 }
@@ -88,6 +86,23 @@ impl Alternative {
     /// The ratios stretch by stretch.
     pub fn stretches(&self) -> &[StretchRatios] {
         &self.stretches
+    }
+
+    /// The ratios over the stretches that its `changes` name, taken together.
+    ///
+    /// It is empty if they name no road, or all of them.
+    pub fn where_changed(&self) -> &[Ratio] {
+        &self.where_changed
+    }
+
+    /// The ratios over the rest of the roads, if [`where_changed`](Self::where_changed) has any.
+    pub fn elsewhere(&self) -> &[Ratio] {
+        &self.elsewhere
+    }
+
+    /// The other one of `published` and `bounded`, with its ratio for each outcome and `total`.
+    pub fn by_second_model(&self) -> Option<(&str, &[Ratio])> {
+        self.second_opinion.as_ref().map(|(name, ratios)| (name.as_str(), ratios.as_slice()))
     }
 
     /// Reasons to doubt the verdict.

@@ -93,7 +93,7 @@ fn one_replication(runs: [&Run; 2]) -> Option<String> {
 }
 
 fn models_differ(alternative: &Alternative) -> Option<String> {
-    let (second, ratios) = alternative.second_opinion.as_ref()?;
+    let (second, ratios) = alternative.by_second_model()?;
     let (own, other) = (alternative.verdict(), ratios.last()?.verdict());
     let first = alternative.run().scenario().model().name();
     (own != other).then(|| {

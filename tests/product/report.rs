@@ -1,0 +1,169 @@
+//! `conflicts.csv`, `cells.geojson` and `report.html`.
+
+use std::collections::HashSet;
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::compare::{extend, small_study};
+use crate::support::{Folder, shipped};
+
+/// It is a formula to a spreadsheet, and leaves any element or attribute that does not escape it.
+const HOSTILE: &str = "=1</script></svg>'><img src=x onerror=injected=1>&amp;";
+
+/// Car `b` closes on `a` with gaps of 14, 6 and then 4 m. Car `c` overtakes both.
+fn braking(road: &str) -> String {
+    let mut text = "time,vehicle,road,lane,position,speed,length\n".to_owned();
+    for time in 0..10 {
+        let ahead = 100 + 10 * time;
+        let (behind, speed) = [(81, 20), (99, 15)].get(time).copied().unwrap_or((ahead - 9, 10));
+        text += &format!("{time},a,{road},1,{ahead},10,5\n{time},b,{road},1,{behind},{speed},5\n");
+        text += &format!("{time},c,{road},2,{},30,5\n", 60 + 30 * time);
+    }
+    text
+}
+
+#[test]
+fn score_lists_a_conflict_once_with_its_measures() {
+    let folder = Folder::new();
+    folder.write("t.csv", braking("A1"));
+    folder.succeeds("score t.csv", &[]);
+    assert_eq!(
+        folder.read("results/conflicts.csv"),
+        "replication,time_s,road,chainage_m,lane,type,follower,leader,min_ttc_s,pet_s,max_drac_ms2,\
+         speed_difference_kmh\n0,1,A1,99,1,rear_end,b,a,1.2,0.4,3.5714285,18\n"
+    );
+    assert!(!folder.path("results/cells.geojson").exists());
+}
+
+#[test]
+fn run_and_score_find_the_same_conflicts() {
+    let folder = small_study();
+    extend(&folder, "jam", r#"changes: [LaneClosure(road: "main", lane: 2, from: 800, to: 900)]"#);
+    let words = "--replications 1 --set duration=900 --set demand.scale=1.3 --trajectories t.csv";
+    folder.succeeds(&format!("run jam.ron {words} -o run"), &[]);
+    folder.succeeds("score t.csv --network net.ron -o score", &[]);
+    let [run, score] = ["run", "score"].map(|name| folder.rows(&format!("{name}/conflicts.csv")));
+    let keys = |rows: &[crate::support::Row]| -> HashSet<_> {
+        let columns = ["time_s", "road", "lane", "type", "follower", "leader"];
+        rows.iter().map(|row| columns.map(|column| row.text(column).to_owned())).collect()
+    };
+    assert!(!run.is_empty() && keys(&run).len() == run.len());
+    assert_eq!(keys(&run).symmetric_difference(&keys(&score)).collect::<Vec<_>>(), [&[""; 6]; 0]);
+    for row in &run {
+        let (ttc, pet) = (row.number("min_ttc_s"), row.number("pet_s"));
+        assert!(0.0 < ttc && ttc <= 1.5 && 0.0 < pet && pet <= 5.0);
+    }
+}
+
+#[test]
+fn the_map_lies_on_earth_and_adds_up_to_the_summary() {
+    let folder = small_study();
+    folder.succeeds("run base.ron", &[]);
+    let map = folder.json("results/cells.geojson");
+    let features = map["features"].as_array().unwrap();
+    let number = |value: &Value| value.as_f64().unwrap();
+    let sum: f64 = features.iter().map(|f| number(&f["properties"]["expected_total"])).sum();
+    let total = number(&folder.json("results/summary.json")["expected_crashes"]["total"]["mean"]);
+    assert!((sum / total - 1.0).abs() < 1e-9);
+    // The road starts at the origin, heading east. A degree of longitude is 84,135 m at 41° N.
+    let line = features[0]["geometry"]["coordinates"].as_array().unwrap();
+    assert_eq!(line[0], serde_json::json!([-8.0, 41.0]));
+    assert!(((number(&line.last().unwrap()[0]) + 8.0) * 84_135.0 - 50.0).abs() < 0.2);
+}
+
+/// Reports of a run, a score and a comparison, in which every name is hostile.
+fn hostile_reports() -> (Folder, [String; 3]) {
+    let folder = small_study();
+    for file in ["net.ron", "base.ron", "weave.ron"] {
+        let name = format!("{HOSTILE:?}");
+        let text = folder.read(file).replace("\"main\"", &name).replace("\"s\"", &name);
+        folder.write(file, text.replacen('(', &format!("(name: {name},"), 1));
+    }
+    folder.write("t.csv", braking(HOSTILE));
+    let reports = ["run base.ron", "score t.csv", "compare base.ron weave.ron"].map(|words| {
+        folder.succeeds(words, &[]);
+        folder.read("results/report.html")
+    });
+    (folder, reports)
+}
+
+#[test]
+fn names_stay_text_in_pages_and_tables() {
+    let (folder, reports) = hostile_reports();
+    for report in reports {
+        assert!(!report.contains("<img") && report.contains("&lt;img"));
+        assert!(report.contains("uncalibrated") && !report.contains("NaN"));
+    }
+    assert!(folder.rows("results/comparison.csv")[0].text("alternative").starts_with("'=1"));
+    assert!(folder.rows("results/stretches.csv")[0].text("road").starts_with("'=1"));
+    assert!(folder.rows("results/conflicts.csv")[0].text("road").starts_with("'=1"));
+}
+
+#[test]
+fn the_a44_report_is_small_and_whole_and_an_empty_road_has_one_too() {
+    let (folder, peak) = (Folder::new(), shipped("scenarios/a44-peak.ron"));
+    folder.succeeds("run --replications 2 --set duration=600", &[&peak]);
+    let report = folder.read("results/report.html");
+    assert!(report.len() < 5_000_000);
+    let parts = ["riskiest place", "Run-off-road (ROR):", "What drives it", "Speed on northbound"];
+    let more = ["conflicts beside", "401N", "data-replay", "synthetic", "OpenStreetMap", "Limits"];
+    let places = parts.iter().chain(&more[..3]).map(|part| report.find(part).expect(part));
+    assert!(places.is_sorted() && more.iter().all(|part| report.contains(part)));
+
+    folder.succeeds("run --replications 1 --set demand.scale=0", &[&peak]);
+    let report = folder.read("results/report.html");
+    assert!(report.contains("No vehicle") && !report.contains("NaN"));
+}
+
+/// Opens a page in Chromium with `report_probe.js` first in it, and returns what that saw.
+fn probe(folder: &Folder, page: &str) -> Value {
+    let script = format!("<script>{}</script><title>", include_str!("report_probe.js"));
+    let file = folder.write("probed.html", page.replacen("<title>", &script, 1));
+    let profile = Folder::new();
+    let mut chromium = Command::new("chromium");
+    chromium.args([
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-sync",
+    ]);
+    chromium.args(["--disable-background-networking", "--disable-component-update"]);
+    // Chromium refuses to start as root with its sandbox on.
+    #[cfg(unix)]
+    if std::os::unix::fs::MetadataExt::uid(&file.metadata().unwrap()) == 0 {
+        chromium.arg("--no-sandbox");
+    }
+    chromium.arg(format!("--user-data-dir={}", profile.path("").display()));
+    chromium.args(["--virtual-time-budget=2000", "--dump-dom"]).arg(&file);
+    let output = chromium.output().expect("`chromium` is on PATH");
+    let dom = String::from_utf8(output.stdout).unwrap();
+    let seen = dom.split_once("<pre id=\"seen\">").and_then(|(_, rest)| rest.split_once("</pre>"));
+    let seen = seen.unwrap_or_else(|| panic!("{}", String::from_utf8_lossy(&output.stderr)));
+    serde_json::from_str(seen.0).unwrap()
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn pages_work_in_a_browser() {
+    let (folder, reports) = hostile_reports();
+    let none = serde_json::json!([]);
+    for report in &reports {
+        let seen = probe(&folder, report);
+        assert!(seen["errors"] == none && seen["fetched"] == none, "{seen}");
+        assert!(seen["injected"] == false && seen["nameIsText"] == true, "{seen}");
+        assert!(seen["sliderMovesVehicles"] == true && seen["playStarts"] == true, "{seen}");
+        assert!(seen["planTip"].as_str().unwrap().contains("&lt;img"), "{seen}");
+        assert!(seen["mapTip"].as_str().unwrap().contains("Chainage (m): "), "{seen}");
+    }
+    // The probe does notice such things.
+    let seen = probe(
+        &folder,
+        &reports[1].replace("<main>", &format!("<main>{HOSTILE}<script>!</script>")),
+    );
+    assert!(
+        seen["errors"] != none && seen["fetched"] != none && seen["injected"] == true,
+        "{seen}"
+    );
+}
