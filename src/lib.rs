@@ -26,7 +26,6 @@ pub use report::{Outputs, run_to};
 pub use report::{Scored, score, score_to};
 pub use safety::Factor;
 pub use safety::{Cell, Conflict, Frame, HotSpot, Model, Risk, State};
-pub use safety::{Cell, Frame, HotSpot, Model, Risk, State};
 pub use scenario::Scenario;
 pub use sim::{Simulator, Tally, VehicleCounts};
 pub use study::{
