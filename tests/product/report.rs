@@ -116,6 +116,27 @@ fn the_a44_report_is_small_and_whole_and_an_empty_road_has_one_too() {
     assert!(report.contains("No vehicle") && !report.contains("NaN"));
 }
 
+#[test]
+fn with_local_factors_reports_give_crashes_a_year() {
+    let folder = small_study();
+    let factors = r#"crash_factors: [(model: "published", factors: {
+        "re": (factor: 0.1), "lc": (factor: 0.001), "ror": (factor: 1)})], network"#;
+    folder.write("base.ron", folder.read("base.ron").replacen("network", factors, 1));
+    folder.succeeds("compare base.ron bend.ron --shard 0/1 -o parts", &[]);
+    let printed = folder.succeeds("merge parts", &[]);
+    for text in
+        ["report.html", "base/report.html"].map(|name| folder.read(&format!("results/{name}")))
+    {
+        assert!(text.contains("crashes a year") && !text.contains("uncalibrated"));
+    }
+    assert!(!printed.contains("uncalibrated"), "{printed}");
+    // The second model is brought to the same crashes in the base.
+    let bend = &folder.json("results/summary.json")["alternatives"][0];
+    let [first, second] =
+        [bend, &bend["second_model"]].map(|by| by["ratios"]["total"]["base"].as_f64());
+    assert!((first.unwrap() / second.unwrap() - 1.0).abs() < 1e-9);
+}
+
 /// Opens a page in Chromium with `report_probe.js` first in it, and returns what that saw.
 fn probe(folder: &Folder, page: &str) -> Value {
     let script = format!("<script>{}</script><title>", include_str!("report_probe.js"));

@@ -42,7 +42,7 @@ pub(crate) enum Palette {
 }
 
 impl Palette {
-    fn colours(self) -> &'static [&'static str] {
+    fn colours(self) -> &'static [&'static str; 9] {
         match self {
             Self::Heat => &[
                 "#fbeeb8", "#fbd68a", "#f9b569", "#f28f58", "#e26856", "#c4475f", "#9a306b",
@@ -60,49 +60,19 @@ impl Palette {
     }
 }
 
-/// A scale of colours in equal steps. Rendered, it is its own legend.
+/// A scale of colours in steps. Rendered, it is its own legend.
 #[derive(Debug, Clone)]
 pub(crate) struct Ramp {
     /// What it measures, with the unit.
     pub(super) label: String,
     pub colours: &'static [&'static str],
     /// The values at which one colour gives way to the next.
-    edges: Vec<f64>,
+    edges: [f64; 8],
 }
 
 impl Ramp {
     pub fn stepped(label: impl Into<String>, palette: Palette, edges: [f64; 8]) -> Self {
-        Self { label: label.into(), colours: palette.colours(), edges: edges.to_vec() }
-    }
-
-    pub fn linear(label: impl Into<String>, palette: Palette, low: f64, high: f64) -> Self {
-        let colours = palette.colours();
-        let step = (high - low) / colours.len() as f64;
-        let edges = (1..colours.len()).map(|n| low + step * n as f64).collect();
-        Self { label: label.into(), colours, edges }
-    }
-
-    /// In equal ratios from `low` to `high`.
-    pub fn geometric(label: impl Into<String>, palette: Palette, low: f64, high: f64) -> Self {
-        let mut ramp = Self::linear(label, palette, low.ln(), high.ln());
-        ramp.edges.iter_mut().for_each(|edge| *edge = two_digits(edge.exp()));
-        ramp
-    }
-
-    /// In equal ratios over the bulk of `values`, and over `decades` at most.
-    pub fn log(
-        label: impl Into<String>,
-        palette: Palette,
-        values: impl IntoIterator<Item = f64>,
-        decades: f64,
-    ) -> Self {
-        let mut values: Vec<f64> =
-            values.into_iter().filter(|v| v.is_normal() && *v > 0.0).collect();
-        values.sort_by(f64::total_cmp);
-        let quantile = |part: f64| values.get((values.len() as f64 * part) as usize).copied();
-        let high = quantile(0.995).unwrap_or(1.0);
-        let low = quantile(0.05).unwrap_or(0.0).clamp(high / 10_f64.powf(decades), high / 4.0);
-        Self::geometric(label, palette, low, high)
+        Self { label: label.into(), colours: palette.colours(), edges }
     }
 
     /// An index into `colours`.
@@ -113,10 +83,6 @@ impl Ramp {
     pub fn colour(&self, value: f64) -> &'static str {
         self.colours[self.step(value)]
     }
-}
-
-fn two_digits(value: f64) -> f64 {
-    format!("{value:.1e}").parse().unwrap_or(value)
 }
 
 impl Render for Ramp {

@@ -64,7 +64,7 @@ mod tests {
             x_edges: vec![0.0, 1.0, 2.0],
             y_edges: vec![0.0, 60.0],
             values: vec![None, Some(0.0)],
-            ramp: &Ramp::log(name, Palette::Heat, [0.0], 3.0),
+            ramp: &Ramp::stepped(name, Palette::Heat, [1.0; 8]),
         };
         let body = html! {
             (chart) (empty) (map) (map.ramp) (intervals(Axis::log(name), Some(1.0), &[row]))
