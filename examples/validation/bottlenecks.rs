@@ -6,7 +6,7 @@ use crate::figure::{Figure, change};
 use crate::lab::{Lab, Mean, entry, mean, readings, run, watch};
 use crate::plot;
 
-const STATIONS: &str = r#"stations: [(name: "before", at: 2700), (name: "after", at: 4000)]"#;
+const STATIONS: &str = r#"stations: [(name: "before", at: 2500), (name: "after", at: 4000)]"#;
 /// Traffic has broken down once it stays below this, in km/h, for five minutes.
 const CONGESTED: f64 = 60.0;
 
@@ -17,11 +17,11 @@ fn on_ramp_roads() -> String {
     )
 }
 
-/// Demand climbs from 3,000 to 4,800 veh/h in an hour, and stays there for 20 minutes.
+/// Demand climbs from 3,000 to 4,800 veh/h in an hour, and stays there for 30 minutes.
 fn rising(lab: &Lab, roads: &str, flows: &str) -> Scenario {
-    let factors: Vec<f64> = (0..80).map(|minute| 3.0 + 0.03 * f64::from(minute.min(60))).collect();
+    let factors: Vec<f64> = (0..90).map(|minute| 3.0 + 0.03 * f64::from(minute.min(60))).collect();
     let demand = format!("demand: (profile: (slice: 60, factors: {factors:?}), flows: [{flows}])");
-    lab.scenario(roads, &format!("duration: 4800, detector_period: 60, {demand}"))
+    lab.scenario(roads, &format!("duration: 5400, detector_period: 60, {demand}"))
 }
 
 fn breakdown(lab: &Lab, name: &str, scenario: &Scenario) -> Vec<Figure> {
@@ -51,7 +51,7 @@ fn breakdown(lab: &Lab, name: &str, scenario: &Scenario) -> Vec<Figure> {
     };
     if name == "On-ramp" {
         let clouds = [
-            ("300 m before the ramp", points(&before, 2.0)),
+            ("500 m before the ramp", points(&before, 2.0)),
             ("1 km after it", points(&after, 2.0)),
         ];
         plot::points(lab, "speed-flow", ("Five-minute flow (veh/h/lane)", "Speed (km/h)"), &clouds);

@@ -98,8 +98,7 @@ pub fn closing_in(
     let free = gap - b.standstill_gap;
     // A driver who is already too close uses part of what is left, rather than panic.
     let room = max(max(free - b.emergency_headway * leader_speed, 0.4 * free), 0.0);
-    // Braking is taken to go on; of an acceleration, only half is counted on.
-    let expected = clamp(leader_trend, -leader_speed / HORIZON, 0.5 * max(leader_trend, 0.0));
+    let expected = max(b.leader_foresight * leader_trend, -leader_speed / HORIZON);
     let braking = b.normal_braking + max(expected, 0.0);
     let approach = shed_within(room, closing, braking);
     let to_avoid = -max(closing, 0.0) * closing / max(gap, 0.1);

@@ -75,6 +75,7 @@ impl Surroundings {
         (self.row[gap as usize], self.row[gap as usize + 1])
     }
 
+    #[inline(always)]
     fn utility(&self, b: &Behaviour, gap: TargetGap, nu: f32) -> f32 {
         let (ahead, behind) = self.bounds(gap);
         let (constant, distance) = match gap {
@@ -99,7 +100,11 @@ impl Surroundings {
             return None;
         }
         let gaps = [TargetGap::Forward, TargetGap::Adjacent, TargetGap::Backward];
-        let utilities = gaps.map(|gap| self.utility(b, gap, nu));
+        let utilities = [
+            self.utility(b, gaps[0], nu),
+            self.utility(b, gaps[1], nu),
+            self.utility(b, gaps[2], nu),
+        ];
         let best = utilities.into_iter().fold(f32::MIN, max);
         let [forward, adjacent, backward] = utilities.map(|utility| exp(utility - best));
         let mark = uniform * (forward + adjacent + backward);

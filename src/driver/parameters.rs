@@ -119,7 +119,7 @@ parameters! {
         slowing_braking: 1.5, 1.46, 0.5..4.0, "m/s²", "Braking ahead of a curve or a lower limit";
     }
     reaction {
-        reaction_time: 0.6, 0.852, 0.2..2.0, "s", "Median reaction time, lognormal between drivers";
+        reaction_time: 0.55, 0.852, 0.2..2.0, "s", "Median reaction time, lognormal between drivers";
         reaction_time_sd: 0.3, 0.745, 0.0..1.0, "", "Standard deviation of its logarithm";
         headway_threshold: 3.0, 2.579, 1.0..6.0, "s", "Mean time gap below which a driver follows";
         headway_threshold_sd: 0.5, 0.45, 0.0..1.5, "s", "Its spread between drivers";
@@ -136,17 +136,17 @@ parameters! {
         acc_stimulus_power: 0.65, 0.52, 0.3..1.2, "", "λ, on the speed difference";
         acc_density_power: 0.494, 0.55, 0.0..1.0, "", "ρ, on the density ahead";
         acc_noise: 0.5, 1.134, 0.0..2.0, "m/s²", "Random part";
-        dec_scale: 0.6, 0.86, 0.05..3.0, "", "−α when the leader is slower";
+        dec_scale: 0.5, 0.86, 0.05..3.0, "", "−α when the leader is slower";
         dec_gap_power: 0.65, 0.565, 0.0..1.5, "", "γ, on the inverse of the gap";
         dec_stimulus_power: 0.75, 0.834, 0.3..1.5, "", "λ, on the speed difference";
         dec_density_power: 0.605, 0.143, 0.0..1.0, "", "ρ, on the density ahead";
         dec_noise: 0.5, 1.169, 0.0..2.0, "m/s²", "Random part";
     }
     spacing {
-        time_gap: 0.92, 1.15, 0.5..3.0, "s", "Median time gap that a follower aims for, lognormal between drivers";
+        time_gap: 1.3, 1.15, 0.5..3.0, "s", "Median time gap that a follower aims for, lognormal between drivers";
         time_gap_sd: 0.2, 0.2, 0.0..0.6, "", "Standard deviation of its logarithm";
-        time_gap_heavy: 1.4, 1.4, 1.0..2.5, "", "Its factor for a heavy vehicle";
-        time_gap_queue: 0.6, 0.0, 0.0..1.5, "", "Its relative growth for a driver who has had to stop";
+        time_gap_heavy: 1.7, 1.4, 1.0..2.5, "", "Its factor for a heavy vehicle";
+        time_gap_queue: 0.25, 0.0, 0.0..1.5, "", "Its relative growth for a driver who has had to stop";
         queue_speed: 0.7, 0.7, 0.2..1.0, "", "Share of the desired speed below which that growth starts";
         queue_memory: 60.0, 60.0, 1.0..600.0, "s", "Time over which it fades";
         standstill_gap: 2.2, 2.5, 1.2..6.0, "m", "Gap to a stopped leader";
@@ -156,6 +156,7 @@ parameters! {
     }
     braking {
         normal_braking: 2.0, 1.46, 0.8..4.0, "m/s²", "Braking that a driver plans on when closing in";
+        leader_foresight: 0.6, 1.0, 0.0..1.0, "", "The share of the leader's acceleration that a driver then expects to go on";
         emergency_headway: 0.5, 1.5, 0.1..2.0, "s", "Time gap below which a driver drops back";
         lane_end_braking: 3.8, 1.46, 1.0..4.5, "m/s²", "Braking that a driver plans on before a lane ends";
         exit_braking: 1.5, 1.46, 0.5..3.0, "m/s²", "Braking to gain time when the route's lane is not yet reached";

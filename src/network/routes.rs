@@ -90,13 +90,27 @@ impl RouteGraph {
     /// The ways to the end of the road `destination`.
     pub fn towards(&self, destination: usize) -> RouteTree {
         let goal = NodeIndex::new(self.last_leg(destination));
-        let found = dijkstra(Reversed(&self.graph), goal, None, |edge| *edge.weight());
+        self.tree(&self.graph, goal)
+    }
+
+    /// The ways to the end of whichever of some roads is nearest.
+    pub fn towards_any(&self, destinations: impl Iterator<Item = usize>) -> RouteTree {
+        let mut graph = self.graph.clone();
+        let goal = graph.add_node(self.leg(0));
+        for destination in destinations {
+            graph.add_edge(NodeIndex::new(self.last_leg(destination)), goal, 0.0);
+        }
+        self.tree(&graph, goal)
+    }
+
+    fn tree(&self, graph: &DiGraph<Leg, f64>, goal: NodeIndex) -> RouteTree {
+        let found = dijkstra(Reversed(graph), goal, None, |edge| *edge.weight());
         let time_from = |leg| found.get(&leg).copied().unwrap_or(f64::INFINITY);
         let next = |leg: NodeIndex| {
             let ways = self.graph.edges_directed(leg, Outgoing);
             let ways = ways.map(|edge| (edge.weight() + time_from(edge.target()), edge.target()));
             let (time, best) = ways.min_by(|a, b| a.0.total_cmp(&b.0))?;
-            (leg != goal && time.is_finite()).then(|| best.index())
+            (time_from(leg) > 0.0 && time.is_finite()).then(|| best.index())
         };
         RouteTree {
             time: self.graph.node_indices().map(time_from).collect(),

@@ -12,6 +12,26 @@ pub fn split(index: usize) -> (usize, usize) {
     (index / WIDTH, index % WIDTH)
 }
 
+/// A bit for each place in a block that passes `test`.
+#[inline(always)]
+pub fn mask(test: impl Fn(usize) -> bool) -> u32 {
+    let mut bits = 0;
+    for k in 0..WIDTH {
+        bits |= u32::from(test(k)) << k;
+    }
+    bits
+}
+
+/// The places whose bits are set, lowest first.
+#[inline(always)]
+pub fn flagged(mut bits: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let k = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(k)
+    })
+}
+
 /// Declares a row type, and a block type that holds [`WIDTH`] such rows as arrays.
 macro_rules! columns {
     (

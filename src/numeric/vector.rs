@@ -56,7 +56,9 @@ impl FromStr for VectorLevel {
 
 /// Compiles `$body` once for each level, and runs the one chosen.
 ///
-/// Whatever the body calls must be `#[inline(always)]` to be compiled for that level.
+/// Whatever the body calls must be `#[inline(always)]` to be compiled for that level. A loop
+/// vectorises only if the compiler can see that its stores touch none of its inputs: so copy
+/// parameters into the body, and gather results in local arrays before storing them.
 macro_rules! vectorised {
     ($level:expr, $body:expr) => {
         fearless_simd::dispatch!($level.level, _ => $body)

@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::frame::Frame;
+use super::frame::{Frame, States};
 use super::logit::Scores;
 use super::model::CellSize;
 use crate::numeric::KMH;
-use crate::numeric::block::WIDTH;
+use crate::numeric::block::{WIDTH, flagged, mask};
 
 /// A length of road. Place `index` starts at that many cell lengths from chainage 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -91,23 +91,27 @@ impl CellTable {
 #[derive(Debug, Clone)]
 pub(crate) struct CellCounter {
     size: CellSize,
-    outcomes: usize,
     period: i64,
-    /// The current period's sums, by road. Each grows to fit the positions that it meets.
-    roads: Vec<Strip>,
+    /// By road, where its places lie in the sums. A strip grows to fit the positions that it meets.
+    strips: Vec<Strip>,
+    /// The current period's sums.
+    traffic: Vec<Traffic>,
+    probabilities: Vec<Vec<f64>>,
     table: CellTable,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Copy, Default)]
 struct Strip {
+    /// The index of its first place.
     first: i32,
-    traffic: Vec<Traffic>,
-    probabilities: Vec<f64>,
+    places: u32,
+    start: usize,
 }
 
 impl CellCounter {
     pub fn new(size: CellSize, outcomes: usize) -> Self {
-        Self { size, outcomes, period: 0, roads: Vec::new(), table: CellTable::default() }
+        let (probabilities, table) = (vec![Vec::new(); outcomes], CellTable::default());
+        Self { size, period: 0, strips: Vec::new(), traffic: Vec::new(), probabilities, table }
     }
 
     #[inline(always)]
@@ -118,59 +122,92 @@ impl CellCounter {
             self.period = period;
         }
         for (block, (states, filled)) in frame.filled_blocks().enumerate() {
-            let places = states.position.map(|position| (position / self.size.length).floor());
-            for (k, &index) in places.iter().enumerate().take(filled) {
-                let (road, index) = (states.road[k] as usize, index as i32);
-                if self.roads.get(road).is_none_or(|strip| strip.slot(index) >= strip.traffic.len())
-                {
-                    self.make_room(road, index);
-                }
-                let strip = &mut self.roads[road];
-                let slot = strip.slot(index);
-                strip.traffic[slot].add(&Traffic {
-                    observations: 1.0,
-                    metres: states.speed[k].into(),
-                    wishes: (states.wish[k] != 0).into(),
-                    lane_changes: states.changing[k].into(),
-                });
-                let sums = &mut strip.probabilities[slot * self.outcomes..];
-                for (sum, p) in sums.iter_mut().zip(scores.probabilities(block * WIDTH + k)) {
-                    *sum += f64::from(p);
+            let slots = self.slots(states, filled);
+            for (&slot, &speed) in slots.iter().zip(&states.speed).take(filled) {
+                let traffic = &mut self.traffic[slot];
+                traffic.observations += 1.0;
+                traffic.metres += f64::from(speed);
+            }
+            // Most of the rest is zero for most vehicles.
+            let those = |bits: u32| flagged(bits & ((1 << filled) - 1)).map(|k| k % WIDTH);
+            for k in those(mask(|k| (states.wish[k] != 0) | states.changing[k])) {
+                let traffic = &mut self.traffic[slots[k]];
+                traffic.wishes += f64::from(states.wish[k] != 0);
+                traffic.lane_changes += f64::from(states.changing[k]);
+            }
+            for (outcome, sums) in self.probabilities.iter_mut().enumerate() {
+                let p: &[f32; WIDTH] = &scores.of_outcome(outcome).as_chunks().0[block];
+                for k in those(mask(|k| p[k] > 0.0)) {
+                    sums[slots[k]] += f64::from(p[k]);
                 }
             }
         }
     }
 
+    /// Where each vehicle's place lies in the sums.
+    #[inline(always)]
+    fn slots(&mut self, states: &States, filled: usize) -> [usize; WIDTH] {
+        // Adding 1.5 × 2⁵² leaves a whole number in the low bits; unlike a cast, it vectorises.
+        const ROUNDER: f64 = 6_755_399_441_055_744.0;
+        let (mut places, length) = ([0; WIDTH], self.size.length);
+        for (place, position) in places.iter_mut().zip(&states.position) {
+            *place = ((position / length).floor() + ROUNDER).to_bits() as i32;
+        }
+        let (mut slots, mut k) = ([0; WIDTH], 0);
+        while k < filled.min(WIDTH) {
+            let strip = self.strips.get(states.road[k] as usize).copied().unwrap_or_default();
+            let along = places[k].wrapping_sub(strip.first) as u32;
+            if along < strip.places {
+                slots[k] = strip.start + along as usize;
+                k += 1;
+            } else {
+                // The strip moves, so the slots found so far may be stale.
+                self.make_room(states.road[k] as usize, places[k]);
+                k = 0;
+            }
+        }
+        slots
+    }
+
+    /// Moves a road's strip to the end of the sums, wide enough for place `index` and as much again.
     #[cold]
     fn make_room(&mut self, road: usize, index: i32) {
-        if road >= self.roads.len() {
-            self.roads.resize(road + 1, Strip::default());
+        if road >= self.strips.len() {
+            self.strips.resize(road + 1, Strip::default());
         }
-        let strip = &mut self.roads[road];
-        if strip.traffic.is_empty() {
-            strip.first = index;
+        let old = self.strips[road];
+        let (from, to) = match (old.first, old.first + old.places as i32) {
+            _ if old.places == 0 => (index, index + 1),
+            (from, to) if index < from => (index - old.places as i32, to),
+            (from, _) => (from, index + 1 + old.places as i32),
+        };
+        let new = Strip { first: from, places: (to - from) as u32, start: self.traffic.len() };
+        fn relocate<T: Copy + Default>(sums: &mut Vec<T>, old: Strip, new: Strip) {
+            sums.resize(new.start + new.places as usize, T::default());
+            if old.places > 0 {
+                let kept = old.start..old.start + old.places as usize;
+                sums.copy_within(kept, new.start + (old.first - new.first) as usize);
+            }
         }
-        let before = (strip.first - index).max(0) as usize;
-        strip.first = strip.first.min(index);
-        strip.traffic.splice(0..0, std::iter::repeat_n(Traffic::default(), before));
-        strip.probabilities.splice(0..0, std::iter::repeat_n(0.0, before * self.outcomes));
-        let cells = strip.traffic.len().max(strip.slot(index) + 1);
-        strip.traffic.resize(cells, Traffic::default());
-        strip.probabilities.resize(cells * self.outcomes, 0.0);
+        relocate(&mut self.traffic, old, new);
+        self.probabilities.iter_mut().for_each(|sums| relocate(sums, old, new));
+        self.strips[road] = new;
     }
 
     fn close_period(&mut self) {
-        for (road, strip) in (0..).zip(&mut self.roads) {
-            let cells = strip.traffic.iter_mut().zip(strip.probabilities.chunks_mut(self.outcomes));
-            for (index, (traffic, sums)) in (strip.first..).zip(cells) {
+        for (road, strip) in (0..).zip(&self.strips) {
+            for (index, slot) in
+                (strip.first..).zip(strip.start..strip.start + strip.places as usize)
+            {
+                let traffic = std::mem::take(&mut self.traffic[slot]);
                 if traffic.observations > 0.0 {
-                    let means =
-                        sums.iter_mut().map(|sum| std::mem::take(sum) / traffic.observations);
-                    self.table.probabilities.extend(means);
+                    let sums =
+                        self.probabilities.iter_mut().map(|sums| std::mem::take(&mut sums[slot]));
+                    self.table.probabilities.extend(sums.map(|sum| sum / traffic.observations));
                     self.table
                         .keys
                         .push(CellKey { period: self.period, place: Place { road, index } });
-                    self.table.traffic.push(std::mem::take(traffic));
+                    self.table.traffic.push(traffic);
                 }
             }
         }
@@ -179,13 +216,5 @@ impl CellCounter {
     pub fn finish(mut self) -> CellTable {
         self.close_period();
         self.table
-    }
-}
-
-impl Strip {
-    /// Out of range for a cell before the first.
-    #[inline(always)]
-    fn slot(&self, index: i32) -> usize {
-        index.wrapping_sub(self.first) as u32 as usize
     }
 }

@@ -8,7 +8,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::frame::{Frame, State, States};
-use crate::numeric::block::WIDTH;
+use crate::numeric::block::{WIDTH, flagged, mask};
 
 /// In s.
 pub(crate) const TTC_LIMIT: f32 = 1.5;
@@ -90,11 +90,11 @@ fn is_under_limit(gap: f32, closing: f32) -> bool {
 /// A bit for each vehicle that is under the limit with any neighbour.
 #[inline(always)]
 fn candidates(s: &States) -> u32 {
-    (0..WIDTH).fold(0, |bits, k| {
+    mask(|k| {
         let ahead = is_under_limit(s.leader_gap[k], s.speed[k] - s.leader_speed[k]);
         let lead = is_under_limit(s.lead_gap[k], s.speed[k] - s.lead_speed[k]);
         let lag = is_under_limit(s.lag_gap[k], s.lag_speed[k] - s.speed[k]);
-        bits | (u32::from(ahead | (s.changing[k] & (lead | lag))) << k)
+        ahead | (s.changing[k] & (lead | lag))
     })
 }
 
@@ -106,10 +106,8 @@ impl ConflictFinder {
         }
         self.time = frame.time;
         for (block, (states, filled)) in frame.filled_blocks().enumerate() {
-            let mut bits = candidates(states) & ((1 << filled) - 1);
-            while bits != 0 {
-                self.examine(frame, block * WIDTH + bits.trailing_zeros() as usize);
-                bits &= bits - 1;
+            for k in flagged(candidates(states) & ((1 << filled) - 1)) {
+                self.examine(frame, block * WIDTH + k);
             }
         }
     }

@@ -124,9 +124,9 @@ impl Scorer {
 
     #[inline(always)]
     fn score_blocks(&mut self, blocks: &[States]) {
-        let Scores { features, probabilities, work } = &mut self.scores;
+        let (physics, Scores { features, probabilities, work }) = (self.physics, &mut self.scores);
         for (states, features) in blocks.iter().zip(&mut *features) {
-            extract(self.physics, states, features);
+            *features = extract(physics, states);
         }
         for (formula, scores) in self.outcomes.iter().zip(&mut *probabilities) {
             for (features, scores) in features.iter().zip(scores.as_chunks_mut().0) {
@@ -138,12 +138,14 @@ impl Scorer {
 }
 
 #[inline(always)]
-fn extract(physics: Physics, states: &States, features: &mut FeatureBlock) {
+fn extract(physics: Physics, states: &States) -> FeatureBlock {
+    let mut features = FeatureBlock::default();
     for k in 0..WIDTH {
         for (column, value) in features.iter_mut().zip(physics.features(&states.get(k))) {
             column[k] = value;
         }
     }
+    features
 }
 
 impl Formula {

@@ -2,47 +2,94 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::numeric::block::{WIDTH, flagged, mask};
+use crate::numeric::float::select;
+
 /// The part of all observations that makes up the tail: 0.01%.
 const TAIL: f64 = 1e-4;
 /// A probability's leading bits are its bin. Four of the mantissa give bins about 4% wide.
 const SHIFT: u32 = 23 - 4;
 const BINS: usize = (1.0_f32.to_bits() >> SHIFT) as usize + 1;
 
-/// A histogram of probabilities on a logarithmic scale: each bin's count and sum.
+/// The histogram is kept for this part of the observations, or this many. So pooled replications
+/// give the right share unless one of them holds over a hundred times its part of the tail.
+const KEPT: (f64, f64) = (100.0 * TAIL, 1000.0);
+/// Observations between one look at the floor and the next.
+const REVIEW_EVERY: f64 = 16_384.0;
+
+/// The count and sum of all probabilities, and of the highest ones by logarithmic bins.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Tail(Vec<[f64; 2]>);
+pub(crate) struct Tail {
+    count: f64,
+    sum: f64,
+    bins: Vec<[f64; 2]>,
+    /// Lower probabilities are too common to be in the tail, and are not binned.
+    #[serde(skip)]
+    floor: f32,
+    #[serde(skip)]
+    reviewed_at: f64,
+}
 
 impl Default for Tail {
     fn default() -> Self {
-        Self(vec![[0.0; 2]; BINS])
+        Self { count: 0.0, sum: 0.0, bins: vec![[0.0; 2]; BINS], floor: 0.0, reviewed_at: 0.0 }
     }
 }
 
 impl Tail {
+    /// Takes the first `len` of `probabilities`, which is padded to whole blocks.
     #[inline(always)]
-    pub fn record(&mut self, probabilities: &[f32]) {
-        for &p in probabilities {
-            let bin = &mut self.0[((p.to_bits() >> SHIFT) as usize).min(BINS - 1)];
-            *bin = [bin[0] + 1.0, bin[1] + f64::from(p)];
+    pub fn record(&mut self, probabilities: &[f32], len: usize) {
+        let mut sums = [0.0; WIDTH];
+        for (block, first) in
+            probabilities.as_chunks::<WIDTH>().0.iter().zip((0..len).step_by(WIDTH))
+        {
+            let (filled, floor) = ((len - first).min(WIDTH) as u32, self.floor);
+            for k in 0..WIDTH {
+                sums[k] += f64::from(select((k as u32) < filled, block[k], 0.0));
+            }
+            for k in flagged(mask(|k| block[k] >= floor) & ((1 << filled) - 1)) {
+                let p = block[k % WIDTH];
+                let bin = &mut self.bins[((p.to_bits() >> SHIFT) as usize).min(BINS - 1)];
+                *bin = [bin[0] + 1.0, bin[1] + f64::from(p)];
+            }
+        }
+        self.sum += sums.iter().sum::<f64>();
+        self.count += len as f64;
+        if self.count >= self.reviewed_at + REVIEW_EVERY {
+            self.review();
         }
     }
 
+    /// Puts the floor just above the bin that completes the part to be kept.
+    #[cold]
+    fn review(&mut self) {
+        let mut wanted = (self.count * KEPT.0).max(KEPT.1);
+        let completes = |bin: &[f64; 2]| {
+            wanted -= bin[0];
+            wanted <= 0.0
+        };
+        let last = self.bins.iter().rposition(completes);
+        self.floor = last.map_or(0.0, |bin| f32::from_bits((bin as u32 + 1) << SHIFT));
+        self.reviewed_at = self.count;
+    }
+
     pub fn add(&mut self, other: &Self) {
-        for (bin, other) in self.0.iter_mut().zip(&other.0) {
+        (self.count, self.sum) = (self.count + other.count, self.sum + other.sum);
+        for (bin, other) in self.bins.iter_mut().zip(&other.bins) {
             *bin = [bin[0] + other[0], bin[1] + other[1]];
         }
     }
 
     /// The share of the summed probability that lies in the tail (one observation at least).
     pub fn share(&self) -> f64 {
-        let [count, total] = self.0.iter().fold([0.0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
-        let (mut wanted, mut in_tail) = ((count * TAIL).ceil(), 0.0);
-        for &[count, sum] in self.0.iter().rev().filter(|bin| bin[0] > 0.0) {
+        let (mut wanted, mut in_tail) = ((self.count * TAIL).ceil(), 0.0);
+        for &[count, sum] in self.bins.iter().rev().filter(|bin| bin[0] > 0.0) {
             let taken = count.min(wanted);
             in_tail += sum * taken / count;
             wanted -= taken;
         }
-        if total > 0.0 { (in_tail / total).min(1.0) } else { 0.0 }
+        if self.sum > 0.0 { (in_tail / self.sum).min(1.0) } else { 0.0 }
     }
 }
 
@@ -54,8 +101,12 @@ mod tests {
     fn the_share_matches_sorting() {
         let falling: Vec<f32> = (1..=200_000).map(|rank| 1.0 / (rank as f32 + 3.0)).collect();
         let sum = |values: &[f32]| values.iter().map(|&p| f64::from(p)).sum::<f64>();
-        let mut tail = Tail::default();
-        tail.record(&falling);
-        assert!((tail.share() / (sum(&falling[..20]) / sum(&falling)) - 1.0).abs() < 1e-3);
+        for stride in [1, 199_999, 7_919] {
+            let ordered: Vec<f32> =
+                (0..falling.len()).map(|i| falling[i * stride % falling.len()]).collect();
+            let mut tail = Tail::default();
+            ordered.chunks(10 * WIDTH).for_each(|frame| tail.record(frame, frame.len()));
+            assert!((tail.share() / (sum(&falling[..20]) / sum(&falling)) - 1.0).abs() < 1e-3);
+        }
     }
 }

@@ -54,7 +54,6 @@ impl Brakes {
 impl Replication<'_> {
     pub(super) fn accelerate(&mut self) {
         vectorised!(self.vector, {
-            // Copies, since the loop vectorises only if its stores cannot touch them.
             let (b, fleet, brakes) = (&{ *self.behaviour }, &{ *self.fleet }, &{ self.brakes });
             let (occasion, step) = (self.draws.acceleration, self.step);
             for (block, states) in self.traffic.filled_mut() {
@@ -74,6 +73,7 @@ fn accelerate_block(
     block: &mut Block,
     states: &States,
 ) {
+    let [mut limits, mut best_limits, mut next_xs, mut next_speeds] = [[0.0; WIDTH]; 4];
     for k in 0..WIDTH {
         let (driver, motion) = (block.driver.get(k), block.motion.get(k));
         let (outlook, intent) = (block.outlook.get(k), block.intent.get(k));
@@ -109,9 +109,11 @@ fn accelerate_block(
 
         let (braking, best_braking) = brakes.limits(speed, driver.heavy, grade);
         let (distance, next_speed) = travel(speed, max(wanted, -braking), step);
-        block.intent.braking[k] = braking;
-        block.intent.best_braking[k] = best_braking;
-        block.intent.next_x[k] = select(motion.is_vehicle, motion.x + distance, 0.0);
-        block.intent.next_speed[k] = select(motion.is_vehicle, next_speed, 0.0);
+        limits[k] = braking;
+        best_limits[k] = best_braking;
+        next_xs[k] = select(motion.is_vehicle, motion.x + distance, 0.0);
+        next_speeds[k] = select(motion.is_vehicle, next_speed, 0.0);
     }
+    (block.intent.braking, block.intent.best_braking) = (limits, best_limits);
+    (block.intent.next_x, block.intent.next_speed) = (next_xs, next_speeds);
 }

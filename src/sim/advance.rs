@@ -2,8 +2,8 @@
 
 use super::Replication;
 use super::course::Onward;
-use super::traffic::{Block, Slot, at, flagged, tail};
-use crate::numeric::block::WIDTH;
+use super::traffic::{Block, NO_FORK, Slot, at, slots_in, tail};
+use crate::numeric::block::{WIDTH, mask};
 use crate::numeric::float::{max, select};
 use crate::numeric::vector::vectorised;
 use crate::safety::States;
@@ -22,13 +22,17 @@ struct Sums {
 
 impl Replication<'_> {
     /// Turns the guarded speeds into the accelerations that observers see.
+    #[inline(never)]
     pub(super) fn publish_accelerations(&mut self) {
         let (traffic, rate) = (&mut self.traffic, 1.0 / self.step);
         vectorised!(self.vector, {
             for (block, states) in traffic.filled_mut() {
-                for k in 0..WIDTH {
-                    states.acceleration[k] = (block.intent.next_speed[k] - states.speed[k]) * rate;
-                }
+                let mut gains = block.intent.next_speed;
+                gains
+                    .iter_mut()
+                    .zip(states.speed)
+                    .for_each(|(gain, speed)| *gain = (*gain - speed) * rate);
+                states.acceleration = gains;
             }
         });
         for slot in traffic.slots.clone() {
@@ -41,8 +45,9 @@ impl Replication<'_> {
     pub(super) fn advance(&mut self) {
         let mut crossing = std::mem::take(&mut self.work);
         crossing.clear();
-        let (traffic, step, mut sums) = (&mut self.traffic, self.step, Sums::default());
-        vectorised!(self.vector, {
+        let traffic = &mut self.traffic;
+        let sums = vectorised!(self.vector, {
+            let (step, mut sums) = (self.step, Sums::default());
             for index in traffic.filled() {
                 let flags = move_block(
                     step,
@@ -50,8 +55,10 @@ impl Replication<'_> {
                     &mut traffic.states[index],
                     &mut sums,
                 );
-                crossing.extend(flagged(index, flags));
+                crossing.extend(slots_in(index, flags));
+                traffic.show(index);
             }
+            sums
         });
         let tally = &mut self.tally;
         tally.vehicle_steps += traffic.len() as u64;
@@ -78,9 +85,9 @@ impl Replication<'_> {
                 return self.settle(slot);
             }
             for &station in &segment.stations {
-                let (own, trend) = (self.traffic.body(slot), at!(self.traffic, slot, motion.trend));
+                let own = self.traffic.body(slot);
                 let speed =
-                    (own.speed * own.speed - 2.0 * trend * (x - segment.end)).max(0.0).sqrt();
+                    (own.speed * own.speed - 2.0 * own.trend * (x - segment.end)).max(0.0).sqrt();
                 self.detectors.record(station, self.time, speed, own.length);
             }
             let guide = &self.guidance[at!(self.traffic, slot, motion.destination) as usize][index];
@@ -89,11 +96,12 @@ impl Replication<'_> {
             let branch = fork
                 .map(|fork| self.course.forks[fork].to)
                 .filter(|&to| self.has_room(slot, to, x - segment.end));
+            if guide.fork.is_some() {
+                at!(self.traffic, slot, motion.declined_fork) = NO_FORK;
+            }
             let is_lost = guide.is_last_chance || (guide.fork.is_some() && branch.is_none());
-            if is_lost
-                && !std::mem::replace(&mut at!(self.traffic, slot, motion.has_missed_exit), true)
-            {
-                self.tally.vehicles.missed_exit += 1;
+            if is_lost {
+                self.miss_exit(slot);
             }
             match branch.map_or(segment.onward, Onward::Segment) {
                 Onward::Segment(next) => self.move_to(slot, next, x - segment.end),
@@ -102,6 +110,15 @@ impl Replication<'_> {
                     return self.traffic.remove(slot);
                 }
             }
+        }
+    }
+
+    /// A driver takes another way to its destination if there is one, but gives up on a second miss.
+    fn miss_exit(&mut self, slot: Slot) {
+        if std::mem::replace(&mut at!(self.traffic, slot, motion.has_missed_exit), true) {
+            at!(self.traffic, slot, motion.destination) = super::ANYWHERE;
+        } else {
+            self.tally.vehicles.missed_exit += 1;
         }
     }
 
@@ -119,8 +136,7 @@ impl Replication<'_> {
         // A ring leads back to the start of the same track.
         if from.track != next.track || next.start < from.end - 1.0 {
             let x = next.start + beyond;
-            let lead = traffic.lead_at(next.track, x, tail(next.track));
-            traffic.transfer(slot, if lead == slot { traffic.body(slot).ahead } else { lead }, x);
+            traffic.transfer(slot, traffic.lead_at(next.track, x, tail(next.track)), x);
         }
         at!(traffic, slot, motion.segment) = index as u32;
         let destination = &mut at!(traffic, slot, motion.destination);
@@ -132,23 +148,22 @@ impl Replication<'_> {
 
 /// Returns which vehicles have passed the end of their segment.
 #[inline(always)]
-fn move_block(step: f32, block: &mut Block, states: &mut States, sums: &mut Sums) -> [bool; WIDTH] {
+fn move_block(step: f32, block: &mut Block, states: &mut States, sums: &mut Sums) -> u32 {
     let Block { motion, intent, outlook, .. } = block;
-    let mut crossed = [false; WIDTH];
+    let (mut stopped_for, mut trends) = (motion.stopped_for, motion.trend);
     for k in 0..WIDTH {
         let (is_vehicle, gain) = (motion.is_vehicle[k], intent.next_speed[k] - states.speed[k]);
         sums.metres[k] += select(is_vehicle, intent.next_x[k] - motion.x[k], 0.0);
         sums.guarded[k] += u32::from(is_vehicle & intent.is_guarded[k]);
         sums.beyond_limit[k] += u32::from(is_vehicle & (gain < -(intent.braking[k] + 0.01) * step));
         let is_stopped = is_vehicle & (intent.next_speed[k] < STOPPED);
-        motion.stopped_for[k] = select(is_stopped, motion.stopped_for[k] + step, 0.0);
-        sums.longest_stop[k] = max(sums.longest_stop[k], motion.stopped_for[k]);
+        stopped_for[k] = select(is_stopped, stopped_for[k] + step, 0.0);
+        sums.longest_stop[k] = max(sums.longest_stop[k], stopped_for[k]);
         // The floor keeps a fading trend clear of the slow subnormal numbers.
-        let trend = motion.trend[k] * (1.0 - step) + gain;
-        motion.trend[k] = select(trend.abs() > 1e-6, trend, 0.0);
-        motion.x[k] = intent.next_x[k];
-        states.speed[k] = intent.next_speed[k];
-        crossed[k] = is_vehicle & (motion.x[k] >= outlook.segment_end[k]);
+        let trend = trends[k] * (1.0 - step) + gain;
+        trends[k] = select(trend.abs() > 1e-6, trend, 0.0);
     }
-    crossed
+    (motion.stopped_for, motion.trend) = (stopped_for, trends);
+    (motion.x, states.speed) = (intent.next_x, intent.next_speed);
+    mask(|k| motion.is_vehicle[k] & (motion.x[k] >= outlook.segment_end[k]))
 }

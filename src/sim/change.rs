@@ -4,10 +4,11 @@
 //! A change takes the next second, and throughout it the vehicle counts as in its new lane.
 
 use super::Replication;
-use super::traffic::{Body, Slot, at, flagged, flank};
-use crate::driver::gap::{Neighbour, Surroundings, critical_lag, critical_lead, margin};
+use super::traffic::{Body, Slot, at, flank, slots_in};
+use crate::driver::gap::{LEAST_GAP, Neighbour, Surroundings, critical_lag, critical_lead, margin};
 use crate::driver::guard::{Obstacle, travel_at_most};
 use crate::driver::merging::{can_yield, holding_back, making_room, nosing_probability};
+use crate::numeric::block::mask;
 use crate::numeric::random::{bell, draw, uniform};
 
 /// Seconds from the start of one change to the start of the next, however urgent.
@@ -18,6 +19,9 @@ const ASKED: usize = 5;
 const ROOM_PER_CHANGE: f32 = 50.0;
 /// A neighbour further off than this, in m, might as well not be there.
 const OUT_OF_SIGHT: f32 = 1000.0;
+
+/// A slower vehicle is going nowhere, in m/s.
+const STALLED: f32 = 0.5;
 
 /// One driver's attempt at one gap.
 #[derive(Debug, Clone, Copy)]
@@ -43,14 +47,13 @@ impl Attempt {
 }
 
 impl Replication<'_> {
+    #[inline(never)]
     pub(super) fn change_lanes(&mut self) {
         let mut wishing = std::mem::take(&mut self.work);
         wishing.clear();
         for block in self.traffic.filled() {
-            wishing.extend(flagged(
-                block,
-                self.traffic.blocks[block].intent.side.map(|side| side != 0),
-            ));
+            let sides = &self.traffic.blocks[block].intent.side;
+            wishing.extend(slots_in(block, mask(|k| sides[k] != 0)));
         }
         // Observers see the gaps as they are at this instant, before anyone has moved.
         for &slot in &wishing {
@@ -95,6 +98,13 @@ impl Replication<'_> {
         };
         if self.accepts(attempt, urgency, is_nosing)
             && (at!(traffic, slot, outlook.is_before_nose) || self.carry_out(attempt))
+        {
+            return;
+        }
+        // Two who wait for each other's lanes would wait for ever, so the one behind drives on.
+        if attempt.lead.speed < STALLED
+            && at!(self.traffic, attempt.lead_slot, motion.is_nosing)
+            && attempt.lead_gap() < LEAST_GAP + attempt.own.speed
         {
             return;
         }
@@ -182,9 +192,11 @@ impl Replication<'_> {
         let &Attempt { slot, own, track, lead, lag, .. } = attempt;
         let wall =
             self.course.tracks[track as usize].wall.min(self.signals.next_closure(track, own.x));
+        let is_no_nearer = wall - own.x
+            >= at!(self.traffic, slot, outlook.wall) - self.traffic.body(slot).x - 0.01;
         self.could_stop(slot, attempt.lead_gap(), lead.speed)
             && self.could_stop(lead.behind, attempt.lag_gap(), own.speed)
-            && self.could_stop(slot, wall - own.x + 0.1, 0.0)
+            && (is_no_nearer || self.could_stop(slot, wall - own.x, 0.0))
             && self.forks_ahead_allow(track, own.x, own.speed, at!(self.traffic, slot, state.heavy))
             && (lag.x.is_finite() || self.forks_behind_allow(track, own))
     }
@@ -233,7 +245,7 @@ impl Replication<'_> {
                 (attempt.lead_gap() + attempt.lag_gap()) / 2.0,
                 own.speed,
                 lead.speed,
-                at!(self.traffic, attempt.lead_slot, motion.trend),
+                lead.trend,
             ),
         );
         let mut asked = lead.behind;
@@ -250,14 +262,7 @@ impl Replication<'_> {
             if is_willing && can_yield(b, gap, other.speed, own.speed) {
                 return self.hold_to(
                     asked,
-                    making_room(
-                        b,
-                        gap,
-                        f32::INFINITY,
-                        other.speed,
-                        own.speed,
-                        at!(self.traffic, slot, motion.trend),
-                    ),
+                    making_room(b, gap, f32::INFINITY, other.speed, own.speed, own.trend),
                 );
             }
             asked = other.behind;

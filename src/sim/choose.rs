@@ -19,7 +19,6 @@ const BARRED: f32 = -100.0;
 impl Replication<'_> {
     pub(super) fn choose_lanes(&mut self) {
         let overlaps = vectorised!(self.vector, {
-            // Copies, since the loop vectorises only if its stores cannot touch them.
             let (b, draws, clock) = (&{ *self.behaviour }, self.draws, self.clock());
             let mut overlaps = 0;
             for (block, states) in self.traffic.filled_mut() {
@@ -37,24 +36,27 @@ impl Replication<'_> {
 fn publish(block: &mut Block, states: &mut States) -> u32 {
     let Block { motion, outlook, intent, .. } = block;
     states.lane = outlook.lane;
-    states.leader = motion.ahead;
+    states.leader = intent.leader;
     states.leader_gap = intent.gap;
     states.leader_speed = intent.leader_speed;
     states.changing = [false; WIDTH];
     intent.has_plan = [false; WIDTH];
     intent.ceiling = [f32::INFINITY; WIDTH];
-    let mut overlaps = 0;
+    let (mut overlaps, mut positions, mut spacings) = (0, [0.0; WIDTH], [0.0; WIDTH]);
     for k in 0..WIDTH {
-        states.position[k] = f64::from(motion.x[k]) - outlook.offset[k];
+        positions[k] = f64::from(motion.x[k]) - outlook.offset[k];
         let own = clamp(intent.gap[k] + states.length[k], 1.0, OPEN_SPACING);
-        motion.spacing[k] = 0.5 * (own + intent.leader_spacing[k]);
+        spacings[k] = 0.5 * (own + intent.leader_spacing[k].abs());
         overlaps += u32::from(motion.is_vehicle[k] & (intent.gap[k] < 0.0));
     }
+    (states.position, motion.spacing) = (positions, spacings);
     overlaps
 }
 
 #[inline(always)]
 fn choose_block(b: &Behaviour, draws: Draws, clock: i32, block: &mut Block, states: &mut States) {
+    let (mut paces, mut held, mut sides, mut wishes) =
+        ([0.0; WIDTH], [0.0; WIDTH], [0; WIDTH], [0; WIDTH]);
     for k in 0..WIDTH {
         let (driver, motion) = (block.driver.get(k), block.motion.get(k));
         let (outlook, intent) = (block.outlook.get(k), block.intent.get(k));
@@ -63,14 +65,16 @@ fn choose_block(b: &Behaviour, draws: Draws, clock: i32, block: &mut Block, stat
             gap: intent.gap,
             speed: intent.leader_speed,
             density,
-            heavy: intent.leader_heavy,
+            heavy: intent.leader_spacing < 0.0,
         };
         let stay = traffic_utility(b, own, outlook.desired, 1.0)
             + stay_utility(b, driver.nu, intent.gap_behind, density)
             + outlook.path_slope * path_pressure(b, outlook.deadline - motion.x);
         let keep_side = keep_side_utility(b, driver.heavy, states.speed[k], outlook.desired);
         let (outer, inner) = (block.flanks[0].get(k), block.flanks[1].get(k));
-        let to_outer = flank_utility(b, &outer, motion.x, outlook.desired, keep_side) - stay;
+        let to_outer = flank_utility(b, &outer, motion.x, outlook.desired, keep_side)
+            + b.outer_nu * driver.nu
+            - stay;
         let to_inner = flank_utility(b, &inner, motion.x, outlook.desired, keep_side) - stay;
         let free = choose(
             select((motion.x < outer.open_until) & (clock >= motion.outer_ready), to_outer, BARRED),
@@ -78,15 +82,17 @@ fn choose_block(b: &Behaviour, draws: Draws, clock: i32, block: &mut Block, stat
             uniform(draw(driver.key, draws.lane)),
         );
         let passing = min(
-            passing_speed(b, outer.speed, outer.gap, outer.spacing),
-            passing_speed(b, inner.speed, inner.gap, inner.spacing),
+            passing_speed(b, outer.speed, outer.gap, outer.spacing.abs()),
+            passing_speed(b, inner.speed, inner.gap, inner.spacing.abs()),
         );
         let wish = select(motion.x >= outlook.must_from, outlook.must_side, free);
-        block.intent.pace[k] = min(outlook.desired, passing);
-        block.motion.held_up[k] = held_up(b, motion.held_up, states.speed[k], outlook.desired);
-        block.intent.side[k] = select(motion.is_vehicle, wish, 0);
-        states.wish[k] = select(motion.is_vehicle & !outlook.is_before_nose, wish, 0);
+        paces[k] = min(outlook.desired, passing);
+        held[k] = held_up(b, motion.held_up, states.speed[k], outlook.desired);
+        sides[k] = select(motion.is_vehicle, wish, 0);
+        wishes[k] = select(motion.is_vehicle & !outlook.is_before_nose, wish, 0);
     }
+    (block.intent.pace, block.motion.held_up) = (paces, held);
+    (block.intent.side, states.wish) = (sides, wishes);
 }
 
 #[inline(always)]
@@ -94,8 +100,8 @@ fn flank_utility(b: &Behaviour, flank: &Flank, x: f32, desired: f32, keep_side: 
     let view = LaneView {
         gap: flank.gap,
         speed: flank.speed,
-        density: 1000.0 / flank.spacing,
-        heavy: flank.heavy,
+        density: 1000.0 / flank.spacing.abs(),
+        heavy: flank.spacing < 0.0,
     };
     traffic_utility(b, view, desired, b.side_front_weight)
         + flank.constant

@@ -116,7 +116,7 @@ impl Replication<'_> {
         // A lane that must be left at once is used only if all are like that.
         let pressure = |&segment: &usize| {
             let (start, guide) =
-                (self.course.segments[segment].start, self.advice(destination, segment, None));
+                (self.course.segments[segment].start, self.advice(destination, segment));
             let must_leave =
                 guide.deadline - start < lane_choice::look_ahead(b, guide.changes) / 2.0;
             if must_leave { guide.changes } else { 0 }
@@ -196,8 +196,7 @@ impl Replication<'_> {
         destination: u32,
         Placement { segment, x, speed }: Placement,
     ) {
-        let ahead = self.traffic.body(tail(self.course.segments[segment].track)).ahead;
-        let motion = Motion { x, ahead, segment: segment as u32, destination, ..Motion::default() };
+        let motion = Motion { x, segment: segment as u32, destination, ..Motion::default() };
         let state = State {
             vehicle: self.tally.vehicles.entered as u32,
             speed,
@@ -207,7 +206,7 @@ impl Replication<'_> {
             ..State::default()
         };
         self.tally.vehicles.entered += 1;
-        let slot = self.traffic.add(driver, motion, state);
+        let slot = self.traffic.add(self.course.segments[segment].track, driver, motion, state);
         self.settle(slot);
         if x >= at!(self.traffic, slot, outlook.segment_end) {
             self.cross(slot);

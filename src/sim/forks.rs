@@ -21,7 +21,7 @@ impl Replication<'_> {
     /// The last vehicle on a fork's branch, and the shift to the trunk's positions.
     fn last_on_branch(&self, fork: usize) -> (Slot, f32) {
         let (fork, segments) = (self.course.forks[fork], &self.course.segments);
-        let last = at!(self.traffic, tail(segments[fork.to].track), motion.ahead);
+        let last = self.traffic.body(tail(segments[fork.to].track)).ahead;
         (last, segments[fork.from].end - segments[fork.to].start)
     }
 
@@ -31,9 +31,8 @@ impl Replication<'_> {
         let trunk = &self.course.segments[from];
         let past =
             self.traffic.lead_at(trunk.track, trunk.end.next_down(), self.last_settled[from]);
-        let behind = |&slot: &Slot| Some(at!(self.traffic, slot, motion.behind));
-        let in_sight =
-            move |&slot: &Slot| trunk.end - at!(self.traffic, slot, motion.x) < FORK_SIGHT;
+        let behind = |&slot: &Slot| Some(self.traffic.body(slot).behind);
+        let in_sight = move |&slot: &Slot| trunk.end - self.traffic.body(slot).x < FORK_SIGHT;
         std::iter::successors(behind(&past), behind).take_while(in_sight)
     }
 
@@ -58,8 +57,7 @@ impl Replication<'_> {
             if !self.traffic.is_vehicle(leader) {
                 continue;
             }
-            let (last, trend) =
-                (self.traffic.body(leader), at!(self.traffic, leader, motion.trend));
+            let last = self.traffic.body(leader);
             let rear = last.rear() + shift;
             let react = |this: &mut Self, slot: Slot| {
                 let own = this.traffic.body(slot);
@@ -70,7 +68,7 @@ impl Replication<'_> {
                         own.speed,
                         (rear - own.x).max(0.0),
                         last.speed,
-                        trend,
+                        last.trend,
                     ),
                 );
             };

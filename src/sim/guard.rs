@@ -4,10 +4,10 @@
 //! may its followers be, in turn. The outcome is that of going through each lane front to back.
 
 use super::Replication;
-use super::traffic::{Slot, Traffic, at, flagged};
+use super::traffic::{Slot, Traffic, at, slots_in};
 use crate::driver::acceleration::travel;
 use crate::driver::guard::{CLEARANCE, Obstacle, travel_at_most};
-use crate::numeric::block::split;
+use crate::numeric::block::{mask, split};
 use crate::numeric::vector::vectorised;
 
 /// The part of the clearance that is given up before braking goes beyond the vehicle's limit.
@@ -25,10 +25,11 @@ impl Traffic {
 }
 
 impl Replication<'_> {
+    #[inline(never)]
     pub(super) fn guard(&mut self) {
         let traffic = &mut self.traffic;
         for slot in traffic.slots.clone() {
-            let (rear, speed) = traffic.after_step(at!(traffic, slot, motion.ahead));
+            let (rear, speed) = traffic.after_step(traffic.body(slot).ahead);
             at!(traffic, slot, intent.leader_next_rear) = rear;
             at!(traffic, slot, intent.leader_next_speed) = speed;
         }
@@ -38,25 +39,28 @@ impl Replication<'_> {
             for index in traffic.filled() {
                 let block = &mut traffic.blocks[index];
                 block.intent.is_guarded.fill(false);
-                let flags = std::array::from_fn(|k| {
-                    let (x, intent) = (block.motion.x[k], block.intent.get(k));
-                    let (moved, braking) = (intent.next_x - x, intent.best_braking);
-                    let leader = Obstacle {
-                        gap: intent.leader_next_rear - x,
-                        speed: intent.leader_next_speed,
-                        braking,
-                    };
-                    let wall = Obstacle { gap: block.outlook.wall[k] - x, speed: 0.0, braking };
-                    let is_safe = leader.allows(moved, intent.next_speed, intent.braking)
-                        & wall.allows(moved, intent.next_speed, intent.braking);
-                    block.motion.is_vehicle[k] & !is_safe
-                });
-                doubtful.extend(flagged(index, flags));
+                let flags = mask(
+                    #[inline(always)]
+                    |k| {
+                        let (x, intent) = (block.motion.x[k], block.intent.get(k));
+                        let (moved, braking) = (intent.next_x - x, intent.best_braking);
+                        let leader = Obstacle {
+                            gap: intent.leader_next_rear - x,
+                            speed: intent.leader_next_speed,
+                            braking,
+                        };
+                        let wall = Obstacle { gap: block.outlook.wall[k] - x, speed: 0.0, braking };
+                        let is_safe = leader.allows(moved, intent.next_speed, intent.braking)
+                            & wall.allows(moved, intent.next_speed, intent.braking);
+                        block.motion.is_vehicle[k] & !is_safe
+                    },
+                );
+                doubtful.extend(slots_in(index, flags));
             }
         });
         for &slot in &doubtful {
             self.keep_behind(slot, at!(self.traffic, slot, outlook.wall), 0.0);
-            let (rear, speed) = self.traffic.after_step(at!(self.traffic, slot, motion.ahead));
+            let (rear, speed) = self.traffic.after_step(self.traffic.body(slot).ahead);
             self.keep_behind(slot, rear, speed);
         }
         self.work = doubtful;
@@ -68,7 +72,7 @@ impl Replication<'_> {
         let mut slot = first;
         while self.traffic.is_vehicle(slot) && self.hold_back(slot, rear, speed) {
             (rear, speed) = self.traffic.after_step(slot);
-            slot = at!(self.traffic, slot, motion.behind);
+            slot = self.traffic.body(slot).behind;
         }
         slot != first
     }

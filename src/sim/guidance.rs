@@ -62,15 +62,14 @@ impl Guide {
     }
 }
 
-/// A guide for every segment, towards the end of the road `destination`.
+/// A guide for every segment, along the routes of `tree`.
 pub(super) fn towards(
     course: &Course,
     network: &Network,
     controls: &Controls,
-    destination: usize,
+    tree: &RouteTree,
 ) -> Vec<Guide> {
-    let tree = network.routes.towards(destination);
-    let next_section = |index: usize| next_section(course, network, &tree, index);
+    let next_section = |index: usize| next_section(course, network, tree, index);
     let mut guides = vec![Guide { is_reachable: false, ..Guide::FREE }; course.segments.len()];
     // Nearest the destination first, so that what lies ahead of a section is known.
     let time = |index: &usize| tree.time[course.sections[*index].leg];
@@ -106,26 +105,24 @@ pub(super) fn towards(
     with_slowing(course, guides, onward)
 }
 
-/// Guides for a driver who has lost its route: it drives on, and takes any fork that it meets.
-pub(super) fn anywhere(course: &Course) -> Vec<Guide> {
-    let mut guides = vec![Guide::FREE; course.segments.len()];
+/// Guides for a driver who has lost its route: it drives on, and leaves by the nearest way out.
+pub(super) fn anywhere(course: &Course, network: &Network) -> Vec<Guide> {
+    let roads = network.roads();
+    let tree =
+        network.routes.towards_any((0..roads.len()).filter(|&road| roads[road].is_destination()));
+    let mut guides = towards(course, network, &Controls::default(), &tree);
+    // Where there is no way out, as on a ring with no exit, it can only keep clear of dead ends.
     let goes_on = |segment: usize| course.segments[segment].onward != Onward::DeadEnd;
     for track in &course.tracks {
         let last = track.segments.last().filter(|&&last| !goes_on(last));
         let ending = last.map_or(Guide::FREE, |&last| Guide::ending(course, last, goes_on));
         for &segment in &track.segments {
-            let fork = course.forks_from(segment).last().map(|fork| fork as u32);
-            guides[segment] = Guide { fork, is_last_chance: false, ..ending };
+            if !guides[segment].is_reachable {
+                guides[segment] = ending;
+            }
         }
     }
-    let onward = |segment: usize| {
-        let by_fork = course.forks_from(segment).last().map(|fork| course.forks[fork].to);
-        match course.segments[segment].onward {
-            Onward::Segment(next) => by_fork.or(Some(next)),
-            _ => by_fork,
-        }
-    };
-    with_slowing(course, guides, onward)
+    guides
 }
 
 /// The next section on the route; none at the destination, or off all routes to it.

@@ -15,6 +15,7 @@ mod enter;
 mod forks;
 mod guard;
 mod guidance;
+mod prospect;
 mod settle;
 mod signals;
 mod survey;
@@ -34,6 +35,7 @@ use detectors::Detectors;
 pub(crate) use detectors::Passages;
 use enter::Entrance;
 use guidance::Guide;
+use prospect::Prospect;
 use signals::Signals;
 pub use tally::{Tally, VehicleCounts};
 use traffic::{Slot, Traffic};
@@ -41,7 +43,7 @@ use traffic::{Slot, Traffic};
 /// The guidance of drivers who have lost their route.
 const ANYWHERE: u32 = 0;
 /// Segments times destinations.
-const MAX_GUIDES: usize = 30_000_000;
+const MAX_GUIDES: usize = 10_000_000;
 
 /// A scenario made ready to simulate. Any number of replications can share it.
 #[derive(Debug, Clone)]
@@ -53,6 +55,8 @@ pub struct Simulator {
     destinations: Vec<usize>,
     /// [`ANYWHERE`], then for each destination, a guide to every segment.
     guidance: Vec<Vec<Guide>>,
+    /// In the same order.
+    prospects: Vec<Vec<Prospect>>,
     vector: VectorLevel,
 }
 
@@ -81,14 +85,24 @@ impl Simulator {
             return Err(scenario
                 .error(Field::root().at("demand").fault(cause, "study the network in parts")));
         }
-        let routed =
-            destinations.iter().map(|&road| guidance::towards(&course, network, controls, road));
-        let guidance = std::iter::once(guidance::anywhere(&course)).chain(routed).collect();
+        let routed = destinations.iter().map(|&road| {
+            guidance::towards(&course, network, controls, &network.routes.towards(road))
+        });
+        let guidance: Vec<_> =
+            std::iter::once(guidance::anywhere(&course, network)).chain(routed).collect();
+        let appraise = |guides: &Vec<Guide>| {
+            let prospect = |segment| {
+                Prospect::new(&scenario.behaviour, &course, segment, |other| guides[other])
+            };
+            (0..guides.len()).map(prospect).collect()
+        };
+        let prospects = guidance.iter().map(appraise).collect();
         Ok(Self {
             scenario: scenario.clone(),
             course,
             destinations,
             guidance,
+            prospects,
             vector: VectorLevel::default(),
         })
     }
@@ -153,6 +167,7 @@ struct Replication<'a> {
     scenario: &'a Scenario,
     course: &'a Course,
     guidance: &'a [Vec<Guide>],
+    prospects: &'a [Vec<Prospect>],
     behaviour: &'a Behaviour,
     fleet: &'a Fleet,
     brakes: Brakes,
@@ -178,11 +193,12 @@ struct Replication<'a> {
 
 impl<'a> Replication<'a> {
     fn new(simulator: &'a Simulator, key: Key) -> Self {
-        let Simulator { scenario, course, guidance, vector, .. } = simulator;
+        let Simulator { scenario, course, guidance, prospects, vector, .. } = simulator;
         Self {
             scenario,
             course,
             guidance,
+            prospects,
             behaviour: &scenario.behaviour,
             fleet: &scenario.fleet,
             brakes: Brakes::new(&scenario.fleet, scenario.is_wet()),

@@ -127,6 +127,11 @@ impl Signals {
         next.map_or(f32::INFINITY, |closed| closed.from)
     }
 
+    #[inline]
+    pub fn has_closures(&self) -> bool {
+        !self.closed.is_empty()
+    }
+
     pub fn is_closed(&self, course: &Course, segment: usize) -> bool {
         let segment = &course.segments[segment];
         self.closure_ahead(segment.track, segment.start)

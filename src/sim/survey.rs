@@ -2,64 +2,70 @@
 
 use super::Replication;
 use super::traffic::{Slot, Traffic, at};
-use crate::numeric::block::split;
+use crate::numeric::block::{WIDTH, flagged, mask, split};
 
 impl Traffic {
     #[inline(always)]
     pub fn see_leader(&mut self, slot: Slot) {
         let (block, k) = split(slot as usize);
-        let (x, ahead) = (self.blocks[block].motion.x[k], self.blocks[block].motion.ahead[k]);
-        let leader = self.body(ahead);
-        let (trend, spacing) = (at!(self, ahead, motion.trend), at!(self, ahead, motion.spacing));
-        let heavy = at!(self, ahead, state.heavy);
+        let own = self.body(slot);
+        let (leader, follower) = (self.body(own.ahead), self.body(own.behind));
         let intent = &mut self.blocks[block].intent;
-        intent.gap[k] = leader.x - x - leader.length;
+        intent.gap[k] = leader.x - own.x - leader.length;
+        intent.leader[k] = own.ahead;
         intent.leader_speed[k] = leader.speed;
-        intent.leader_trend[k] = trend;
-        intent.leader_spacing[k] = spacing;
-        intent.leader_heavy[k] = heavy;
-        at!(self, ahead, intent.gap_behind) = leader.x - x - leader.length;
+        intent.leader_trend[k] = leader.trend;
+        intent.leader_spacing[k] = leader.spacing;
+        intent.gap_behind[k] = own.x - follower.x - own.length;
     }
 
+    #[inline(never)]
     pub fn see_leaders(&mut self) {
-        for (block, _) in self.filled_mut() {
-            block.intent.gap_behind.fill(f32::INFINITY);
-        }
         self.slots.clone().for_each(|slot| self.see_leader(slot));
     }
 }
 
 impl Replication<'_> {
+    #[inline(never)]
     pub(super) fn see_flanks(&mut self) {
-        for slot in self.traffic.slots.clone() {
+        let void = self.traffic.void;
+        for block in self.traffic.filled() {
             for side in 0..2 {
-                let (block, k) = split(slot as usize);
                 let own = &self.traffic.blocks[block];
-                let (track, mut hint) = (own.flanks[side].track[k], own.flanks[side].lead[k]);
-                let x = own.motion.x[k] + own.flanks[side].shift[k];
-                if at!(self.traffic, hint, motion.track) != track {
-                    hint = self.fresh_hint(slot, side);
+                let has_lane =
+                    mask(|k| own.motion.is_vehicle[k] & (own.flanks[side].track[k] != void));
+                for k in flagged(has_lane) {
+                    self.see_flank(block, k % WIDTH, side);
                 }
-                let lead = self.traffic.lead_at(track, x, hint);
-                let body = self.traffic.body(lead);
-                let (spacing, heavy) =
-                    (at!(self.traffic, lead, motion.spacing), at!(self.traffic, lead, state.heavy));
-                let view = &mut self.traffic.blocks[block].flanks[side];
-                view.lead[k] = lead;
-                view.gap[k] = body.x - x - body.length;
-                view.speed[k] = body.speed;
-                view.spacing[k] = spacing;
-                view.heavy[k] = heavy;
             }
         }
+    }
+
+    #[inline(always)]
+    fn see_flank(&mut self, block: usize, k: usize, side: usize) {
+        let own = &self.traffic.blocks[block];
+        let (track, mut hint) = (own.flanks[side].track[k], own.flanks[side].lead[k]);
+        let x = own.motion.x[k] + own.flanks[side].shift[k];
+        if self.traffic.body(hint).track != track {
+            hint = self.fresh_hint((block * WIDTH + k) as Slot, side);
+        }
+        let lead = self.traffic.lead_near(x, hint);
+        let body = self.traffic.body(lead);
+        let view = &mut self.traffic.blocks[block].flanks[side];
+        view.lead[k] = lead;
+        view.gap[k] = body.x - x - body.length;
+        view.speed[k] = body.speed;
+        view.spacing[k] = body.spacing;
     }
 
     /// For when last second's lead vehicle has left its lane: the follower's is likely to be near.
     #[cold]
     fn fresh_hint(&self, slot: Slot, side: usize) -> Slot {
-        let borrowed = at!(self.traffic, self.traffic.body(slot).behind, flanks[side].lead);
-        let segment = at!(self.traffic, slot, motion.segment) as usize;
-        let beside = self.course.beside(segment, 2 * side as i32 - 1);
-        beside.map_or(borrowed, |beside| self.search_start(borrowed, beside))
+        let traffic = &self.traffic;
+        let track = at!(traffic, slot, flanks[side].track);
+        let borrowed = at!(traffic, traffic.body(slot).behind, flanks[side].lead);
+        let nearby = self.last_settled[at!(traffic, slot, flanks[side].segment) as usize];
+        traffic
+            .on_track(track, if traffic.body(borrowed).track == track { borrowed } else { nearby })
     }
 }

@@ -5,15 +5,17 @@
 //! someone ahead and behind, and no loop needs a special case. One more track, always empty,
 //! stands for a lane that is not there.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use crate::driver::{Driver, Drivers};
-use crate::numeric::block::{WIDTH, columns, split};
+use crate::numeric::block::{WIDTH, columns, flagged, split};
 use crate::safety::{Frame, State, States};
 
 pub(super) type Slot = u32;
 
 const NO_TRACK: u32 = u32::MAX;
+pub(super) const NO_FORK: u32 = u32::MAX;
 const FAR: f32 = f32::INFINITY;
 /// The spacing that an empty road counts as, in m.
 pub(super) const OPEN_SPACING: f32 = 200.0;
@@ -25,11 +27,8 @@ columns! {
     pub(super) struct Motion in Motions {
         /// False for list ends and for the padding of the last block.
         pub is_vehicle: bool = false,
-        pub track: u32 = NO_TRACK,
         /// Of the front bumper, along the track.
         pub x: f32 = 0.0,
-        pub ahead: Slot = 0,
-        pub behind: Slot = 0,
         /// The mean acceleration over about the last second.
         pub trend: f32 = 0.0,
         /// The spacing of the vehicles ahead, the nearest weighing most.
@@ -39,7 +38,7 @@ columns! {
         pub destination: u32 = 0,
         pub has_missed_exit: bool = false,
         /// A fork that it came upon too late to take.
-        pub declined_fork: u32 = u32::MAX,
+        pub declined_fork: u32 = NO_FORK,
         pub is_nosing: bool = false,
         /// Seconds since the start of the warm-up from which it may choose each side again.
         pub outer_ready: i32 = 0,
@@ -80,6 +79,7 @@ columns! {
     /// The lane to one side, as a vehicle sees it.
     pub(super) struct Flank in Flanks {
         pub track: u32 = 0,
+        pub segment: u32 = 0,
         /// Added to the vehicle's position, it gives the position along that track.
         pub shift: f32 = 0.0,
         /// The lane may be chosen freely up to this position.
@@ -94,8 +94,9 @@ columns! {
         pub lead: Slot = 0,
         pub gap: f32 = FAR,
         pub speed: f32 = 0.0,
+        /// Signed as [`Body::spacing`] is.
         pub spacing: f32 = OPEN_SPACING,
-        pub heavy: bool = false,
+
     }
 }
 
@@ -106,8 +107,9 @@ columns! {
         pub gap: f32 = FAR,
         pub leader_speed: f32 = 0.0,
         pub leader_trend: f32 = 0.0,
-        pub leader_spacing: f32 = OPEN_SPACING,
-        pub leader_heavy: bool = false,
+        /// Signed as [`Body::spacing`] is.
+pub leader_spacing: f32 = OPEN_SPACING,
+ pub leader: Slot = 0,
         pub gap_behind: f32 = FAR,
         /// The side that the driver is working towards this second, or 0.
         pub side: i32 = 0,
@@ -147,17 +149,35 @@ pub(super) fn flank(side: i32) -> usize {
     usize::from(side > 0)
 }
 
-/// What others can see of a vehicle, or of a list end.
+/// What others can see of a vehicle, or of a list end, in half a cache line. The links live only
+/// here; the rest repeats the vehicle's columns.
 #[derive(Debug, Clone, Copy)]
+#[repr(align(32))]
 pub(super) struct Body {
     pub x: f32,
-    pub length: f32,
     pub speed: f32,
+    pub trend: f32,
+    /// Negative for a heavy vehicle.
+    pub spacing: f32,
+    pub length: f32,
+    pub track: u32,
     pub ahead: Slot,
     pub behind: Slot,
 }
 
 impl Body {
+    const NONE: Self = Self {
+        x: 0.0,
+        speed: 0.0,
+        trend: 0.0,
+        spacing: OPEN_SPACING,
+        length: 0.0,
+        track: NO_TRACK,
+        ahead: 0,
+        behind: 0,
+    };
+
+    #[inline(always)]
     pub fn rear(&self) -> f32 {
         self.x - self.length
     }
@@ -167,6 +187,7 @@ impl Body {
 pub(super) struct Traffic {
     pub blocks: Vec<Block>,
     pub states: Vec<States>,
+    bodies: Vec<Body>,
     /// The slots that hold vehicles. They start at a block's edge.
     pub slots: Range<Slot>,
     /// The track that stands for no lane.
@@ -203,21 +224,15 @@ impl Traffic {
         let mut traffic = Self {
             blocks: vec![Block::default(); blocks],
             states: vec![States::default(); blocks],
+            bodies: vec![Body::NONE; blocks * WIDTH],
             slots: first as Slot..first as Slot,
             void: tracks as u32,
         };
         for track in 0..=traffic.void {
             for (slot, x) in [(head(track), FAR), (tail(track), -FAR)] {
-                let (block, k) = split(slot as usize);
-                let end = Motion {
-                    track,
-                    x,
-                    ahead: head(track),
-                    behind: tail(track),
-                    ..Motion::default()
-                };
-                traffic.blocks[block].motion.set(k, end);
-                traffic.blocks[block].intent.next_x[k] = x;
+                traffic.bodies[slot as usize] =
+                    Body { track, x, ahead: head(track), behind: tail(track), ..Body::NONE };
+                at!(traffic, slot, intent.next_x) = x;
             }
         }
         traffic
@@ -254,42 +269,55 @@ impl Traffic {
 
     #[inline(always)]
     pub fn body(&self, slot: Slot) -> Body {
-        let (block, k) = split(slot as usize);
-        let (motion, states) = (&self.blocks[block].motion, &self.states[block]);
-        Body {
-            x: motion.x[k],
-            length: states.length[k],
-            speed: states.speed[k],
-            ahead: motion.ahead[k],
-            behind: motion.behind[k],
-        }
+        self.bodies[slot as usize]
     }
 
-    /// The nearest slot on `track` whose front is beyond `x`.
-    ///
-    /// The search starts at `hint` if that is on the track, or else at the track's tail.
+    /// The nearest slot on `track` whose front is beyond `x`, searching from `hint` if it can.
     #[inline]
     pub fn lead_at(&self, track: u32, x: f32, hint: Slot) -> Slot {
-        let mut lead = if at!(self, hint, motion.track) == track { hint } else { tail(track) };
-        while at!(self, lead, motion.x) <= x {
-            lead = at!(self, lead, motion.ahead);
+        self.lead_near(x, self.on_track(track, hint))
+    }
+
+    /// `hint` if it is on the track, or else the track's tail.
+    #[inline(always)]
+    pub fn on_track(&self, track: u32, hint: Slot) -> Slot {
+        if self.body(hint).track == track { hint } else { tail(track) }
+    }
+
+    /// The nearest slot on the track of `hint` whose front is beyond `x`.
+    #[inline(always)]
+    pub fn lead_near(&self, x: f32, hint: Slot) -> Slot {
+        // It is mostly the hint or the next either way, which is found with no branch to mispredict.
+        let near = self.body(hint);
+        let lead = select_unpredictable(self.body(near.behind).x > x, near.behind, hint);
+        let mut lead = select_unpredictable(near.x > x, lead, near.ahead);
+        while self.body(lead).x <= x {
+            lead = self.body(lead).ahead;
         }
-        loop {
-            let lag = at!(self, lead, motion.behind);
-            if at!(self, lag, motion.x) <= x {
-                return lead;
-            }
-            lead = lag;
+        while self.body(self.body(lead).behind).x > x {
+            lead = self.body(lead).behind;
+        }
+        lead
+    }
+
+    /// Copies a block's new states to where others can see them.
+    #[inline(always)]
+    pub fn show(&mut self, block: usize) {
+        let (motion, states) = (&self.blocks[block].motion, &self.states[block]);
+        for (k, body) in self.bodies[block * WIDTH..][..WIDTH].iter_mut().enumerate() {
+            (body.x, body.speed, body.trend) = (motion.x[k], states.speed[k], motion.trend[k]);
+            body.spacing = motion.spacing[k].copysign(body.spacing);
         }
     }
 
-    /// Adds a vehicle just behind `motion.ahead`.
-    pub fn add(&mut self, driver: Driver, motion: Motion, state: State) -> Slot {
+    /// Adds a vehicle at the back of a track.
+    pub fn add(&mut self, track: u32, driver: Driver, motion: Motion, state: State) -> Slot {
         let slot = self.slots.end;
         let (block, k) = split(slot as usize);
         if block == self.blocks.len() {
             self.blocks.resize(2 * block, Block::default());
             self.states.resize(2 * block, States::default());
+            self.bodies.resize(2 * block * WIDTH, Body::NONE);
         }
         self.slots.end += 1;
         self.states[block].set(k, state);
@@ -297,7 +325,10 @@ impl Traffic {
         block.driver.set(k, driver);
         block.motion.set(k, Motion { is_vehicle: true, ..motion });
         block.outlook.wall[k] = FAR;
-        self.link(slot, motion.ahead);
+        let spacing = if driver.heavy { -motion.spacing } else { motion.spacing };
+        self.bodies[slot as usize] =
+            Body { x: motion.x, speed: state.speed, length: state.length, spacing, ..Body::NONE };
+        self.link(slot, self.body(tail(track)).ahead);
         slot
     }
 
@@ -309,13 +340,14 @@ impl Traffic {
         if slot != last {
             self.unlink(last);
             self.copy(last, slot);
-            self.link(slot, at!(self, slot, motion.ahead));
+            self.link(slot, self.body(slot).ahead);
         }
         at!(self, last, motion.is_vehicle) = false;
-        at!(self, last, motion.track) = NO_TRACK;
+        self.bodies[last as usize].track = NO_TRACK;
     }
 
     fn copy(&mut self, from: Slot, to: Slot) {
+        self.bodies[to as usize] = self.body(from);
         let ((from, i), (to, k)) = (split(from as usize), split(to as usize));
         macro_rules! copy {
             ($($group:ident$([$side:literal])?),*) => {$(
@@ -330,54 +362,31 @@ impl Traffic {
 
     /// Moves a vehicle to position `x` on the track of `lead`, just behind it.
     pub fn transfer(&mut self, slot: Slot, lead: Slot, x: f32) {
+        // On a ring, the nearest vehicle ahead of the new place may be this one.
+        let lead = if lead == slot { self.body(slot).ahead } else { lead };
         self.unlink(slot);
         at!(self, slot, motion.x) = x;
+        self.bodies[slot as usize].x = x;
         self.link(slot, lead);
     }
 
     fn link(&mut self, slot: Slot, ahead: Slot) {
-        let behind = std::mem::replace(&mut at!(self, ahead, motion.behind), slot);
-        at!(self, behind, motion.ahead) = slot;
-        at!(self, slot, motion.ahead) = ahead;
-        at!(self, slot, motion.behind) = behind;
-        at!(self, slot, motion.track) = at!(self, ahead, motion.track);
+        let Body { behind, track, .. } = self.body(ahead);
+        self.bodies[ahead as usize].behind = slot;
+        self.bodies[behind as usize].ahead = slot;
+        let own = &mut self.bodies[slot as usize];
+        (own.ahead, own.behind, own.track) = (ahead, behind, track);
     }
 
     fn unlink(&mut self, slot: Slot) {
         let Body { ahead, behind, .. } = self.body(slot);
-        at!(self, ahead, motion.behind) = behind;
-        at!(self, behind, motion.ahead) = ahead;
+        self.bodies[ahead as usize].behind = behind;
+        self.bodies[behind as usize].ahead = ahead;
     }
 }
 
-/// The slots of block `block` for which `flags` is true, lowest first.
+/// The slots of block `block` whose bits are set, lowest first.
 #[inline(always)]
-pub(super) fn flagged(block: usize, flags: [bool; WIDTH]) -> Flagged {
-    let bits = flags.iter().enumerate().fold(0, |bits, (k, &flag)| bits | (u32::from(flag) << k));
-    Flagged { first: (block * WIDTH) as Slot, bits }
-}
-
-pub(super) struct Flagged {
-    first: Slot,
-    bits: u32,
-}
-
-impl Iterator for Flagged {
-    type Item = Slot;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Slot> {
-        let k = (self.bits != 0).then(|| self.bits.trailing_zeros())?;
-        self.bits &= self.bits - 1;
-        Some(self.first + k)
-    }
-}
-
-impl DoubleEndedIterator for Flagged {
-    #[inline(always)]
-    fn next_back(&mut self) -> Option<Slot> {
-        let k = self.bits.checked_ilog2()?;
-        self.bits ^= 1 << k;
-        Some(self.first + k)
-    }
+pub(super) fn slots_in(block: usize, bits: u32) -> impl Iterator<Item = Slot> {
+    flagged(bits).map(move |k| (block * WIDTH + k) as Slot)
 }

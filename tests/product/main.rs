@@ -3,6 +3,7 @@
 mod calibrate_crashes;
 mod compare;
 mod controls;
+mod properties;
 mod report;
 mod run;
 mod score;
