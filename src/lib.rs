@@ -17,6 +17,7 @@ mod table;
 pub use driver::{PARAMETERS, Parameter};
 pub use error::{Error, Result};
 pub use formats::trajectories::{ReferencePoint, Trajectories, TrajectoryOptions};
+pub use formats::{Import, ImportOptions};
 pub use network::{Network, Road};
 pub use numeric::interval::Interval;
 pub use numeric::vector::VectorLevel;

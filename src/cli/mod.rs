@@ -4,6 +4,7 @@ mod check;
 mod compare;
 mod console;
 mod flags;
+mod import;
 mod init;
 mod mapping;
 mod merge;
@@ -42,6 +43,7 @@ enum Command {
     Merge(merge::Args),
     Check(check::Args),
     Init(init::Args),
+    Import(import::Args),
 }
 
 pub fn main() -> ExitCode {
@@ -69,5 +71,6 @@ fn execute(cli: Cli, console: &Console) -> Result<()> {
         Command::Score(args) => args.execute(console),
         Command::Check(args) => args.execute(console),
         Command::Init(args) => args.execute(console),
+        Command::Import(args) => args.execute(console),
     }
 }

@@ -1,6 +1,11 @@
 //! Other people's files, in and out.
 
 pub(crate) mod export;
+mod import;
+mod importer;
+mod osm;
 pub(crate) mod sumo;
 pub(crate) mod trajectories;
 pub(crate) mod xml;
+
+pub use importer::{Import, ImportOptions};

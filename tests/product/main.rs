@@ -5,6 +5,7 @@ mod compare;
 mod controls;
 mod properties;
 mod report;
+mod import;
 mod run;
 mod score;
 mod shards;

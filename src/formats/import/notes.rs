@@ -1,0 +1,69 @@
+//! What an import assumed or left out.
+
+use std::fmt;
+
+use crate::table::excerpt;
+
+const MOST_EXAMPLES: usize = 6;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Notes {
+    pub assumed: List,
+    pub left_out: List,
+}
+
+/// Remarks in the order in which they were first made.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct List(Vec<Note>);
+
+#[derive(Debug, Clone, Default)]
+struct Note {
+    text: String,
+    cases: usize,
+    examples: Vec<String>,
+}
+
+impl List {
+    /// Makes a remark about the whole import, once.
+    pub fn say(&mut self, text: &str) {
+        self.note(text);
+    }
+
+    /// Counts one more case of a remark.
+    pub fn count(&mut self, text: &str, example: &str) {
+        let note = self.note(text);
+        note.cases += 1;
+        if note.examples.len() <= MOST_EXAMPLES {
+            let example = excerpt(example, 80);
+            if !note.examples.contains(&example) {
+                note.examples.push(example);
+            }
+        }
+    }
+
+    fn note(&mut self, text: &str) -> &mut Note {
+        let index = self.0.iter().position(|note| note.text == text).unwrap_or_else(|| {
+            self.0.push(Note { text: text.to_owned(), ..Note::default() });
+            self.0.len() - 1
+        });
+        &mut self.0[index]
+    }
+}
+
+impl fmt::Display for Notes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (heading, list) in [("Assumed", &self.assumed), ("Left out", &self.left_out)] {
+            writeln!(f, "{heading}:{}", if list.0.is_empty() { " nothing" } else { "" })?;
+            for Note { text, cases, examples } in &list.0 {
+                writeln!(f, "  - {text}")?;
+                if *cases > 0 {
+                    let shown = examples[..examples.len().min(MOST_EXAMPLES)].join(", ");
+                    let more = if examples.len() > MOST_EXAMPLES { ", …" } else { "" };
+                    let noun = if *cases == 1 { "case" } else { "cases" };
+                    writeln!(f, "      {cases} {noun}: {shown}{more}")?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,212 @@
+//! The major ways of a `.osm` or `.osm.pbf` file, and their nodes.
+//!
+//! The file is read twice, for the ways and then for what touches them, so that memory holds
+//! nothing else.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+
+use osmpbf::ElementReader;
+
+use super::tags::Tags;
+use crate::error::{Error, Result};
+use crate::formats::import::graph::MAX_POINTS;
+use crate::formats::import::notes::Notes;
+use crate::formats::import::select::Bounds;
+use crate::formats::xml::{Element, Xml};
+use crate::table::{contain, excerpt, open_input};
+
+/// OpenStreetMap itself allows 2,000.
+const MAX_WAY_NODES: usize = 100_000;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Encoding {
+    Xml,
+    Pbf,
+}
+
+#[derive(Default)]
+pub(super) struct Extract {
+    pub ways: BTreeMap<i64, Way>,
+    /// Every node of those ways.
+    pub nodes: HashMap<i64, Node>,
+    points: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Way {
+    pub nodes: Vec<i64>,
+    pub tags: Tags,
+}
+
+#[derive(Default)]
+pub(super) struct Node {
+    /// Latitude and longitude, unless the node is missing or outside the box.
+    pub place: Option<(f64, f64)>,
+    pub is_outside: bool,
+    /// The name or number of the motorway junction here.
+    pub junction: String,
+    pub has_signals: bool,
+    pub meets_minor_road: bool,
+}
+
+/// What an XML file's tags are being gathered for.
+enum Open {
+    Way(i64, Way),
+    Node(i64, (f64, f64), Tags),
+}
+
+pub(super) fn read(
+    path: &Path,
+    encoding: Encoding,
+    bounds: Option<Bounds>,
+    notes: &mut Notes,
+) -> Result<Extract> {
+    let mut extract = Extract::default();
+    for pass in [Pass::Ways, Pass::Nodes] {
+        match encoding {
+            Encoding::Xml => extract.read_xml(path, pass, notes)?,
+            Encoding::Pbf => {
+                contain("an OpenStreetMap PBF", || extract.read_pbf(path, pass, notes))?
+            }
+        }
+        if extract.ways.is_empty() {
+            return Err(Error::input("the map has no motorway, trunk road or link open to cars")
+                .remedy("export an area with ways tagged highway=motorway or highway=trunk"));
+        }
+    }
+    for node in extract.nodes.values_mut() {
+        let is_outside =
+            |place: &mut (f64, f64)| bounds.is_some_and(|bounds| !bounds.contains(*place));
+        node.is_outside = node.place.take_if(is_outside).is_some();
+    }
+    Ok(extract)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    Ways,
+    Nodes,
+}
+
+impl Extract {
+    fn read_xml(&mut self, path: &Path, pass: Pass, notes: &mut Notes) -> Result<()> {
+        let mut xml = Xml::open(path)?;
+        let mut open = None;
+        while let Some(element) = xml.next()? {
+            if element.depth() == 1 {
+                self.close(open.take(), pass, notes)?;
+            }
+            let is_deleted = || {
+                element.get("action") == Some("delete") || element.get("visible") == Some("false")
+            };
+            match (element.name(), &mut open) {
+                ("way", _) if !is_deleted() => {
+                    open = Some(Open::Way(id(element, "id")?, Way::default()));
+                }
+                ("node", _) if pass == Pass::Nodes && !is_deleted() => {
+                    let id = id(element, "id")?;
+                    if self.nodes.contains_key(&id) {
+                        open = Some(Open::Node(id, place(element)?, Tags::default()));
+                    }
+                }
+                ("nd", Some(Open::Way(_, way))) if way.nodes.len() <= MAX_WAY_NODES => {
+                    let id = id(element, "ref")?;
+                    way.nodes.push(id);
+                    // Overpass can put coordinates in the ways themselves.
+                    let is_placed = pass == Pass::Nodes && element.get("lat").is_some();
+                    if is_placed && let Some(node) = self.nodes.get_mut(&id) {
+                        node.place = Some(place(element)?);
+                    }
+                }
+                ("tag", Some(Open::Way(_, Way { tags, .. }) | Open::Node(_, _, tags))) => {
+                    tags.set(element.require("k")?, element.get("v").unwrap_or_default());
+                }
+                _ => {}
+            }
+        }
+        self.close(open, pass, notes)
+    }
+
+    fn read_pbf(&mut self, path: &Path, pass: Pass, notes: &mut Notes) -> Result<()> {
+        let mut outcome = Ok(());
+        let read = ElementReader::new(open_input(path)?).for_each(|element| {
+            let is_wanted = |id| pass == Pass::Nodes && self.nodes.contains_key(&id);
+            let found = match element {
+                osmpbf::Element::Way(way) => {
+                    let nodes = way.refs().take(MAX_WAY_NODES + 1).collect();
+                    Open::Way(way.id(), Way { nodes, tags: way.tags().collect() })
+                }
+                osmpbf::Element::Node(node) if is_wanted(node.id()) => {
+                    Open::Node(node.id(), (node.lat(), node.lon()), node.tags().collect())
+                }
+                osmpbf::Element::DenseNode(node) if is_wanted(node.id()) => {
+                    Open::Node(node.id(), (node.lat(), node.lon()), node.tags().collect())
+                }
+                _ => return,
+            };
+            if outcome.is_ok() {
+                outcome = self.close(Some(found), pass, notes);
+            }
+        });
+        outcome?;
+        read.map_err(|cause| {
+            let cause = excerpt(&cause.to_string(), 200);
+            Error::input(format!("cannot read this as an OpenStreetMap PBF: {cause}"))
+                .remedy("check that the file is complete, or download it again")
+        })
+    }
+
+    fn close(&mut self, open: Option<Open>, pass: Pass, notes: &mut Notes) -> Result<()> {
+        match open {
+            Some(Open::Way(id, way)) if pass == Pass::Ways => self.add_way(id, way, notes),
+            Some(Open::Way(_, way)) => {
+                for &id in way.nodes.iter().filter(|_| way.tags.is_minor_road()) {
+                    self.nodes.entry(id).and_modify(|node| node.meets_minor_road = true);
+                }
+                Ok(())
+            }
+            Some(Open::Node(id, (lat, lon), _)) if lat.abs() > 90.0 || lon.abs() > 180.0 => {
+                Err(Error::input(format!("node {id} is at {lat}, {lon}, which is not on Earth"))
+                    .remedy("check that the file is complete, or download it again"))
+            }
+            Some(Open::Node(id, place, tags)) => {
+                let node = self.nodes.entry(id).or_default();
+                node.has_signals = tags.get("highway") == "traffic_signals";
+                (node.place, node.junction) = (Some(place), tags.junction());
+                Ok(())
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn add_way(&mut self, id: i64, way: Way, notes: &mut Notes) -> Result<()> {
+        if way.tags.kind().is_none() {
+            let class = way.tags.get("highway");
+            if !class.is_empty() {
+                notes.left_out.count("Ways that are no motorway, trunk road or link.", class);
+            }
+            return Ok(());
+        }
+        self.points += way.nodes.len();
+        if way.nodes.len() > MAX_WAY_NODES || self.points > MAX_POINTS {
+            let limit = format!("{MAX_POINTS} nodes, or one has over {MAX_WAY_NODES}");
+            return Err(Error::input(format!("the major ways have over {limit}"))
+                .remedy("cut out the area to study first, for example with osmium extract"));
+        }
+        self.nodes.extend(way.nodes.iter().map(|&node| (node, Node::default())));
+        self.ways.insert(id, way);
+        Ok(())
+    }
+}
+
+fn id(element: &Element, key: &str) -> Result<i64> {
+    element.require(key)?.parse().map_err(|_| element.invalid(key, "a whole number"))
+}
+
+fn place(element: &Element) -> Result<(f64, f64)> {
+    Ok((
+        element.require_number("lat", -90.0..=90.0)?,
+        element.require_number("lon", -180.0..=180.0)?,
+    ))
+}
