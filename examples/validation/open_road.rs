@@ -34,12 +34,8 @@ pub fn capacities(lab: &Lab) -> Vec<Figure> {
     vec![
         Figure::within("Capacity, cars", cars, 2100.0..=2400.0, "veh/h/lane"),
         Figure::within("Capacity, 10% heavy", capacity(lab, 0.1), 1950.0..=2250.0, "veh/h/lane"),
-        Figure::within(
-            "Its change if cars enter at 0.7 of their usual gap",
-            entering(0.7),
-            -3.0..=3.0,
-            "%",
-        ),
+        Figure::within("Cars, change with `entry_time_gap: 0.7`", entering(0.7), -3.0..=3.0, "%"),
+        Figure::within("Cars, change with `entry_time_gap: 0.9`", entering(0.9), -3.0..=3.0, "%"),
     ]
 }
 

@@ -54,7 +54,7 @@ pub fn following(b: &Behaviour, speed: f32, gap: f32, stimulus: f32, density: f3
 /// fades slowly afterwards: the memory effect of Treiber and Helbing (2003).
 #[inline(always)]
 pub fn held_up(b: &Behaviour, before: f32, speed: f32, desired: f32) -> f32 {
-    let now = 1.0 - speed / (b.queue_speed * desired);
+    let now = 1.0 - speed / desired * (1.0 / b.queue_speed);
     max(max(now, before - 1.0 / b.queue_memory), 0.0)
 }
 

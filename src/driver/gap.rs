@@ -106,7 +106,8 @@ impl Surroundings {
             self.utility(b, gaps[2], nu),
         ];
         let best = utilities.into_iter().fold(f32::MIN, max);
-        let [forward, adjacent, backward] = utilities.map(|utility| exp(utility - best));
+        let weight = |gap: usize| exp(utilities[gap] - best);
+        let (forward, adjacent, backward) = (weight(0), weight(1), weight(2));
         let mark = uniform * (forward + adjacent + backward);
         Some(gaps[usize::from(mark >= forward) + usize::from(mark >= forward + adjacent)])
     }

@@ -143,10 +143,10 @@ parameters! {
         dec_noise: 0.5, 1.169, 0.0..2.0, "m/s²", "Random part";
     }
     spacing {
-        time_gap: 1.3, 1.15, 0.5..3.0, "s", "Median time gap that a follower aims for, lognormal between drivers";
+        time_gap: 1.35, 1.15, 0.5..3.0, "s", "Median time gap that a follower aims for, lognormal between drivers";
         time_gap_sd: 0.2, 0.2, 0.0..0.6, "", "Standard deviation of its logarithm";
-        time_gap_heavy: 1.7, 1.4, 1.0..2.5, "", "Its factor for a heavy vehicle";
-        time_gap_queue: 0.25, 0.0, 0.0..1.5, "", "Its relative growth for a driver who has had to stop";
+        time_gap_heavy: 1.6, 1.4, 1.0..2.5, "", "Its factor for a heavy vehicle";
+        time_gap_queue: 0.22, 0.0, 0.0..1.5, "", "Its relative growth for a driver who has had to stop";
         queue_speed: 0.7, 0.7, 0.2..1.0, "", "Share of the desired speed below which that growth starts";
         queue_memory: 60.0, 60.0, 1.0..600.0, "s", "Time over which it fades";
         standstill_gap: 2.2, 2.5, 1.2..6.0, "m", "Gap to a stopped leader";
@@ -244,7 +244,7 @@ parameters! {
         nosing_reach: 140.0, 37.0, 10.0..300.0, "m", "The distance over which that nearness fades";
         nosing_gap: 0.028, 0.028, 0.0..0.1, "1/m", "Its change with the total gap, up to 100 m";
         nosing_more: 0.6, 0.6, 0.0..3.0, "", "Its change for each further lane to cross";
-        courtesy: 0.9, 0.8, 0.05..1.0, "", "Share of drivers who make room for one who forces in";
+        courtesy: 0.95, 0.8, 0.05..1.0, "", "Share of drivers who make room for one who forces in";
         courtesy_wait: 8.0, 8.0, 0.0..60.0, "s", "Wait after letting one in before letting in another";
         room_braking: 3.0, 1.46, 1.0..4.0, "m/s²", "The most braking that a driver uses to make room";
         room_time_gap: 0.6, 0.0, 0.0..1.5, "s", "The time gap that it then aims for";
@@ -257,7 +257,7 @@ parameters! {
         wet_time_gap: 1.12, 1.0, 1.0..2.0, "", "Factor on the time gap";
     }
     entry {
-        entry_time_gap: 0.9, 1.3, 0.5..2.0, "", "Gap at which a vehicle enters, over the one that it aims for";
+        entry_time_gap: 0.8, 1.3, 0.5..2.0, "", "Gap at which a vehicle enters, over the one that it aims for";
     }
 }
 

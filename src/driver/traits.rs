@@ -95,7 +95,10 @@ impl Driver {
         // Those who drive faster than others on the straight do so on curves too.
         let accepted = b.curve_acceleration * select(self.heavy, b.curve_heavy, 1.0);
         let lateral = max(accepted + road.superelevation * GRAVITY, 0.3);
-        let by_curve = (lateral * road.radius).sqrt() * self.speed_factor / b.speed_factor;
+        let by_curve = match road.radius {
+            f32::INFINITY => f32::INFINITY,
+            radius => (lateral * radius).sqrt() * self.speed_factor / b.speed_factor,
+        };
         let alone = min(min(by_limit, by_curve), self.top_speed) * select(wet, b.wet_speed, 1.0);
         min(alone, road.held)
     }

@@ -54,9 +54,21 @@ pub fn ln(x: f32) -> f32 {
     // Split x into 2^twos × m, with m between √½ and √2.
     let twos = (x.to_bits().wrapping_sub(std::f32::consts::FRAC_1_SQRT_2.to_bits()) as i32) >> 23;
     let m = f32::from_bits(x.to_bits().wrapping_sub((twos as u32) << 23));
-    let t = (m - 1.0) / (m + 1.0);
-    let t2 = t * t;
-    let series = t * (2.0 + t2 * (2.0 / 3.0 + t2 * (2.0 / 5.0 + t2 * (2.0 / 7.0))));
+    // A least-squares fit of (ln(1 + f) − f) / f², summed in pairs so that the terms overlap in time.
+    const C: [f32; 8] = [
+        -0.499_999_88,
+        0.333_339_27,
+        -0.250_020_38,
+        0.199_630_6,
+        -0.165_650_56,
+        0.149_031_55,
+        -0.143_385_1,
+        0.088_116_62,
+    ];
+    let (f, f2) = (m - 1.0, (m - 1.0) * (m - 1.0));
+    let low = (C[0] + C[1] * f) + f2 * (C[2] + C[3] * f);
+    let high = (C[4] + C[5] * f) + f2 * (C[6] + C[7] * f);
+    let series = f + f2 * (low + f2 * f2 * high);
     twos as f32 * LN_2_HIGH + (series + twos as f32 * LN_2_LOW)
 }
 

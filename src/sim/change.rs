@@ -5,6 +5,7 @@
 
 use super::Replication;
 use super::traffic::{Body, Slot, at, flank, slots_in};
+use crate::driver::acceleration::closing_in;
 use crate::driver::gap::{LEAST_GAP, Neighbour, Surroundings, critical_lag, critical_lead, margin};
 use crate::driver::guard::{Obstacle, travel_at_most};
 use crate::driver::merging::{can_yield, holding_back, making_room, nosing_probability};
@@ -57,26 +58,27 @@ impl Replication<'_> {
         }
         // Observers see the gaps as they are at this instant, before anyone has moved.
         for &slot in &wishing {
-            let attempt = self.attempt(slot);
+            let attempt = self.attempt(slot, |_, _, lead| lead);
             at!(self.traffic, slot, state.lead_gap) = attempt.lead_gap();
             at!(self.traffic, slot, state.lead_speed) = attempt.lead.speed;
             at!(self.traffic, slot, state.lag_gap) = attempt.lag_gap();
             at!(self.traffic, slot, state.lag_speed) = attempt.lag.speed;
         }
         for &slot in &wishing {
-            self.decide(&self.attempt(slot));
+            self.decide(&self.attempt(slot, |track, x, lead| self.traffic.lead_at(track, x, lead)));
         }
         self.work = wishing;
     }
 
-    #[inline]
-    fn attempt(&self, slot: Slot) -> Attempt {
+    /// `find` gives the lead vehicle from the track, the position on it, and the lead last seen.
+    #[inline(always)]
+    fn attempt(&self, slot: Slot, find: impl Fn(u32, f32, Slot) -> Slot) -> Attempt {
         let traffic = &self.traffic;
         let side = at!(traffic, slot, intent.side);
         let (mut own, view) = (traffic.body(slot), flank(side));
         own.x += at!(traffic, slot, flanks[view].shift);
         let track = at!(traffic, slot, flanks[view].track);
-        let lead_slot = traffic.lead_at(track, own.x, at!(traffic, slot, flanks[view].lead));
+        let lead_slot = find(track, own.x, at!(traffic, slot, flanks[view].lead));
         let lead = traffic.body(lead_slot);
         Attempt { slot, side, own, track, lead_slot, lead, lag: traffic.body(lead.behind) }
     }
@@ -159,9 +161,10 @@ impl Replication<'_> {
         }
         let old = self.traffic.body(slot);
         let old_leader = self.traffic.body(old.ahead);
-        let to_clear_old_leader =
-            travel_at_most(old_leader.rear() - old.x + old_leader.speed, own.speed, 1.0);
-        self.hold_to(slot, to_finish_on_this_road.min(to_clear_old_leader.max(-b.normal_braking)));
+        // It is still behind its old leader for this second, though it need not brake hard for it.
+        let by_old_leader =
+            closing_in(b, own.speed, old_leader.rear() - old.x, old_leader.speed, old_leader.trend);
+        self.hold_to(slot, to_finish_on_this_road.min(by_old_leader.max(-b.normal_braking)));
 
         let traffic = &mut self.traffic;
         if at!(traffic, slot, motion.is_nosing) {
@@ -222,8 +225,12 @@ impl Replication<'_> {
             speed: own.speed,
             length: own.length,
             leader: seen(traffic.body(own.ahead), at!(traffic, slot, motion.x)),
-            row: [traffic.body(lead.ahead), lead, lag, traffic.body(lag.behind)]
-                .map(|body| seen(body, own.x)),
+            row: [
+                seen(traffic.body(lead.ahead), own.x),
+                seen(lead, own.x),
+                seen(lag, own.x),
+                seen(traffic.body(lag.behind), own.x),
+            ],
         };
         let chance = uniform(draw(at!(traffic, slot, driver.key), self.draws.gap));
         let Some(gap) = around.choose(b, at!(traffic, slot, driver.nu), chance) else { return };

@@ -25,7 +25,7 @@ mod traffic;
 use crate::document::Field;
 use crate::driver::{Behaviour, Fleet};
 use crate::error::Result;
-use crate::numeric::random::Key;
+use crate::numeric::random::{Key, draw};
 use crate::numeric::vector::VectorLevel;
 use crate::safety::Frame;
 use crate::scenario::Scenario;
@@ -155,10 +155,16 @@ struct Draws {
 
 impl Draws {
     fn at(time: i64) -> Self {
-        let second = Key::new(time as u64);
-        let [lane, lead, lag, gap, nosing, acceleration] =
-            [0, 1, 2, 3, 4, 5].map(|purpose| second.with(purpose).short());
-        Self { lane, lead, lag, gap, nosing, acceleration }
+        let key = Key::new(time as u64).short();
+        let of = |purpose| draw(key, draw(purpose, 0));
+        Self {
+            lane: of(1),
+            lead: of(2),
+            lag: of(3),
+            gap: of(4),
+            nosing: of(5),
+            acceleration: of(6),
+        }
     }
 }
 
@@ -229,6 +235,13 @@ impl<'a> Replication<'a> {
             self.traffic.slots.clone().for_each(|slot| self.settle(slot));
         }
         self.enter();
+        if self.traffic.len() == 0 {
+            // An empty road needs no work, but observers still see every second.
+            let seen =
+                if self.time >= 0 { observer(&self.traffic.frame(self.time)) } else { Ok(()) };
+            self.time += 1;
+            return seen;
+        }
         self.tally.vehicle_seconds += self.traffic.len() as u64;
         self.draws = Draws::at(self.time);
         self.traffic.see_leaders();

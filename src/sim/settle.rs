@@ -32,6 +32,7 @@ impl Replication<'_> {
     }
 
     /// The desired speed on a segment, then the speed and position of the first thing to slow for.
+    #[inline(always)]
     pub(super) fn speed_choice(
         &self,
         driver: &Driver,
