@@ -1,4 +1,39 @@
 //! A motorway traffic simulator with a crash model inside.
+//!
+//! A [`Scenario`] puts traffic on a [`Network`]. [`run()`] simulates it in seeded replications, and
+//! scores every vehicle-second by a crash [`Model`]; [`run_to`] also writes the result files.
+//! [`compare()`] says which of some designs is safer, and [`score()`] takes trajectories from elsewhere.
+//!
+//! ```
+//! use lanerisk::{RunOptions, Scenario};
+//!
+//! let scenario = Scenario::load("scenarios/a44-peak.ron")?.with("replications", 2)?;
+//! let run = lanerisk::run(&scenario, &RunOptions::default())?;
+//!
+//! // Until a scenario is calibrated, these figures rank places; they forecast nothing.
+//! let spots = run.risk().hot_spots(3);
+//! for spot in &spots {
+//!     println!("{} at {} m: {:.1}%", spot.road, spot.from_m, 100.0 * spot.share);
+//! }
+//! assert!(spots[0].share >= spots[1].share);
+//! # Ok::<(), lanerisk::Error>(())
+//! ```
+//!
+//! To take measurements of your own, watch a replication second by second:
+//!
+//! ```
+//! use lanerisk::{Scenario, Simulator};
+//!
+//! let scenario = Scenario::load("scenarios/a44-offpeak.ron")?.with("duration", 60)?;
+//! let mut hardest_braking = 0.0_f32;
+//! let tally = Simulator::new(&scenario)?.replicate(0, |frame| {
+//!     for state in frame.states() {
+//!         hardest_braking = hardest_braking.max(-state.acceleration);
+//!     }
+//! });
+//! assert!(hardest_braking < 9.81 && tally.overlaps == 0);
+//! # Ok::<(), lanerisk::Error>(())
+//! ```
 
 mod document;
 mod driver;

@@ -155,7 +155,7 @@ pub fn grades_and_curves(lab: &Lab) -> Vec<Figure> {
             for state in frame.states() {
                 let along = state.position + if state.road == 1 { 2000.0 } else { 0.0 };
                 let is_leaving = state.road == 1 || state.lane == 0;
-                if state.heavy != is_leaving || along < 1800.0 {
+                if state.heavy != is_leaving {
                     entry(&mut speeds[usize::from(!state.heavy)], (along / BIN) as u32)
                         .add(state.speed * 3.6);
                 }
@@ -175,8 +175,8 @@ pub fn grades_and_curves(lab: &Lab) -> Vec<Figure> {
             .collect()
     };
     let lines = [
-        ("heavy vehicles, 5% climb from 3,000 m", profile(0, 6000.0)),
-        ("cars, 40 m loop from 2,050 m", profile(1, 2250.0)),
+        ("heavy vehicles, 5% climb from 3,000 m", profile(0, 1000.0, 6000.0)),
+        ("cars, 40 m loop from 2,050 m", profile(1, 1850.0, 2250.0)),
     ];
     plot::lines(lab, "grades-and-curves", ("Distance (m)", "Mean speed (km/h)"), &lines);
     let lateral = (at(1, 2050.0) / 3.6).powi(2) / 40.0;

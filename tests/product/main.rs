@@ -3,9 +3,10 @@
 mod calibrate_crashes;
 mod compare;
 mod controls;
+mod docs;
+mod import;
 mod properties;
 mod report;
-mod import;
 mod run;
 mod score;
 mod shards;
