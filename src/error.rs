@@ -83,6 +83,11 @@ impl Error {
         self.0.bad_input
     }
 
+    /// What went wrong, without the place or the remedy.
+    pub(crate) fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
     /// The file at fault, if any.
     pub fn file(&self) -> Option<&Path> {
         self.0.file.as_deref()

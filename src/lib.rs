@@ -38,6 +38,7 @@
 mod document;
 mod driver;
 mod error;
+mod estimate;
 mod formats;
 mod network;
 mod numeric;
@@ -51,6 +52,10 @@ mod table;
 
 pub use driver::{PARAMETERS, Parameter};
 pub use error::{Error, Result};
+pub use estimate::{
+    Estimate, EstimateOptions, EstimateStatus, Estimates, LeftOut, Performance, ProbabilityRatio,
+    RocPoint, ValidateOptions, Validation, ValidationCheck, estimate, validate,
+};
 pub use formats::trajectories::{ReferencePoint, Trajectories, TrajectoryOptions};
 pub use formats::{Import, ImportOptions};
 pub use network::{Network, Road};

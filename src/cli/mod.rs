@@ -3,6 +3,7 @@
 mod check;
 mod compare;
 mod console;
+mod estimate;
 mod flags;
 mod import;
 mod init;
@@ -10,6 +11,7 @@ mod mapping;
 mod merge;
 mod run;
 mod score;
+mod validate;
 
 use std::process::ExitCode;
 
@@ -41,6 +43,8 @@ enum Command {
     Compare(Box<compare::Args>),
     Score(Box<score::Args>),
     Merge(merge::Args),
+    Estimate(estimate::Args),
+    Validate(validate::Args),
     Check(check::Args),
     Init(init::Args),
     Import(import::Args),
@@ -69,6 +73,8 @@ fn execute(cli: Cli, console: &Console) -> Result<()> {
         Command::Compare(args) => args.execute(console),
         Command::Merge(args) => args.execute(console),
         Command::Score(args) => args.execute(console),
+        Command::Estimate(args) => args.execute(console),
+        Command::Validate(args) => args.execute(console),
         Command::Check(args) => args.execute(console),
         Command::Init(args) => args.execute(console),
         Command::Import(args) => args.execute(console),

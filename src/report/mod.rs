@@ -1,6 +1,7 @@
 //! Results as files and as words. Nothing here works out a figure that a library user would miss.
 
 mod comparison;
+mod estimation;
 mod geojson;
 pub(crate) mod html;
 mod merge;
@@ -10,6 +11,7 @@ mod score;
 pub(crate) mod summary;
 pub(crate) mod tables;
 pub(crate) mod text;
+mod validation;
 
 pub use merge::{Merged, compare_shard_to, merge_to, run_shard_to};
 pub use outputs::{Outputs, compare_to, run_to};

@@ -23,6 +23,8 @@ pub use conflicts::Conflict;
 pub use factors::Factor;
 pub(crate) use frame::States;
 pub use frame::{Frame, State};
+#[cfg(test)]
+pub(crate) use logit::Scorer;
 pub(crate) use logit::Scores;
 pub use model::Model;
 pub(crate) use risk::Extent;

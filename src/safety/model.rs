@@ -1,6 +1,6 @@
 //! A crash model as its file states it: outcomes, their terms, the nest and the coefficients.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -36,12 +36,32 @@ pub(crate) struct ModelSpec {
     #[serde(default, skip_serializing_if = "is_default")]
     pub nest: Option<Nest>,
     pub coefficients: BTreeMap<String, f64>,
+    /// Coefficients that estimation leaves as they are.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub fixed: Vec<String>,
     #[serde(default = "one")]
     pub ceiling: f64,
     #[serde(default)]
     pub cell: CellSize,
     #[serde(default)]
     pub physics: Physics,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub fitted: Option<Provenance>,
+}
+
+/// The data that a model's coefficients were estimated from.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Provenance {
+    pub dataset: String,
+    /// Absent if the data set does not say.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub synthetic: Option<bool>,
+    pub events: usize,
+    pub crashes: usize,
+    /// Coefficients whose values the data did not determine.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub unidentified: Vec<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -101,6 +121,13 @@ pub(crate) struct CellSize {
 impl Default for CellSize {
     fn default() -> Self {
         Self { length: 50.0, period: 300 }
+    }
+}
+
+impl CellSize {
+    pub fn check(self, field: &Field) -> Checked {
+        field.at("length").within(self.length, 10.0..=10_000.0, "m")?;
+        field.at("period").within(self.period.into(), 10.0..=86_400.0, "s").map(drop)
     }
 }
 
@@ -193,7 +220,30 @@ impl ModelSpec {
         self.nest.as_ref().is_some_and(|nest| nest.outcomes.contains(&outcome.name))
     }
 
-    fn check(&self) -> Checked {
+    /// The features in use, in the order of their first use.
+    pub fn features(&self) -> Vec<&str> {
+        distinct(self.outcomes.iter().flat_map(|outcome| {
+            outcome.available.iter().chain(outcome.terms.iter().flat_map(|term| &term.feature))
+        }))
+    }
+
+    /// The coefficients in use, in the order of their first use, μ last.
+    pub fn parameters(&self) -> Vec<&str> {
+        let terms = self.outcomes.iter().flat_map(|outcome| &outcome.terms);
+        distinct(terms.map(|term| &term.coefficient).chain(self.nest.iter().map(|n| &n.scale)))
+    }
+
+    /// Removes these coefficients and their terms; with μ goes the nest.
+    pub fn drop_coefficients(&mut self, names: &[String]) {
+        for outcome in &mut self.outcomes {
+            outcome.terms.retain(|term| !names.contains(&term.coefficient));
+        }
+        self.nest.take_if(|nest| names.contains(&nest.scale));
+        self.coefficients.retain(|name, _| !names.contains(name));
+        self.fixed.retain(|name| !names.contains(name));
+    }
+
+    pub fn check(&self) -> Checked {
         let root = Field::root();
         root.at("outcomes").within(
             self.outcomes.len() as f64,
@@ -230,9 +280,11 @@ impl ModelSpec {
                 }
             }
         }
+        for (field, name) in root.at("fixed").items(&self.fixed) {
+            self.coefficient(&field, name)?;
+        }
         root.at("ceiling").within(self.ceiling, 1e-12..=1.0, "")?;
-        root.at("cell").at("length").within(self.cell.length, 10.0..=10_000.0, "m")?;
-        root.at("cell").at("period").within(self.cell.period.into(), 10.0..=86_400.0, "s")?;
+        self.cell.check(&root.at("cell"))?;
         check_physics(&root.at("physics"), &self.physics)
     }
 
@@ -245,6 +297,11 @@ impl ModelSpec {
             )
         })
     }
+}
+
+fn distinct<'a>(names: impl Iterator<Item = &'a String>) -> Vec<&'a str> {
+    let mut seen = BTreeSet::new();
+    names.map(String::as_str).filter(|&name| seen.insert(name)).collect()
 }
 
 fn check_physics(field: &Field, physics: &Physics) -> Checked {

@@ -7,6 +7,8 @@ mod docs;
 mod import;
 mod properties;
 mod report;
+mod import;
+mod estimate;
 mod run;
 mod score;
 mod shards;

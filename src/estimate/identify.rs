@@ -1,0 +1,130 @@
+//! What the data can say about each parameter.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::design::{Design, Observation};
+use super::sample::{Cell, in_batches};
+
+/// A sample's terms and outcomes, summed up before any fitting.
+#[derive(Debug, Clone)]
+pub(super) struct Survey {
+    /// By parameter: the observations in which it can have an effect.
+    uses: DVector<f64>,
+    /// By parameter: the sum of its terms' sizes.
+    sizes: DVector<f64>,
+    /// By outcome: the weight of its cells.
+    happened: DVector<f64>,
+    /// By outcome: the weight of all cells, each in the proportion that it is available there.
+    possible: DVector<f64>,
+}
+
+impl Survey {
+    pub fn new(design: &Design, cells: &[Cell]) -> Self {
+        let parts = in_batches(cells, |batch| {
+            let (mut survey, mut observation) = (Self::zero(design), Observation::default());
+            batch.iter().for_each(|cell| survey.add(design, cell, &mut observation));
+            survey
+        });
+        parts.into_iter().fold(Self::zero(design), |sum, part| Self {
+            uses: sum.uses + part.uses,
+            sizes: sum.sizes + part.sizes,
+            happened: sum.happened + part.happened,
+            possible: sum.possible + part.possible,
+        })
+    }
+
+    fn zero(design: &Design) -> Self {
+        let [parameters, outcomes] =
+            [design.parameters(), design.outcomes.len()].map(DVector::zeros);
+        Self {
+            uses: parameters.clone(),
+            sizes: parameters,
+            happened: outcomes.clone(),
+            possible: outcomes,
+        }
+    }
+
+    fn add(&mut self, design: &Design, cell: &Cell, observation: &mut Observation) {
+        if let Some(outcome) = cell.event.outcome {
+            self.happened[outcome] += cell.event.weight;
+        }
+        let weight = cell.event.weight / cell.observations() as f64;
+        for row in cell.rows() {
+            design.observe(design.given.as_slice(), cell.event, row, observation);
+            for alternative in &observation.alternatives {
+                self.possible[alternative.outcome] += weight;
+            }
+            let nested = observation.alternatives.iter().filter(|each| each.nested).count();
+            let mu = design.nest_scale.filter(|_| nested > 1).map(|mu| (mu, 1.0));
+            let terms = observation.inputs.iter().map(|input| (input.parameter, input.value.abs()));
+            for (parameter, size) in terms.chain(mu) {
+                self.uses[parameter] += 1.0;
+                self.sizes[parameter] += size;
+            }
+        }
+    }
+
+    pub fn has_effect(&self, parameter: usize) -> bool {
+        self.uses[parameter] > 0.0
+    }
+
+    /// How far one unit of each parameter typically moves a score.
+    pub fn leverage(&self) -> DVector<f64> {
+        self.sizes.zip_map(&self.uses, |size, uses| if uses > 0.0 { size / uses } else { 1.0 })
+    }
+
+    /// The probability of an outcome where it is available, were that the same everywhere.
+    pub fn rate(&self, outcome: usize) -> f64 {
+        if self.possible[outcome] > 0.0 {
+            self.happened[outcome] / self.possible[outcome]
+        } else {
+            0.0
+        }
+    }
+}
+
+/// The parameters among `basis` whose joint effect is that of `candidate`, if there are such.
+/// The list is empty if the candidate has no effect at all.
+///
+/// `products` holds the sums of products of effects, such as an information matrix.
+pub(super) fn mimics(
+    products: &DMatrix<f64>,
+    basis: &[usize],
+    candidate: usize,
+) -> Option<Vec<usize>> {
+    /// The least share of its effect that a parameter must have to itself. Single-precision
+    /// data leave about 1e-14 to a column that is the sum of others.
+    const OWN_SHARE: f64 = 1e-11;
+    const INVOLVED: f64 = 1e-4;
+    if products[(candidate, candidate)] <= 0.0 {
+        return Some(Vec::new());
+    }
+    let length = |p: usize| products[(p, p)].sqrt();
+    let correlation = |p, q| products[(p, q)] / length(p) / length(q);
+    let among = DMatrix::from_fn(basis.len(), basis.len(), |i, j| correlation(basis[i], basis[j]));
+    let with = DVector::from_fn(basis.len(), |i, _| correlation(basis[i], candidate));
+    let Some(mix) = among.cholesky().map(|among| among.solve(&with)) else {
+        return Some(basis.to_vec());
+    };
+    let involved = basis.iter().zip(&mix).filter(|(_, part)| part.abs() > INVOLVED);
+    (1.0 - mix.dot(&with) < OWN_SHARE).then(|| involved.map(|(&p, _)| p).collect())
+}
+
+/// Moves each of `held` that has an effect of its own into `free`.
+pub(super) fn release(products: &DMatrix<f64>, free: &mut Vec<usize>, held: &mut Vec<usize>) {
+    held.retain(|&candidate| {
+        let stays = mimics(products, free, candidate).is_some();
+        if !stays {
+            free.push(candidate);
+        }
+        stays
+    });
+}
+
+/// Each group among `parameters` that can move together without any effect.
+pub(super) fn flat_groups(products: &DMatrix<f64>, parameters: &[usize]) -> Vec<Vec<usize>> {
+    let (mut free, mut held) = (Vec::new(), parameters.to_vec());
+    release(products, &mut free, &mut held);
+    let group = |&p: &usize| [mimics(products, &free, p).unwrap_or_default(), vec![p]].concat();
+    held.iter().map(group).collect()
+}

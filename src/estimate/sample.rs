@@ -1,0 +1,71 @@
+//! The cells that a model is fitted to or tested on.
+
+use std::ops::RangeInclusive;
+
+use rayon::prelude::*;
+
+use super::dataset::{Dataset, Event, Replication};
+use super::design::Design;
+
+/// Every replication.
+pub(super) const ALL: RangeInclusive<i64> = i64::MIN..=i64::MAX;
+
+/// Observations whose probabilities are averaged, with the event that they stand for.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Cell<'a> {
+    /// The event's index in its data set.
+    pub index: usize,
+    pub event: &'a Event,
+    pub replications: &'a [Replication],
+}
+
+impl<'a> Cell<'a> {
+    pub fn rows(&self) -> impl Iterator<Item = &'a [f32]> + use<'a> {
+        self.replications.iter().flat_map(Replication::rows)
+    }
+
+    pub fn observations(&self) -> usize {
+        self.replications.iter().map(|replication| replication.observations).sum()
+    }
+
+    /// Whether what happened has a probability above zero.
+    pub fn is_possible(&self, design: &Design) -> bool {
+        self.event.outcome.is_none_or(|outcome| {
+            self.rows().any(|row| design.outcomes[outcome].is_available(self.event, row))
+        })
+    }
+
+    pub fn same_event(&self, other: &Self) -> bool {
+        self.index == other.index
+    }
+}
+
+/// The cells of the replications with these numbers, event by event.
+pub(super) fn cells(data: &Dataset, numbers: RangeInclusive<i64>, pooled: bool) -> Vec<Cell<'_>> {
+    let mut cells = Vec::new();
+    for (index, event) in data.events.iter().enumerate() {
+        let all = &event.replications;
+        let from = all.partition_point(|replication| replication.number < *numbers.start());
+        let to = all.partition_point(|replication| replication.number <= *numbers.end());
+        let groups = all[from..to].chunks(if pooled { usize::MAX } else { 1 });
+        cells.extend(groups.map(|replications| Cell { index, event, replications }));
+    }
+    cells
+}
+
+/// Runs `work` on batches of whole events, in parallel, and returns the results in order.
+///
+/// The batches depend only on the data, so sums do not depend on the number of threads.
+pub(super) fn in_batches<T: Send>(cells: &[Cell], work: impl Fn(&[Cell]) -> T + Sync) -> Vec<T> {
+    const OBSERVATIONS: usize = 4096;
+    let (mut batches, mut from, mut to, mut size) = (Vec::new(), 0, 0, 0);
+    for event in cells.chunk_by(Cell::same_event) {
+        to += event.len();
+        size += event.iter().map(Cell::observations).sum::<usize>();
+        if size >= OBSERVATIONS || to == cells.len() {
+            batches.push(&cells[from..to]);
+            (from, size) = (to, 0);
+        }
+    }
+    batches.into_par_iter().map(&work).collect()
+}

@@ -1,0 +1,164 @@
+//! A validation as files, as a page, and as text for a terminal.
+
+use std::fmt::{self, Display, Formatter};
+use std::path::Path;
+
+use maud::{Markup, html};
+use serde_json::json;
+
+use super::estimation::{data_name, or_dash};
+use super::html::{self, Axis, Chart, Column, Size, Tone};
+use super::summary;
+use super::text::columns;
+use crate::error::Result;
+use crate::estimate::{Performance, ProbabilityRatio, Validation, ValidationCheck};
+use crate::table::{Kind, Staging, TableWriter};
+
+const RATIOS: &str = "Mean probability in crash events, over that in events without a crash";
+const SYNTHETIC: &str = "The data are synthetic, so these figures say nothing about real roads.";
+
+impl Validation {
+    /// Writes `validation.json`, `roc.csv` and `validation.html` into `folder`.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
+        let (folder, mut staging) = (folder.as_ref(), Staging::new());
+        summary::write(staging.create(folder.join("validation.json"))?, &json!(self))?;
+        self.write_curves(&mut staging, &folder.join("roc.csv"))?;
+        staging.write(folder.join("validation.html"), page(self))?;
+        staging.commit()
+    }
+
+    /// The checks that were done, each with its key in the files.
+    fn checks(&self) -> impl Iterator<Item = (&'static str, &ValidationCheck)> {
+        let fresh = self.fresh_replications.iter().map(|check| ("fresh_replications", check));
+        fresh.chain(self.cross_validation.iter().map(|check| ("cross_validation", check)))
+    }
+
+    fn subject(&self) -> String {
+        format!("Model `{}` on {}", self.specification, data_name(&self.dataset, self.synthetic))
+    }
+
+    fn rule(&self) -> String {
+        format!(
+            "Thresholds are set for {} false alarms in training.",
+            percent(self.false_alarm_rate)
+        )
+    }
+
+    fn write_curves(&self, staging: &mut Staging, path: &Path) -> Result<()> {
+        let labels = ["check", "outcome", "predictor"].map(|name| (name, Kind::Text));
+        let figures = ["threshold", "false_alarms", "accuracy"].map(|name| (name, Kind::Number));
+        let mut table = TableWriter::create(staging, path, &[labels, figures].concat())?;
+        for (key, check) in self.checks() {
+            for curve in &check.performance {
+                for point in &curve.roc {
+                    table.row(&[
+                        key.into(),
+                        (&curve.outcome).into(),
+                        curve.predictor.into(),
+                        point.threshold.into(),
+                        point.false_alarms.into(),
+                        point.accuracy.into(),
+                    ])?;
+                }
+            }
+        }
+        table.finish()
+    }
+}
+
+impl Display for Validation {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", self.subject())?;
+        if self.synthetic == Some(true) {
+            writeln!(f, "{SYNTHETIC}")?;
+        }
+        writeln!(f, "\n{RATIOS}")?;
+        columns(f, &ratio_rows(&self.probability_ratios))?;
+        for (_, check) in self.checks() {
+            writeln!(f, "\n{}. {}", check.title, self.rule())?;
+            columns(f, &performance_rows(check))?;
+        }
+        if !self.not_done.is_empty() {
+            writeln!(f, "\nNot done")?;
+        }
+        self.not_done.iter().try_for_each(|reason| writeln!(f, "  {reason}"))
+    }
+}
+
+/// A header, then a row for each sample and kind of event.
+fn ratio_rows(ratios: &[ProbabilityRatio]) -> Vec<Vec<String>> {
+    let mut rows = vec![vec!["sample".to_owned(), "events".to_owned()]];
+    for ratios in ratios.chunk_by(|a, b| (a.sample, &a.events) == (b.sample, &b.events)) {
+        if rows.len() == 1 {
+            rows[0].extend(ratios.iter().map(|each| format!("P({})", each.probability)));
+        }
+        let labels = [ratios[0].sample.to_owned(), ratios[0].events.clone()];
+        let figures = ratios.iter().map(|each| or_dash(each.ratio, super::text::figure));
+        rows.push(labels.into_iter().chain(figures).collect());
+    }
+    rows
+}
+
+/// A header, then a row for each outcome and predictor.
+fn performance_rows(check: &ValidationCheck) -> Vec<Vec<String>> {
+    let header =
+        ["outcome", "predictor", "crashes", "accuracy", "false alarms", "AUC", "its error"];
+    let row = |each: &Performance| {
+        vec![
+            each.outcome.clone(),
+            predictor_name(each),
+            each.crashes.to_string(),
+            percent(each.accuracy),
+            percent(each.false_alarms),
+            format!("{:.3}", each.auc),
+            or_dash(each.auc_std_err, |error| format!("{error:.3}")),
+        ]
+    };
+    [header.map(String::from).into()].into_iter().chain(check.performance.iter().map(row)).collect()
+}
+
+fn predictor_name(performance: &Performance) -> String {
+    performance.predictor.replace('_', " ")
+}
+
+fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}
+
+fn page(validation: &Validation) -> String {
+    let not_done = validation.not_done.iter().map(|what| format!("Not done: {what}"));
+    let cautions: Vec<_> = not_done.chain(validation.warnings.iter().cloned()).collect();
+    let body = html! {
+        @if validation.synthetic == Some(true) {
+            (html::finding(Tone::Plain, SYNTHETIC, html! {}))
+        }
+        (html::cautions(&cautions))
+        @for (_, check) in validation.checks() {
+            @let outcomes = check.performance.chunk_by(|a, b| a.outcome == b.outcome);
+            (html::section(&check.title, html! {
+                (html::grid(2, outcomes.map(curves)))
+                p { (validation.rule()) }
+                (table(performance_rows(check)))
+            }))
+        }
+        (html::section(RATIOS, table(ratio_rows(&validation.probability_ratios))))
+    };
+    html::page("Validation of a crash model", &validation.subject(), body)
+}
+
+/// The ROC curves of one outcome.
+fn curves(predictors: &[Performance]) -> Markup {
+    let axis = |label| Axis::linear(label).between(0.0, 100.0);
+    let empty = Chart::new(Size::Half, axis("False alarms (%)"), axis("Crashes caught (%)"));
+    let chart = predictors.iter().fold(empty, |chart, each| {
+        let points = each.roc.iter().map(|at| (100.0 * at.false_alarms, 100.0 * at.accuracy));
+        chart.line(&predictor_name(each), points)
+    });
+    html::figure(&predictors[0].outcome, chart.diagonal())
+}
+
+/// `rows` starts with the header, and its first two columns are words.
+fn table(mut rows: Vec<Vec<String>>) -> Markup {
+    let column = |(at, name)| if at < 2 { Column::text(name) } else { Column::number(name) };
+    html::table(&rows.remove(0).into_iter().enumerate().map(column).collect::<Vec<_>>(), rows)
+}
