@@ -169,8 +169,8 @@ pub fn grades_and_curves(lab: &Lab) -> Vec<Figure> {
                 .filter_map(|(speeds, _)| speeds[kind].get((along / BIN) as usize).copied()),
         )
     };
-    let profile = |kind, to: f64| {
-        (40..(to / BIN) as u32)
+    let profile = |kind, from: f64, to: f64| {
+        ((from / BIN) as u32..(to / BIN) as u32)
             .map(|bin| (f64::from(bin) * BIN, at(kind, f64::from(bin) * BIN)))
             .collect()
     };
