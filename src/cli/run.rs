@@ -17,7 +17,7 @@ pub struct Args {
     folder: Folder,
     #[command(flatten)]
     flags: ScenarioFlags,
-    /// Write every vehicle's state at every second (.csv, .csv.gz or .parquet)
+    /// Write every vehicle's state at every second (.csv, .csv.gz, .parquet or SSAM's .trj)
     #[arg(long, value_name = "FILE")]
     trajectories: Option<PathBuf>,
     /// Write every vehicle's features and crash probabilities (.csv, .csv.gz or .parquet)

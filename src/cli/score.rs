@@ -29,6 +29,10 @@ pub struct Args {
     /// Give a field one value in every row, such as surface=wet, length=4.5 or lane=1
     #[arg(long = "set", value_name = "FIELD=VALUE", value_parser = key_and_value)]
     settings: Vec<(String, String)>,
+    /// Write the states that were scored, a row for each vehicle-second (.csv, .csv.gz, .parquet
+    /// or SSAM's .trj)
+    #[arg(long, value_name = "FILE")]
+    trajectories: Option<PathBuf>,
     /// Write every vehicle's features and crash probabilities (.csv, .csv.gz or .parquet)
     #[arg(long, value_name = "FILE")]
     observations: Option<PathBuf>,
@@ -50,6 +54,7 @@ impl Args {
             trajectories = trajectories.on_network_file(network)?;
         }
         let mut outputs = Outputs::new(self.folder.output);
+        outputs.trajectories = self.trajectories;
         outputs.observations = self.observations;
         let scored = lanerisk::score_to(
             &trajectories,

@@ -4,6 +4,7 @@ pub(crate) mod export;
 mod import;
 mod importer;
 mod osm;
+mod ssam;
 pub(crate) mod sumo;
 pub(crate) mod trajectories;
 pub(crate) mod xml;

@@ -5,6 +5,8 @@
 use std::io::{self, BufRead, Read};
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use quick_xml::XmlVersion;
 use quick_xml::encoding::DecodingReader;
@@ -24,6 +26,8 @@ pub(crate) struct Xml {
     token: Vec<u8>,
     element: Element,
     open: usize,
+    /// The file's bytes read so far, and in all.
+    progress: (Arc<AtomicU64>, u64),
 }
 
 /// A start tag.
@@ -44,11 +48,12 @@ impl Xml {
         let mut input = open_input(path)?;
         let declared =
             declared_encoding(input.fill_buf().map_err(|e| Error::unreadable(path, &e))?);
-        let mut decoded = DecodingReader::new(input);
+        let progress = (Arc::default(), input.progress().1);
+        let mut decoded = DecodingReader::new(Watched(input, Arc::clone(&progress.0)));
         decoded.set_encoding(declared.unwrap_or(encoding_rs::UTF_8));
         let reader = quick_xml::Reader::from_reader(Metered { decoded, line: 1, token_bytes: 0 });
         let element = Element { path: path.to_owned(), ..Element::default() };
-        let mut xml = Self { reader, token: Vec::new(), element, open: 0 };
+        let mut xml = Self { reader, token: Vec::new(), element, open: 0, progress };
         if xml.next()?.is_none() {
             let error = Error::input("this is not XML: it has no elements");
             return Err(error.in_file(path).remedy("check that this is the right file"));
@@ -59,6 +64,11 @@ impl Xml {
     /// The element last read.
     pub fn current(&self) -> &Element {
         &self.element
+    }
+
+    /// The file's bytes read so far and in all, for a progress bar.
+    pub fn progress(&self) -> (u64, u64) {
+        (self.progress.0.load(Ordering::Relaxed), self.progress.1)
     }
 
     /// The next element at any depth, or `None` at the end of the file.
@@ -121,6 +131,10 @@ impl Element {
         &self.text[self.name.clone()]
     }
 
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
     /// 0 for the root, 1 for its children, and so on.
     pub fn depth(&self) -> usize {
         self.depth
@@ -181,9 +195,36 @@ fn declared_encoding(start: &[u8]) -> Option<&'static encoding_rs::Encoding> {
     encoding_rs::Encoding::for_label(label).filter(|encoding| encoding.is_ascii_compatible())
 }
 
+/// Tells how much of a file has been read, which the decoder that owns it does not.
+struct Watched(Input, Arc<AtomicU64>);
+
+impl BufRead for Watched {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.1.store(self.0.progress().0, Ordering::Relaxed);
+        self.0.fill_buf()
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.0.consume(count);
+    }
+}
+
+impl Read for Watched {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer)
+    }
+}
+
+/// Whether a file that starts so is XML, in UTF-8, UTF-16 or any encoding that extends ASCII.
+pub(crate) fn is_xml(start: &[u8]) -> bool {
+    let is_filler =
+        |byte: &&u8| byte.is_ascii_whitespace() || b"\0\xef\xbb\xbf\xfe\xff".contains(byte);
+    start.iter().find(|byte| !is_filler(byte)) == Some(&b'<')
+}
+
 /// Counts lines, and stops a token that never ends before it fills the memory.
 struct Metered {
-    decoded: DecodingReader<Input>,
+    decoded: DecodingReader<Watched>,
     line: u64,
     token_bytes: usize,
 }

@@ -122,7 +122,9 @@ impl<'a> Exports<'a> {
         let [trajectories, observations] = [&outputs.trajectories, &outputs.observations]
             .map(|path| path.as_deref().filter(|_| will_run.contains(&replication)));
         let trajectories = trajectories
-            .map(|path| TrajectoryWriter::create(staging, path, scenario.network()))
+            .map(|path| {
+                TrajectoryWriter::create(staging, path, Some(scenario.network()), Kind::Integer)
+            })
             .transpose()?;
         let observations = observations
             .map(|path| ObservationWriter::create(staging, path, scenario.model(), Kind::Integer))
@@ -134,7 +136,7 @@ impl<'a> Exports<'a> {
     pub fn during<T>(self, work: impl FnOnce(Vec<(u32, Recorder)>) -> Result<T>) -> Result<T> {
         let Self { replication, mut trajectories, mut observations } = self;
         let mut export = |frame: &Frame, scores: &Scores| {
-            trajectories.iter_mut().try_for_each(|file| file.record(frame))?;
+            trajectories.iter_mut().try_for_each(|file| file.record(frame, None))?;
             observations.iter_mut().try_for_each(|file| file.record(frame, scores, Into::into))
         };
         let result = work(vec![(replication, &mut export)])?;

@@ -1,12 +1,13 @@
 //! Scores a file of trajectories, and gives the results as files and as words.
 
 use std::fmt;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
 use super::{Outputs, geojson, page, summary, tables, text};
-use crate::error::Result;
-use crate::formats::export::ObservationWriter;
+use crate::error::{Error, Result};
+use crate::formats::export::{ObservationWriter, TrajectoryWriter};
 use crate::formats::trajectories::{Field, Names, Reading, Trajectories};
 use crate::network::Network;
 use crate::safety::{Assessor, Extent, Frame, Model, Risk, Scores};
@@ -27,7 +28,8 @@ pub struct Scored {
 /// ```
 /// use lanerisk::{Model, RunOptions, Trajectories, TrajectoryOptions};
 ///
-/// let file = Trajectories::new("tests/reference/scoring/trajectories.csv", TrajectoryOptions::default());
+/// let path = "tests/reference/scoring/trajectories.csv";
+/// let file = Trajectories::new(path, TrajectoryOptions::default());
 /// let scored = lanerisk::score(&file, &Model::load("published")?, &RunOptions::default())?;
 /// assert_eq!(scored.risk().cells().count(), 16);
 /// # Ok::<(), lanerisk::Error>(())
@@ -43,18 +45,27 @@ pub fn score_to(
     options: &RunOptions,
     outputs: &Outputs,
 ) -> Result<Scored> {
+    spare_input(trajectories.path(), outputs)?;
     let mut staging = Staging::new();
     let summary_file = staging.create(outputs.folder.join("summary.json"))?;
+    let states = outputs.trajectories.as_deref();
+    let mut states = states
+        .map(|path| {
+            TrajectoryWriter::create(&mut staging, path, trajectories.network(), Kind::Text)
+        })
+        .transpose()?;
     let observations = outputs.observations.as_deref();
     let mut observations = observations
         .map(|path| ObservationWriter::create(&mut staging, path, model, Kind::Text))
         .transpose()?;
 
     let scored = score_recorded(trajectories, model, options, |frame, scores, names| {
+        states.iter_mut().try_for_each(|file| file.record(frame, Some(names)))?;
         let name = |vehicle| names.vehicles.name(vehicle).into();
         observations.iter_mut().try_for_each(|file| file.record(frame, scores, name))
     })?;
 
+    states.map(TrajectoryWriter::finish).transpose()?;
     observations.map(ObservationWriter::finish).transpose()?;
     summary::write(summary_file, &scored.summary())?;
     tables::cells(&mut staging, &outputs.folder, &scored.risk)?;
@@ -64,6 +75,18 @@ pub fn score_to(
     staging.write(outputs.folder.join(page::FILE), page::of_score(&scored))?;
     staging.commit()?;
     Ok(scored)
+}
+
+/// The flags for exports are easily taken for the flag that names the input.
+fn spare_input(input: &Path, outputs: &Outputs) -> Result<()> {
+    let is_input = |path: &PathBuf| {
+        path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path))
+    };
+    if outputs.trajectories.iter().chain(&outputs.observations).any(is_input) {
+        let error = Error::input("a result would replace the file that is being scored");
+        return Err(error.in_file(input).remedy("give the result another name"));
+    }
+    Ok(())
 }
 
 fn score_recorded(
@@ -188,13 +211,15 @@ impl fmt::Display for Scored {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let reading = &self.reading;
         let length = text::duration(reading.seconds.end - reading.seconds.start);
-        writeln!(f, "{} ({}): {} rows over {length}", self.name(), reading.format, reading.rows)?;
+        let counted = |count, what| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
+        let rows = counted(reading.rows, "row");
+        writeln!(f, "{} ({}): {rows} over {length}", self.name(), reading.format)?;
         writeln!(
             f,
-            "{} vehicles at {:.0} km/h on average, with {} lane changes.",
-            reading.entered,
+            "{} at {:.0} km/h on average, with {}.",
+            counted(reading.entered, "vehicle"),
             reading.mean_speed_kmh(),
-            reading.lane_changes
+            counted(reading.lane_changes, "lane change")
         )?;
         text::columns(
             f,

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::net::{CarLane, Lane};
 use super::net_file::read_net;
+use super::projection::Utm;
 use crate::error::Result;
 use crate::formats::import::layout::Layout;
 use crate::formats::import::notes::Notes;
@@ -16,6 +17,7 @@ use crate::network::Network;
 pub(crate) struct LaneMap {
     pub network: Network,
     lanes: HashMap<String, Option<LanePlace>>,
+    utm: Option<Utm>,
 }
 
 /// Where one SUMO lane lies.
@@ -49,7 +51,15 @@ impl LaneMap {
         let net = read_net(xml, notes)?;
         let layout = net.lay_out(&[], None, notes).map_err(|error| error.in_file(path))?;
         let lanes = net.lanes.into_iter().map(|(id, lane)| (id, place(&layout, lane))).collect();
-        Ok(Self { network: layout.network, lanes })
+        Ok(Self { network: layout.network, lanes, utm: net.utm })
+    }
+
+    /// From SUMO's coordinates to the network's plan. They differ if the network lies on the Earth.
+    pub fn to_plan(&self, point: (f64, f64)) -> (f64, f64) {
+        self.utm.zip(self.network.spec.origin).map_or(point, |(utm, origin)| {
+            let (lat, lon) = utm.to_earth(point);
+            origin.to_plan(lat, lon)
+        })
     }
 
     /// `None` if the file has no such lane, and `Some(None)` if it was left out of the network.

@@ -1,8 +1,12 @@
 //! What is wrong with the data: counted, and put into words.
 
+use std::collections::HashMap;
+
 use serde_json::{Value, json};
+use unicode_normalization::UnicodeNormalization;
 
 use super::sample::Names;
+use super::trip::LONGEST_GAP;
 use crate::error::{Error, Result};
 use crate::numeric::KMH;
 use crate::safety::{Frame, State};
@@ -46,8 +50,8 @@ pub(crate) struct Faults {
     pub overlaps: FaultyStates,
     speeds: FaultyStates,
     accelerations: FaultyStates,
-    /// Given speeds over those of the positions, if that is far from 1.
-    speed_ratio: Option<f64>,
+    /// Signs that the whole file may have been misread, in words.
+    doubts: Vec<String>,
 }
 
 impl FaultyRows {
@@ -96,7 +100,35 @@ impl Faults {
     pub(super) fn compare_speeds(&mut self, measured: f64, claimed: f64) {
         const TELLING_METRES: f64 = 100.0;
         let is_far = |ratio: &f64| !(1.0 / SPEED_MISMATCH..=SPEED_MISMATCH).contains(ratio);
-        self.speed_ratio = (measured > TELLING_METRES).then(|| claimed / measured).filter(is_far);
+        if let Some(ratio) = (measured > TELLING_METRES).then(|| claimed / measured).filter(is_far)
+        {
+            self.doubts.push(format!(
+                "the given speeds are {ratio:.2} times those of the positions: check the units"
+            ));
+        }
+    }
+
+    /// Doubts a file in which most of each vehicle's rows stand alone.
+    pub(super) fn compare_counts(&mut self, rows: u64, trips: u64, vehicles: u64) {
+        if 2 * trips > rows + vehicles {
+            self.doubts.push(format!(
+                "most rows of a vehicle are over {LONGEST_GAP} s apart, too far to show lane \
+                 changes: check the unit of time"
+            ));
+        }
+    }
+
+    /// Doubts road names that differ only as a slip of the hand would make them.
+    pub(super) fn compare_roads(&mut self, roads: &[String]) {
+        let mut seen = HashMap::new();
+        let plain =
+            |name: &str| name.trim_end_matches('.').nfkc().collect::<String>().to_lowercase();
+        if let Some(pair) =
+            roads.iter().find_map(|road| Some([seen.insert(plain(road), road)?, road]))
+        {
+            let [one, other] = pair.map(|name| excerpt(name, 40));
+            self.doubts.push(format!("`{one}` and `{other}` were taken as two roads"));
+        }
     }
 
     pub(super) fn name_vehicles(&mut self, names: &Names) {
@@ -123,7 +155,8 @@ impl Faults {
                 self.off_network,
                 rows.saturating_sub(1),
                 "are off the network",
-                "check that it is the right network, and the units and origin of the positions",
+                "check the network, and the units and origin of the positions; for SUMO's output, \
+                 give the .net.xml itself",
             ),
         ];
         match refusals.into_iter().find(|(faulty, most, ..)| faulty.count > *most) {
@@ -137,11 +170,7 @@ impl Faults {
 
     pub fn warnings(&self) -> Vec<String> {
         let (unknown, fastest) = (self.without_speed, f64::from(FASTEST) / KMH);
-        let mismatch = |ratio| {
-            format!("the given speeds are {ratio:.2} times those of the positions: check the units")
-        };
         let warnings = [
-            self.speed_ratio.map(mismatch),
             self.overlaps.warning("that overlap their leader, and so have no rear-end risk"),
             self.speeds.warning(&format!("with a speed below 0 or above {fastest:.0} km/h")),
             self.accelerations.warning(&format!("with an acceleration beyond ±{HARDEST} m/s²")),
@@ -152,7 +181,7 @@ impl Faults {
             self.jumps.warning("too far from the vehicle's last to be of the same trip"),
             self.lengths.warning("whose length is not above 0, and was assumed instead"),
         ];
-        warnings.into_iter().flatten().collect()
+        self.doubts.iter().cloned().chain(warnings.into_iter().flatten()).collect()
     }
 
     /// The counts, for a summary.

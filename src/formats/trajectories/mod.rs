@@ -5,10 +5,12 @@
 //! gathered into *frames* with their neighbours.
 
 mod faults;
+mod fcd;
 mod field;
 mod frames;
 mod labels;
 mod limits;
+mod links;
 mod ngsim;
 mod options;
 mod place;
@@ -16,11 +18,17 @@ mod provenance;
 mod reading;
 mod resample;
 mod sample;
+mod sighting;
 mod smooth;
 mod sort;
+mod spine;
 mod table;
+#[cfg(test)]
+mod tests;
 mod trip;
+mod trj;
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub(crate) use field::Field;
@@ -32,44 +40,66 @@ pub(crate) use reading::Reading;
 use resample::Resampler;
 pub(crate) use sample::Names;
 use sample::{Rows, Sample, Source};
+use sighting::SightingSource;
 use sort::Sorter;
 
 use crate::error::{Error, Result, suggest};
+use crate::formats::sumo::LaneMap;
+use crate::formats::xml::is_xml;
 use crate::network::Network;
 use crate::safety::Frame;
 use crate::study::Progress;
+use crate::table::open_input;
 
 /// Progress is reported once in this many rows.
 const REPORT_EVERY: u64 = 1 << 14;
+
+/// Hears how much of one stage of reading is done, and how much there is in all.
+type Report<'a> = &'a dyn Fn((u64, u64));
 
 /// A file of trajectories, and how to read it. Its format is known from its content.
 #[derive(Debug, Clone)]
 pub struct Trajectories {
     path: PathBuf,
     options: TrajectoryOptions,
-    network: Option<Network>,
+    roads: Option<Roads>,
+}
+
+#[derive(Debug, Clone)]
+enum Roads {
+    Own(Network),
+    Sumo(LaneMap),
 }
 
 impl Trajectories {
     /// The file at `path`. Nothing is read until it is scored.
     pub fn new(path: impl Into<PathBuf>, options: TrajectoryOptions) -> Self {
-        Self { path: path.into(), options, network: None }
+        Self { path: path.into(), options, roads: None }
     }
 
     /// Says which network the vehicles drove on.
     #[must_use]
     pub fn on_network(self, network: Network) -> Self {
-        Self { network: Some(network), ..self }
+        Self { roads: Some(Roads::Own(network)), ..self }
     }
 
-    /// As [`on_network`](Self::on_network), from a network file.
+    /// As [`on_network`](Self::on_network), from a network file or SUMO's `.net.xml`.
     pub fn on_network_file(self, path: impl AsRef<Path>) -> Result<Self> {
-        Ok(self.on_network(Network::load(path)?))
+        let path = path.as_ref();
+        let roads = if is_xml(&first_bytes(path)?) {
+            Roads::Sumo(LaneMap::read(path)?)
+        } else {
+            Roads::Own(Network::load(path)?)
+        };
+        Ok(Self { roads: Some(roads), ..self })
     }
 
     /// The network that the vehicles drove on, if it is known.
     pub fn network(&self) -> Option<&Network> {
-        self.network.as_ref()
+        self.roads.as_ref().map(|roads| match roads {
+            Roads::Own(network) => network,
+            Roads::Sumo(lanes) => &lanes.network,
+        })
     }
 
     pub(crate) fn options(&self) -> &TrajectoryOptions {
@@ -98,11 +128,15 @@ impl Trajectories {
         watch: &mut dyn FnMut(&Frame, &Names) -> Result<()>,
     ) -> Result<Reading> {
         let network = self.network();
-        let source = table::TableSource::open(&self.path, mapping, network)?;
+        // A look over the file and its scoring, or its sorting and its scoring, count half each.
+        let stage = |stage: u64| {
+            move |(done, all): (u64, u64)| progress.report(stage * all + done, 2 * all)
+        };
+        let source = self.open(mapping, &stage(0))?;
         let mut contents = source.contents();
         contents.fields.retain(|&field| !mapping.ignored[field]);
         let (mut reading, mut names) = (Reading::new(&contents), Names::new(network)?);
-        let mut placer = Placer::new(mapping, network);
+        let mut placer = Placer::new(mapping, network, &contents);
         let has_wishes = contents.fields.contains(&Field::TargetLane);
         let mut resampler = Resampler::new(network, mapping.smoothing, has_wishes);
         let take = |sample: Sample, names: &Names| {
@@ -111,12 +145,36 @@ impl Trajectories {
             reading.count_point(&point, sample.line)?;
             resampler.push(sample.vehicle, point, sample.line, &mut reading)
         };
-        in_time_order(&source, contents.is_in_order, &mut names, progress, take)?;
+        in_time_order(&*source, contents.is_in_order, &mut names, [&stage(0), &stage(1)], take)?;
         resampler.catch_up(f64::INFINITY, &mut reading, &mut |frame| watch(frame, &names))?;
         self.check_reversed_roads(&names)?;
         reading.finish(&names)?;
-        reading.provenance = Provenance::new(contents, mapping, &reading, network.is_some());
+        reading.provenance = Provenance::new(&contents, mapping, &reading, network.is_some());
         Ok(reading)
+    }
+
+    fn open<'a>(&'a self, mapping: &'a Mapping, report: Report) -> Result<Box<dyn Source + 'a>> {
+        let (path, network, start) = (&self.path, self.network(), first_bytes(&self.path)?);
+        let (is_trj, is_fcd) = (trj::is_trj(&start), is_xml(&start));
+        if !is_fcd && !self.options.routes.is_empty() {
+            return Err(Error::input("`--routes` is only for SUMO's floating-car data")
+                .remedy("leave it out; `--set length=…` gives every vehicle one length"));
+        }
+        if !is_trj && !is_fcd {
+            return Ok(Box::new(table::TableSource::open(path, mapping, network)?));
+        }
+        mapping.refuse_table_flags()?;
+        let lanes = match &self.roads {
+            Some(Roads::Sumo(lanes)) => Some(lanes),
+            _ => None,
+        };
+        Ok(Box::new(if is_trj {
+            SightingSource::new(trj::TrjFile::open(path, lanes)?, network, None, report)?
+        } else {
+            let origin = network.and_then(|network| network.spec.origin);
+            let file = fcd::FcdFile::open(path, &self.options.routes, origin)?;
+            SightingSource::new(file, network, lanes, report)?
+        }))
     }
 
     fn check_reversed_roads(&self, names: &Names) -> Result<()> {
@@ -128,18 +186,22 @@ impl Trajectories {
     }
 }
 
+/// Enough of a file's start, unpacked, to tell its format.
+fn first_bytes(path: &Path) -> Result<Vec<u8>> {
+    let mut start = Vec::new();
+    open_input(path)?.take(256).read_to_end(&mut start).map_err(|e| Error::unreadable(path, &e))?;
+    Ok(start)
+}
+
 /// Hands over every row, the earliest first: as it is read if the file is in order, or else sorted.
-///
-/// Either way there are two stages, each of which counts as half the work.
 fn in_time_order(
     source: &dyn Source,
     is_in_order: bool,
     names: &mut Names,
-    progress: &Progress,
+    stages: [Report; 2],
     mut take: impl FnMut(Sample, &Names) -> Result<()>,
 ) -> Result<()> {
-    let report = |stage: u64, (done, all): (u64, u64)| progress.report(stage * all + done, 2 * all);
-    let is_in_order = is_in_order || times_rise(&mut *source.rows()?, names, |at| report(0, at))?;
+    let is_in_order = is_in_order || times_rise(&mut *source.rows()?, names, stages[0])?;
     let (mut rows, mut sorter, mut count) = (source.rows()?, Sorter::new(sort::RUN_ROWS), 0);
     while let Some(sample) = rows.next(names)? {
         count += 1;
@@ -148,7 +210,7 @@ fn in_time_order(
             return Err(Error::input(cause).remedy("split the file by time"));
         }
         if count % REPORT_EVERY == 0 {
-            report(is_in_order.into(), rows.progress());
+            stages[usize::from(is_in_order)](rows.progress());
         }
         if is_in_order { take(sample, names)? } else { sorter.push(sample)? }
     }
@@ -156,14 +218,14 @@ fn in_time_order(
     sorter.drain(|sample| {
         taken += 1;
         if taken % REPORT_EVERY == 0 {
-            report(1, (taken, count));
+            stages[1]((taken, count));
         }
         take(sample, names)
     })
 }
 
 /// Whether no row is earlier than the one before it.
-fn times_rise(rows: &mut dyn Rows, names: &mut Names, report: impl Fn((u64, u64))) -> Result<bool> {
+fn times_rise(rows: &mut dyn Rows, names: &mut Names, report: Report) -> Result<bool> {
     let (mut latest, mut count) = (f64::NEG_INFINITY, 0);
     while let Some(time) = rows.next_time(names)? {
         if time < std::mem::replace(&mut latest, time) {

@@ -153,6 +153,33 @@ impl<'a> Mapping<'a> {
         }
         Ok(mapping)
     }
+
+    /// For a format that has its own columns and units, where these flags would do nothing.
+    pub fn refuse_table_flags(&self) -> Result<()> {
+        let options = self.options;
+        let flags = [
+            ("--column", !options.columns.is_empty()),
+            ("--feet", options.feet),
+            ("--unit", !options.units.is_empty()),
+            ("--frame-rate", options.frame_rate.is_some()),
+            ("--reference", options.reference != ReferencePoint::Front),
+            ("--reverse", !options.reversed_roads.is_empty()),
+            ("--lane", !options.lanes.is_empty()),
+            ("--heavy", !options.heavy_classes.is_empty()),
+            ("--only", !options.only.is_empty()),
+            ("--exclude", !options.exclude.is_empty()),
+            (
+                "setting or ignoring a road, lane or position",
+                [Field::Road, Field::Lane, Field::Position]
+                    .iter()
+                    .any(|&field| self.ignored[field]),
+            ),
+        ];
+        flags.into_iter().find(|(_, is_given)| *is_given).map_or(Ok(()), |(flag, _)| {
+            Err(Error::input(format!("{flag} is only for tables, and this file is not one"))
+                .remedy("leave it out"))
+        })
+    }
 }
 
 impl<'a> Settings<'a> {

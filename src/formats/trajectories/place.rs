@@ -3,15 +3,13 @@
 use super::field::Field;
 use super::options::Mapping;
 use super::reading::Reading;
-use super::sample::{Sample, Spot};
+use super::sample::{Contents, Sample, Spot};
+use super::trip::LONGEST_GAP;
 use crate::error::{Error, Result};
 use crate::network::plan::LANE_WIDTH;
 use crate::network::snap::{Snap, Snapper};
 use crate::network::{LaneSpan, Network, Road};
 
-/// Lengths for vehicles that have none, in m: the means of the default fleet.
-pub(super) const CAR_LENGTH: f32 = 4.5;
-pub(super) const HEAVY_LENGTH: f32 = 13.5;
 /// A vehicle of no class is heavy from this length, in m.
 pub(super) const HEAVY_FROM: f32 = 7.5;
 /// A point further than this from every lane is not on the network, in m.
@@ -56,14 +54,21 @@ struct Trace {
 pub(super) struct Placer<'a> {
     mapping: &'a Mapping<'a>,
     network: Option<&'a Network>,
+    usual_lengths: [f32; 2],
     snapper: Option<Snapper<'a>>,
     /// By vehicle.
     traces: Vec<Option<Trace>>,
 }
 
 impl<'a> Placer<'a> {
-    pub fn new(mapping: &'a Mapping, network: Option<&'a Network>) -> Self {
-        Self { mapping, network, snapper: None, traces: Vec::new() }
+    pub fn new(mapping: &'a Mapping, network: Option<&'a Network>, contents: &Contents) -> Self {
+        Self {
+            mapping,
+            network,
+            usual_lengths: contents.usual_lengths(),
+            snapper: None,
+            traces: Vec::new(),
+        }
     }
 
     /// `None` for a row that is off the network.
@@ -86,7 +91,7 @@ impl<'a> Placer<'a> {
             .map(|(field, flag)| kept(field, flag.map(f32::from)).map(|flag| flag > 0.0));
         let heavy =
             heavy.or(set.heavy).unwrap_or(length.is_some_and(|length| length >= HEAVY_FROM));
-        let length = length.unwrap_or(if heavy { HEAVY_LENGTH } else { CAR_LENGTH });
+        let length = length.unwrap_or(self.usual_lengths[usize::from(heavy)]);
         let wet = wet.or(set.wet).unwrap_or(false);
         reading.rows += 1;
         reading
@@ -149,8 +154,7 @@ impl<'a> Placer<'a> {
         if vehicle >= self.traces.len() {
             self.traces.resize(vehicle + 1, None);
         }
-        let last =
-            self.traces[vehicle].filter(|last| sample.time - last.time <= super::trip::LONGEST_GAP);
+        let last = self.traces[vehicle].filter(|last| sample.time - last.time <= LONGEST_GAP);
         let (from, travelled) = match last {
             Some(Trace { from, heading, .. }) if (x - from.0).hypot(y - from.1) < HEADING_BASE => {
                 (from, heading)

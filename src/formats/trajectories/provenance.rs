@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::field::Field;
 use super::options::Mapping;
-use super::place::{CAR_LENGTH, HEAVY_FROM, HEAVY_LENGTH};
+use super::place::HEAVY_FROM;
 use super::reading::Reading;
 use super::sample::Contents;
 use super::trip::WISH_SECONDS;
@@ -40,14 +40,14 @@ enum Filled {
 
 impl Provenance {
     pub(super) fn new(
-        contents: Contents,
+        contents: &Contents,
         mapping: &Mapping,
         reading: &Reading,
         has_network: bool,
     ) -> Self {
         let is_given = |field: &Field| !OPTIONAL.contains(field) || reading.given[*field] > 0;
-        let given = contents.fields.into_iter().filter(is_given).collect();
-        let mut record = Self { given, notes: contents.notes, ..Self::default() };
+        let given = contents.fields.iter().copied().filter(is_given).collect();
+        let mut record = Self { given, notes: contents.notes.clone(), ..Self::default() };
         let placing = [Field::Road, Field::Lane, Field::Position, Field::TargetLane];
         for field in placing.into_iter().chain(OPTIONAL) {
             let in_rows = match (OPTIONAL.contains(&field), record.given.contains(&field)) {
@@ -56,7 +56,7 @@ impl Provenance {
                 (true, true) => format!(" (in {} rows)", reading.rows - reading.given[field]),
                 (_, false) => String::new(),
             };
-            match record.filling(field, mapping, has_network) {
+            match record.filling(field, contents, mapping, has_network) {
                 Filled::Derived(how) => record.derived.insert(field, how + &in_rows),
                 Filled::Assumed(what) => record.assumed.insert(field, what + &in_rows),
             };
@@ -70,11 +70,18 @@ impl Provenance {
         record
     }
 
-    fn filling(&self, field: Field, mapping: &Mapping, has_network: bool) -> Filled {
+    fn filling(
+        &self,
+        field: Field,
+        contents: &Contents,
+        mapping: &Mapping,
+        has_network: bool,
+    ) -> Filled {
         use Filled::{Assumed, Derived};
         if let Some(value) = mapping.set.texts[field] {
             return Assumed(format!("{value}, as set"));
         }
+        let [car, heavy] = contents.usual_lengths();
         let has = |field| self.given.contains(&field);
         let smoothed = |of| Derived(format!("from {of}, smoothed over {} s", mapping.smoothing));
         match field {
@@ -89,9 +96,9 @@ impl Provenance {
             Field::Speed | Field::Acceleration => smoothed("positions"),
             Field::TargetLane => Derived(format!("the lane entered within {WISH_SECONDS} s")),
             Field::Length if has(Field::Class) || mapping.set.heavy == Some(true) => {
-                Assumed(format!("{CAR_LENGTH} m for a car, {HEAVY_LENGTH} m for a heavy vehicle"))
+                Assumed(format!("{car} m for a car, {heavy} m for a heavy vehicle"))
             }
-            Field::Length => Assumed(format!("{CAR_LENGTH} m")),
+            Field::Length => Assumed(format!("{car} m")),
             Field::Class if has(Field::Length) || mapping.set.length.is_some() => {
                 Derived(format!("heavy from a length of {HEAVY_FROM} m"))
             }

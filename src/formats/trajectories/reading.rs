@@ -146,6 +146,8 @@ impl Reading {
         let (measured, claimed) = (self.courses.iter())
             .fold((0.0, 0.0), |sum, course| (sum.0 + course.measured, sum.1 + course.claimed));
         self.faults.compare_speeds(measured, claimed);
+        self.faults.compare_counts(self.rows, self.trips, names.vehicles.iter().len() as u64);
+        self.faults.compare_roads(&self.roads);
         self.faults.name_vehicles(names);
         self.faults.refuse_if_pervasive(self.rows)?;
         self.refuse_wrong_way()?;
@@ -153,7 +155,10 @@ impl Reading {
             return Ok(());
         }
         let (cause, remedy) = if self.rows == 0 {
-            ("there are no rows to score", "check the file, and any `--only` or `--exclude`")
+            (
+                "there are no rows to score",
+                "check that it has rows, and that no filter excludes them",
+            )
         } else if self.trips == self.rows && self.rows > 1 {
             (
                 "no vehicle has two rows close enough in time to follow it",

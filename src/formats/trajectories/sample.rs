@@ -9,6 +9,9 @@ use crate::error::{Error, Result};
 use crate::network::Network;
 use crate::table::excerpt;
 
+/// The mean lengths of the default fleet's cars and heavy vehicles, in m.
+const FLEET_LENGTHS: [f32; 2] = [4.5, 13.5];
+
 /// One vehicle at one instant. What the row leaves out is `None`.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(super) struct Sample {
@@ -71,8 +74,17 @@ pub(super) struct Contents {
     pub fields: Vec<Field>,
     /// What its reader took for granted.
     pub notes: Vec<String>,
+    /// The length of a car that has none, in m, if the format has its own default.
+    pub car_length: Option<f32>,
     /// Whether its rows are known to be in order of time.
     pub is_in_order: bool,
+}
+
+impl Contents {
+    /// The lengths of a car and of a heavy vehicle that have none, in m.
+    pub fn usual_lengths(&self) -> [f32; 2] {
+        [self.car_length.unwrap_or(FLEET_LENGTHS[0]), FLEET_LENGTHS[1]]
+    }
 }
 
 /// The names that the numbers in a frame stand for.
@@ -111,8 +123,8 @@ impl Numbering {
 
     pub(super) fn number(&mut self, name: &str) -> Result<u32> {
         if self.names.get(self.last as usize).is_none_or(|last| **last != *name) {
-            self.last = match self.numbers.get(name) {
-                Some(&number) => number,
+            self.last = match self.find(name) {
+                Some(number) => number,
                 None => self.add(name)?,
             };
         }
@@ -136,6 +148,10 @@ impl Numbering {
         self.names.push(Arc::clone(&name));
         self.numbers.insert(name, number);
         Ok(number)
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<u32> {
+        self.numbers.get(name).copied()
     }
 
     pub fn name(&self, number: u32) -> &str {

@@ -376,7 +376,7 @@ impl Source for TableSource<'_> {
                 .then(|| ngsim::LANES_NOTE.to_owned())
                 .into_iter()
                 .collect(),
-            is_in_order: false,
+            ..Contents::default()
         }
     }
 }
