@@ -3,7 +3,7 @@
 use lanerisk::Scenario;
 
 use crate::figure::{Figure, change};
-use crate::lab::{Lab, Mean, entry, mean, readings, run, watch};
+use crate::lab::{Lab, Mean, Readings, entry, mean, readings, run, watch};
 use crate::plot;
 
 const STATIONS: &str = r#"stations: [(name: "before", at: 2500), (name: "after", at: 4000)]"#;
@@ -27,7 +27,7 @@ fn rising(lab: &Lab, roads: &str, flows: &str) -> Scenario {
 fn breakdown(lab: &Lab, name: &str, scenario: &Scenario) -> Vec<Figure> {
     let run = run(scenario);
     let (before, after) = (readings(&run, "before"), readings(&run, "after"));
-    let event = |(before, after): (&Vec<(f64, f64)>, &Vec<(f64, f64)>)| {
+    let event = |(before, after): (&Readings, &Readings)| {
         let minute =
             before.windows(5).position(|five| five.iter().all(|(_, speed)| *speed < CONGESTED))?;
         let flow = |minutes: &[(f64, f64)]| 30.0 * mean(minutes.iter().map(|(count, _)| *count));
@@ -41,7 +41,7 @@ fn breakdown(lab: &Lab, name: &str, scenario: &Scenario) -> Vec<Figure> {
     let average = |pick: fn(&(f64, f64, f64)) -> f64| mean(events.iter().map(pick));
     let (when, peak, discharge) = (average(|e| e.0), average(|e| e.1), average(|e| e.2));
     let spread = mean(events.iter().map(|event| (event.0 - when).powi(2))).sqrt();
-    let points = |seeds: &[Vec<(f64, f64)>], lanes: f64| -> Vec<(f64, f64)> {
+    let points = |seeds: &[Readings], lanes: f64| -> Vec<(f64, f64)> {
         let fives = seeds.iter().flat_map(|minutes| minutes.chunks(5));
         fives
             .map(|five| {

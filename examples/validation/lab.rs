@@ -72,8 +72,11 @@ pub fn watch<T: Default + Send>(
     (0..scenario.replications()).into_par_iter().map(replicate).collect()
 }
 
-/// One station's counts and speeds in km/h, by seed and then by period.
-pub fn readings(run: &Run, station: &str) -> Vec<Vec<(f64, f64)>> {
+/// One station's count and speed in km/h, by period.
+pub type Readings = Vec<(f64, f64)>;
+
+/// A station's readings in each seed.
+pub fn readings(run: &Run, station: &str) -> Vec<Readings> {
     let mut by_seed = vec![Vec::new(); run.scenario().replications() as usize];
     for reading in run.detectors().filter(|reading| reading.station == station) {
         by_seed[reading.replication as usize]

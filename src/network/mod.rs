@@ -24,7 +24,7 @@ use std::path::Path;
 use crate::document::{Checked, Document, Field};
 use crate::error::Result;
 pub use road::Road;
-pub(crate) use road::{Geometry, Junction, LaneSpan};
+pub(crate) use road::{Junction, LaneSpan};
 use routes::RouteGraph;
 use spec::{NetworkSpec, Span};
 pub(crate) use track::Fork;

@@ -21,11 +21,13 @@ pub(crate) struct Snap {
     pub distance: f64,
 }
 
+/// A piece of centre line, with its road and the index of its first point.
+type Piece = GeomWithData<Line<[f64; 2]>, (usize, usize)>;
+
 /// An index of a network's plan.
 pub(crate) struct Snapper<'a> {
     network: &'a Network,
-    /// Each piece of centre line, with its road and the index of its first point.
-    pieces: RTree<GeomWithData<Line<[f64; 2]>, (usize, usize)>>,
+    pieces: RTree<Piece>,
 }
 
 impl<'a> Snapper<'a> {

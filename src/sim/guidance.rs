@@ -18,8 +18,7 @@ pub(super) struct Guide {
     /// The lane changes needed by then, and their side.
     pub changes: u8,
     pub toward: i8,
-    /// Whether the lane ends there, rather than leads the wrong way.
-    pub is_dead_end: bool,
+
     /// Whether no other exit comes before the deadline.
     pub is_next_exit: bool,
     /// How far before the deadline a sign announces it, in m.
@@ -38,7 +37,7 @@ impl Guide {
         deadline: f32::INFINITY,
         changes: 0,
         toward: 0,
-        is_dead_end: false,
+
         is_next_exit: false,
         notice: 0.0,
         is_last_chance: false,
@@ -54,7 +53,6 @@ impl Guide {
             deadline: course.segments[segment].end,
             changes,
             toward,
-            is_dead_end,
             is_next_exit: !is_dead_end,
             is_last_chance: true,
             ..Self::FREE

@@ -22,7 +22,7 @@ impl Replication<'_> {
                 deadline: closure.from,
                 changes: closure.changes,
                 toward: closure.toward,
-                is_dead_end: true,
+
                 is_next_exit: false,
                 notice: 0.0,
                 ..guide

@@ -16,10 +16,10 @@ use super::import::notes::Notes;
 use super::xml::Xml;
 use crate::error::Result;
 use crate::scenario::spec::ScenarioSpec;
-pub(crate) use lane_map::{LaneMap, LanePlace};
+pub(crate) use lane_map::LaneMap;
 use net::Net;
 pub(super) use net_file::read_net;
-pub(crate) use vehicle_types::{VehicleType, VehicleTypes};
+pub(crate) use vehicle_types::VehicleTypes;
 
 /// Reads route files and additional files, either of which may hold anything that the other can.
 ///
