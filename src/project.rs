@@ -79,10 +79,12 @@ pub fn check(path: impl AsRef<Path>, settings: &[(String, String)]) -> Result<St
         _ => {
             let scenario = Scenario::load_with(path, settings.iter().cloned())?;
             Simulator::new(&scenario)?;
+            let left_out = scenario.start.warning(scenario.network());
             Ok(format!(
-                "a scenario of {} OD pairs on {}",
+                "a scenario of {} OD pairs on {}{}",
                 scenario.demand.pairs.len(),
-                describe(scenario.network())
+                describe(scenario.network()),
+                left_out.map(|warning| format!("; {warning}")).unwrap_or_default()
             ))
         }
     }

@@ -9,6 +9,7 @@ mod layers;
 mod od_table;
 mod record;
 pub(crate) mod spec;
+pub(crate) mod start;
 #[cfg(test)]
 mod tests;
 
@@ -28,6 +29,7 @@ use demand::Demand;
 use layers::{Layers, PATHS_ARE_RELATIVE};
 pub(crate) use record::Record;
 use spec::{ScenarioSpec, Surface};
+use start::Start;
 
 /// 31 days.
 pub(crate) const MAX_SECONDS: f64 = 31.0 * 86_400.0;
@@ -45,6 +47,7 @@ pub struct Scenario {
     pub(crate) model: Model,
     pub(crate) timing: Timing,
     pub(crate) demand: Demand,
+    pub(crate) start: Start,
     pub(crate) fleet: Fleet,
     pub(crate) behaviour: Behaviour,
     pub(crate) controls: Controls,
@@ -111,7 +114,7 @@ impl Scenario {
                 .get_or_insert_default()
                 .extend(od_table::read(path, &options, &network)?);
         }
-        if spec.demand.flows.is_none() {
+        if spec.demand.flows.is_none() && spec.starting_vehicles.is_none() {
             let remedy = "add `demand: (flows: [(from: \"...\", to: \"...\", flow: 1500)])`";
             return Err(place(root.at("demand").fault("the scenario has no demand", remedy)));
         }
@@ -132,6 +135,9 @@ impl Scenario {
         let seconds = -timing.warmup as f64..timing.duration as f64;
         let demand = spec.demand.check(&root.at("demand"), &network, seconds).map_err(place)?;
         let fleet = spec.fleet.check(&root.at("fleet")).map_err(place)?;
+        let listed = spec.starting_vehicles.as_deref().unwrap_or_default();
+        let start =
+            Start::check(root.at("starting_vehicles"), listed, &network, &fleet).map_err(place)?;
         for (value, parameter) in spec.drivers.settings().zip(PARAMETERS) {
             let (field, (low, high)) = (root.at("drivers").at(parameter.name), parameter.range);
             field.within(value.unwrap_or(low), low..=high, parameter.unit).map_err(place)?;
@@ -145,6 +151,7 @@ impl Scenario {
             model,
             timing,
             demand,
+            start,
             fleet,
             behaviour,
             controls,

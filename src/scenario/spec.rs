@@ -6,6 +6,7 @@ use super::changes::Change;
 use super::demand::DemandSpec;
 use super::factors::FactorSet;
 use super::fleet::FleetSpec;
+use super::start::StartingVehicle;
 use crate::document::is_default;
 use crate::driver::DriversSpec;
 
@@ -51,6 +52,9 @@ pub(crate) struct ScenarioSpec {
     pub fleet: FleetSpec,
     #[serde(skip_serializing_if = "is_default")]
     pub drivers: DriversSpec,
+    /// On the road at the start of the warm-up.
+    #[serde(skip_serializing_if = "is_default")]
+    pub starting_vehicles: Option<Vec<StartingVehicle>>,
     /// These add to those of the base.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub changes: Vec<Change>,
@@ -78,6 +82,7 @@ impl ScenarioSpec {
     pub fn overlay(&mut self, top: Self) {
         overlay!(self, top; name, network, model, warmup, duration, step, detector_period);
         overlay!(self, top; replications, seed, surface, hours_a_year, crash_factors);
+        overlay!(self, top; starting_vehicles);
         self.demand.overlay(top.demand);
         self.fleet.overlay(top.fleet);
         self.drivers.overlay(top.drivers);

@@ -55,10 +55,10 @@ impl<'a> Entrance<'a> {
 
 /// A way of entering one lane.
 #[derive(Debug, Clone, Copy)]
-struct Placement {
-    segment: usize,
-    x: f32,
-    speed: f32,
+pub(super) struct Placement {
+    pub segment: usize,
+    pub x: f32,
+    pub speed: f32,
 }
 
 impl Replication<'_> {
@@ -98,7 +98,7 @@ impl Replication<'_> {
         }
     }
 
-    fn count_arrival(&mut self, arrived: f64, waited_until: f64) {
+    pub(super) fn count_arrival(&mut self, arrived: f64, waited_until: f64) {
         self.tally.vehicles.demanded += 1;
         self.tally.scored.trips += u64::from(arrived >= 0.0);
         // Up to a second passes before any vehicle is looked at, and it is placed further in for that.
@@ -190,7 +190,7 @@ impl Replication<'_> {
         (x >= lane.start && is_safe).then_some(Placement { segment, x, speed })
     }
 
-    fn place(
+    pub(super) fn place(
         &mut self,
         driver: Driver,
         destination: u32,

@@ -18,6 +18,7 @@ mod guidance;
 mod prospect;
 mod settle;
 mod signals;
+mod start;
 mod survey;
 mod tally;
 mod traffic;
@@ -75,6 +76,7 @@ impl Simulator {
         let course = Course::new(network, controls);
         let mut destinations: Vec<_> =
             scenario.demand.pairs.iter().map(|pair| pair.destination).collect();
+        destinations.extend(scenario.start.vehicles.iter().filter_map(|one| one.destination));
         destinations.sort_unstable();
         destinations.dedup();
         if destinations.len() * course.segments.len() > MAX_GUIDES {
@@ -127,8 +129,9 @@ impl Simulator {
         replication: u32,
         observer: &mut dyn FnMut(&Frame) -> Result<()>,
     ) -> Result<Measured> {
-        let mut run =
-            Replication::new(self, Key::new(self.scenario.seed()).with(replication.into()));
+        let key = Key::new(self.scenario.seed()).with(replication.into());
+        let mut run = Replication::new(self, key);
+        run.start(self, key);
         while run.time < self.scenario.timing.duration {
             run.second(observer)?;
         }

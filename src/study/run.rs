@@ -196,6 +196,7 @@ impl Run {
         ];
         let traffic =
             checks.into_iter().filter_map(|(applies, warning)| applies.then_some(warning));
-        traffic.chain(self.scenario.factor_warning()).collect()
+        let start = self.scenario.start.warning(self.scenario.network());
+        traffic.chain(start).chain(self.scenario.factor_warning()).collect()
     }
 }

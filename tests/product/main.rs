@@ -11,4 +11,5 @@ mod report;
 mod run;
 mod score;
 mod shards;
+mod starting_vehicles;
 mod support;
