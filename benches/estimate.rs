@@ -3,12 +3,15 @@
 //!
 //! `cargo bench --bench estimate`
 
+mod clock;
+
 use std::error::Error;
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::Path;
 use std::time::Instant;
 
+use clock::cpu_seconds;
 use lanerisk::{EstimateOptions, Model};
 use rand::distr::weighted::WeightedIndex;
 use rand::{RngExt, SeedableRng};
@@ -98,13 +101,6 @@ fn write_dataset(folder: &Path) -> Result<()> {
     table.flush()?;
     fs::write(folder.join("dataset.json"), r#"{"synthetic": true}"#)?;
     Ok(fs::write(folder.join("events.csv"), list)?)
-}
-
-/// The CPU time of this process in s, where the system tells it as Linux does.
-fn cpu_seconds() -> Option<f64> {
-    let stat = fs::read_to_string("/proc/self/stat").ok()?;
-    let ticks = stat.rsplit(')').next()?.split_whitespace().skip(11).take(2);
-    ticks.map(|ticks| Some(ticks.parse::<f64>().ok()? / 100.0)).sum()
 }
 
 fn main() -> Result<()> {

@@ -9,5 +9,5 @@ cargo run --release --quiet -- compare scenarios/a44-peak.ron scenarios/a44-weav
 [ "$(id -u)" -ne 0 ] || set -- --no-sandbox
 chromium --headless --disable-gpu --disable-quic --no-first-run --disable-sync \
     --disable-background-networking --disable-component-update --user-data-dir="$scratch/profile" \
-    --hide-scrollbars --window-size=980,1500 --screenshot=docs/images/report.png "$@" \
+    --hide-scrollbars --window-size=980,1425 --screenshot=docs/images/report.png "$@" \
     "$scratch/results/report.html"

@@ -6,6 +6,7 @@ mod controls;
 mod docs;
 mod estimate;
 mod import;
+mod import;
 mod properties;
 mod report;
 mod run;
