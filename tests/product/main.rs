@@ -6,7 +6,6 @@ mod controls;
 mod docs;
 mod estimate;
 mod import;
-mod import;
 mod properties;
 mod report;
 mod run;
