@@ -35,6 +35,7 @@
 //! # Ok::<(), lanerisk::Error>(())
 //! ```
 
+mod calibrate;
 mod document;
 mod driver;
 mod error;
@@ -50,12 +51,19 @@ mod sim;
 mod study;
 mod table;
 
+pub use calibrate::crashes::{CrashCalibration, CrashRecords, KindFit};
+pub use calibrate::detectors::{Agreement, DetectorCalibration, DetectorOptions, StationFit};
+pub use calibrate::fit::{Fit, Geh};
+pub use calibrate::samples::DetectorData;
+pub use calibrate::screen::{Finding, Reason, ScreenOptions, Screening};
 pub use driver::{PARAMETERS, Parameter};
 pub use error::{Error, Result};
 pub use estimate::{
     Estimate, EstimateOptions, EstimateStatus, Estimates, LeftOut, Performance, ProbabilityRatio,
     RocPoint, ValidateOptions, Validation, ValidationCheck, estimate, validate,
 };
+pub use formats::crashes::CrashFormat;
+pub use formats::detectors::DetectorFormat;
 pub use formats::trajectories::{ReferencePoint, Trajectories, TrajectoryOptions};
 pub use formats::{Import, ImportOptions};
 pub use network::{Network, Road};
@@ -65,6 +73,7 @@ pub use project::{check, init};
 pub use report::{Merged, compare_shard_to, compare_to, merge_to, run_shard_to};
 pub use report::{Outputs, run_to};
 pub use report::{Scored, score, score_to};
+pub use report::{calibrate_crashes, calibrate_detectors};
 pub use safety::Factor;
 pub use safety::{Cell, Conflict, Frame, HotSpot, Model, Risk, State};
 pub use scenario::Scenario;

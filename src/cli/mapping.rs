@@ -50,7 +50,7 @@ pub struct MappingFlags {
     routes: Vec<PathBuf>,
 }
 
-fn pair(text: &str) -> Result<(String, String), &'static str> {
+pub fn pair(text: &str) -> Result<(String, String), &'static str> {
     super::flags::key_and_value(text).map_err(|_| "write two parts with `=` between them")
 }
 

@@ -1,5 +1,6 @@
 //! Arguments, progress and messages, with a file for each command.
 
+mod calibrate;
 mod check;
 mod compare;
 mod console;
@@ -45,6 +46,8 @@ enum Command {
     Merge(merge::Args),
     Estimate(estimate::Args),
     Validate(validate::Args),
+    Screen(Box<calibrate::screen::Args>),
+    Calibrate(Box<calibrate::Args>),
     Check(check::Args),
     Init(init::Args),
     Import(import::Args),
@@ -75,6 +78,8 @@ fn execute(cli: Cli, console: &Console) -> Result<()> {
         Command::Score(args) => args.execute(console),
         Command::Estimate(args) => args.execute(console),
         Command::Validate(args) => args.execute(console),
+        Command::Screen(args) => args.execute(console),
+        Command::Calibrate(args) => args.execute(console),
         Command::Check(args) => args.execute(console),
         Command::Init(args) => args.execute(console),
         Command::Import(args) => args.execute(console),

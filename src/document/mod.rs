@@ -96,6 +96,17 @@ impl Document {
         span.map(|span| self.text.replace_range(span, value)).is_ok()
     }
 
+    /// Adds a top-level field after the last, taking the file's last bracket as its end.
+    pub fn add(&mut self, name: &str, value: &str) {
+        let end = self.text[..self.text.rfind(')').unwrap_or(0)].trim_end().len();
+        let comma = if self.text[..end].ends_with([',', '(']) { "" } else { "," };
+        self.text.insert_str(end, &format!("{comma}\n    {name}: {value},"));
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     /// Places a fault at its field or, for a default value, at the nearest enclosing one.
     pub fn error(&self, fault: Fault) -> Error {
         let (Ok(span) | Err(span)) = locate::find(&self.text, fault.field.keys());

@@ -1,9 +1,13 @@
 //! Other people's files, in and out.
 
+pub(crate) mod crashes;
+pub(crate) mod detectors;
 pub(crate) mod export;
 mod import;
 mod importer;
 mod osm;
+mod records;
+pub(crate) mod resolved;
 mod ssam;
 pub(crate) mod sumo;
 pub(crate) mod trajectories;

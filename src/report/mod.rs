@@ -1,5 +1,6 @@
 //! Results as files and as words. Nothing here works out a figure that a library user would miss.
 
+mod calibration;
 mod comparison;
 mod estimation;
 mod geojson;
@@ -13,6 +14,7 @@ pub(crate) mod tables;
 pub(crate) mod text;
 mod validation;
 
+pub use calibration::{calibrate_crashes, calibrate_detectors};
 pub use merge::{Merged, compare_shard_to, merge_to, run_shard_to};
 pub use outputs::{Outputs, compare_to, run_to};
 pub use score::{Scored, score, score_to};

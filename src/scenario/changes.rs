@@ -151,6 +151,12 @@ fn last_to_break(changes: &[Change], base: &NetworkSpec) -> usize {
 }
 
 impl Change {
+    /// Whether it acts on traffic, and leaves the road as it is.
+    pub fn is_control(&self) -> bool {
+        use Change::{AddLane, RemoveLane, SetCurve, SetGrade, SetLimit};
+        !matches!(self, AddLane(_) | RemoveLane(_) | SetLimit(_) | SetCurve(_) | SetGrade(_))
+    }
+
     fn edit(&self, field: &Field, network: &mut NetworkSpec) -> Checked {
         match self {
             Self::AddLane(change) => {

@@ -12,7 +12,7 @@ use crate::error::suggest;
 use crate::safety::factors::{HOURS_A_YEAR, LocalFactors};
 use crate::safety::{Factor, Model};
 
-const FACTORS: RangeInclusive<f64> = 0.0..=1e30;
+pub(crate) const FACTORS: RangeInclusive<f64> = 0.0..=1e30;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

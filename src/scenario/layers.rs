@@ -1,5 +1,7 @@
 //! The files and `--set` flags that make up one scenario, from its deepest base upwards.
 
+use std::path::PathBuf;
+
 use super::spec::ScenarioSpec;
 use crate::document::{Document, Fault, Field};
 use crate::error::{Error, Result};
@@ -91,6 +93,17 @@ impl Layers {
         *layer = bare.or_else(|error| quoted.map_err(|_| error))?;
         layer.spec.name = name;
         Ok(())
+    }
+
+    /// One layer that says `spec`, which came from no file.
+    pub fn flattened(spec: ScenarioSpec) -> Self {
+        Self(vec![Layer { source: Document::flag("the calibrated scenario", String::new()), spec }])
+    }
+
+    /// The scenario files, from the top downwards.
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        let sources = self.0.iter().rev().map(|layer| &layer.source);
+        sources.filter(|source| !source.is_flag()).map(|source| source.path().to_owned())
     }
 
     /// All layers over the defaults.

@@ -8,6 +8,7 @@ pub(crate) mod fleet;
 mod layers;
 mod od_table;
 mod record;
+mod resolved;
 pub(crate) mod spec;
 pub(crate) mod start;
 #[cfg(test)]
@@ -21,8 +22,8 @@ use crate::document::{Checked, Document, Field};
 use crate::driver::{Behaviour, Fleet, PARAMETERS};
 use crate::error::{Error, Result};
 use crate::network::Network;
-use crate::safety::Model;
 use crate::safety::factors::LocalFactors;
+use crate::safety::{Extent, Model};
 pub(crate) use changes::Stretch;
 use controls::Controls;
 use demand::Demand;
@@ -187,6 +188,13 @@ impl Scenario {
     /// Whether the scenario says that its demand is made up.
     pub fn is_synthetic(&self) -> bool {
         self.spec.demand.synthetic == Some(true)
+    }
+
+    /// The roads and the time that a run scores.
+    pub(crate) fn extent(&self) -> Extent {
+        let roads = self.network.roads().iter();
+        let roads = roads.map(|road| (road.name().to_owned(), Some(road.length())));
+        Extent { roads: roads.collect(), seconds: 0..self.timing.duration }
     }
 
     pub(crate) fn is_wet(&self) -> bool {

@@ -7,7 +7,7 @@ use super::replicate::{Recorder, Replicated, Replicator};
 use super::{Progress, in_order};
 use crate::error::Result;
 use crate::numeric::vector::VectorLevel;
-use crate::safety::{Extent, Risk};
+use crate::safety::Risk;
 use crate::scenario::Scenario;
 use crate::sim::{Measured, Tally};
 
@@ -95,15 +95,10 @@ pub(crate) fn replicate_each(
 impl Run {
     /// With no replications yet.
     pub(crate) fn new(scenario: &Scenario) -> Self {
-        let roads = scenario
-            .network()
-            .roads()
-            .iter()
-            .map(|road| (road.name().to_owned(), Some(road.length())));
-        let extent = Extent { roads: roads.collect(), seconds: 0..scenario.timing.duration };
         Self {
             scenario: scenario.clone(),
-            risk: Risk::new(scenario.model(), extent).with_factors(scenario.factors.clone()),
+            risk: Risk::new(scenario.model(), scenario.extent())
+                .with_factors(scenario.factors.clone()),
             replications: Vec::new(),
         }
     }

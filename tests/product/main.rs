@@ -1,6 +1,7 @@
 //! The product as its users meet it: the command and the public library.
 
 mod calibrate_crashes;
+mod calibrate_detectors;
 mod compare;
 mod controls;
 mod docs;
@@ -10,6 +11,7 @@ mod properties;
 mod report;
 mod run;
 mod score;
+mod screen;
 mod shards;
 mod starting_vehicles;
 mod support;

@@ -73,3 +73,8 @@ impl Row {
         self.text(column).parse().unwrap_or_else(|_| panic!("{column} in {:?}", self.0))
     }
 }
+
+/// A file of the real data that ignored tests use.
+pub fn data(path: &str) -> String {
+    format!("{}/{path}", std::env::var("LANERISK_DATA").expect("set LANERISK_DATA"))
+}

@@ -80,6 +80,10 @@ impl Layout {
         let cuts_evenly = fits_rows && width > 1;
         // Spaces also occur inside names and dates, so they are the last resort.
         let by_mark = !matches!(self.source, Source::Text(Delimiter::Spaces, _));
+        // Words cut out of names, as `Time` from `Local Time (UTC),Count`, are not the names.
+        let has_mark = |header: &Record| header.texts().any(|name| name.contains([',', ';', '|']));
+        let matches =
+            if !by_mark && self.sample.get(index).is_some_and(has_mark) { 0 } else { matches };
         let even_records = self.sample.iter().filter(|record| record.width() == width).count();
         (fits_rows && matches > 0, matches, cuts_evenly, by_mark, width > 1, even_records)
     }

@@ -1,0 +1,42 @@
+//! Queues that come from beyond the network, as speeds held past a road's last station.
+
+use super::observed::Observed;
+use crate::scenario::Scenario;
+use crate::scenario::controls::{HELD_KMH, HeldSpeed, HoldSpeed};
+
+/// A hold starts this far past its station, in m, unless that leaves it less road than this.
+const CLEARANCE: f64 = 20.0;
+
+/// For each road that leaves the network, the hold that its last station calls for, with that station.
+///
+/// The held speed is the observed one, in each period when the station saw a queue. No hold is set
+/// where a lane ends or a ramp joins further on, since the queue may then be the road's own.
+pub(super) fn holds(scenario: &Scenario, observed: &Observed) -> Vec<(usize, HoldSpeed)> {
+    let network = scenario.network();
+    let hold = |index: usize| {
+        let road = &network.roads()[index];
+        let stations = network.stations.iter().enumerate();
+        let own = stations.filter(|(station, place)| place.road == index && observed.has(*station));
+        let (station, last) = own.max_by(|a, b| a.1.at.total_cmp(&b.1.at))?;
+        let merges =
+            road.junctions.iter().any(|junction| junction.is_entry && junction.at > last.at);
+        let narrows = (1..=road.lanes(last.at).last()?)
+            .any(|lane| !road.lanes(road.length()).contains(&lane));
+        if !road.is_destination() || merges || narrows {
+            return None;
+        }
+        let from = (last.at + CLEARANCE).min(road.length() - CLEARANCE).max(0.0).floor();
+        let held = |period: usize| {
+            let start = period as i64 * observed.period;
+            Some(HeldSpeed {
+                start: if period == 0 { -scenario.timing.warmup } else { start } as f64,
+                end: (start + observed.period) as f64,
+                speed: observed.queue(station, period)?.round().max(*HELD_KMH.start()),
+            })
+        };
+        let schedule: Vec<_> = (0..observed.periods).filter_map(held).collect();
+        let hold = HoldSpeed { road: road.name().to_owned(), from: Some(from), to: None, schedule };
+        (!hold.schedule.is_empty()).then_some((station, hold))
+    };
+    (0..network.roads().len()).filter_map(hold).collect()
+}

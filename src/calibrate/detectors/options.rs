@@ -1,0 +1,104 @@
+//! What a user can choose about a calibration to detectors.
+
+use serde::Serialize;
+
+use crate::driver::PARAMETERS;
+use crate::error::{Error, Result, suggest};
+
+const MAX_SIMULATIONS: u32 = 1_000_000;
+const USUAL_SLICE: i64 = 900;
+
+/// The parameters that decide free speed, capacity, discharge from a queue, lane use and merging.
+const SENSITIVE: [&str; 11] = [
+    "speed_factor",
+    "speed_factor_sd",
+    "free_sensitivity",
+    "reaction_time",
+    "dec_scale",
+    "time_gap",
+    "time_gap_queue",
+    "spacing_braking",
+    "keep_side_car",
+    "look_ahead",
+    "gap_margin",
+];
+
+/// How to calibrate to detectors.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct DetectorOptions {
+    /// The date of the readings to use, as in `2024-03-01`. It is needed if they span over a day.
+    pub day: Option<String>,
+    /// When they start, as in `06:30` or in whole seconds. By default, at the first reading.
+    pub from: Option<String>,
+    /// When they end. By default, after the last reading.
+    pub to: Option<String>,
+    /// The seconds for which an OD flow stays the same: by default 900, or a period if longer.
+    pub slice: Option<u32>,
+    /// The behaviour parameters to fit, by name.
+    pub parameters: Vec<String>,
+    /// The most simulations that the search may run.
+    pub simulations: u32,
+    /// Perturbations averaged in each iteration. Up to four simulations for each run at once.
+    pub gradients: u32,
+    /// Whether a queue at a road's last station holds the speed beyond that station.
+    pub hold: bool,
+    /// Whether the search starts from flows that explain the counts, and from behaviour
+    /// that gives the free speeds and the queues. If not, it starts from the scenario as it is.
+    pub head_start: bool,
+    /// Whether each flow answers only for the measurements that it can affect. If not, the
+    /// search is plain SPSA.
+    pub weighted: bool,
+}
+
+impl Default for DetectorOptions {
+    fn default() -> Self {
+        Self {
+            day: None,
+            from: None,
+            to: None,
+            slice: None,
+            parameters: SENSITIVE.map(String::from).to_vec(),
+            simulations: 400,
+            gradients: 1,
+            hold: true,
+            head_start: true,
+            weighted: true,
+        }
+    }
+}
+
+impl DetectorOptions {
+    /// For readings of `period` seconds.
+    pub(super) fn check(&self, period: i64) -> Result<()> {
+        let within = |flag: &str, value: i64, least: i64, most: u32| {
+            (least..=most.into()).contains(&value).then_some(()).ok_or_else(|| {
+                Error::input(format!("`--{flag}` cannot be {value}"))
+                    .remedy(format!("give a number from {least} to {most}"))
+            })
+        };
+        within("simulations", self.simulations.into(), 0, MAX_SIMULATIONS)?;
+        within("gradients", self.gradients.into(), 1, 256)?;
+        within("slice", self.slice(period), period, 86_400)?;
+        self.parameter_indices().map(drop)
+    }
+
+    pub(super) fn slice(&self, period: i64) -> i64 {
+        self.slice.map_or(USUAL_SLICE.max(period), i64::from)
+    }
+
+    /// Where the chosen parameters stand in [`PARAMETERS`], in its order.
+    pub(super) fn parameter_indices(&self) -> Result<Vec<usize>> {
+        let names = || PARAMETERS.iter().map(|parameter| parameter.name);
+        let index = |name: &String| {
+            names().position(|known| known == name).ok_or_else(|| {
+                Error::input(format!("there is no behaviour parameter `{name}`"))
+                    .remedy(suggest(name, names()))
+            })
+        };
+        let mut indices = self.parameters.iter().map(index).collect::<Result<Vec<_>>>()?;
+        indices.sort_unstable();
+        indices.dedup();
+        Ok(indices)
+    }
+}

@@ -1,0 +1,198 @@
+//! Tables of crashes: a row for each, or totals by type.
+
+mod kinds;
+mod places;
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::Path;
+
+use super::records::{Filter, Given, Times, time_zone, undecided};
+use crate::calibrate::clock::{Clock, DAY, day_of, parse_day};
+use crate::calibrate::crashes::{Crash, CrashRecords};
+use crate::error::{Error, Result};
+use crate::safety::factors::HOURS_A_YEAR;
+use crate::scenario::Scenario;
+use crate::table::{Column, Row, Table, TableOptions};
+use kinds::Kinds;
+use places::Places;
+
+const TYPE: &[&str] = &["type", "crash_type", "accident_type", "collision_type", "outcome", "kind"];
+const COUNT: &[&str] = &["count", "crashes", "total"];
+
+/// How to read a table of crashes.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct CrashFormat {
+    /// Fields, each with the column that holds it: `type`, `time`, `date`, `count`, `road`,
+    /// `chainage`, `lat`, `lon`, `x`, `y` or `bearing`. An empty name says that there is none.
+    pub columns: Vec<(String, String)>,
+    /// The unit of `chainage`: `m`, `km` or `mi`.
+    pub units: Vec<(String, String)>,
+    /// Columns, each with a value. A row is read only if it has one of each column's values.
+    pub only: Vec<(String, String)>,
+    /// Type labels, each with an outcome of the model or `other`. `*` stands for any text, case and
+    /// accents do not matter, and the first that matches decides.
+    pub types: Vec<(String, String)>,
+    /// A table with the columns `label` and `type`, to follow `types`.
+    pub type_table: Option<std::path::PathBuf>,
+    /// Road labels, as patterns like those of `types`, each with a road of the network: `NAME`, or
+    /// `NAME@START:END` with the chainages that the records give to its start and its end.
+    pub roads: Vec<(String, String)>,
+    /// How far from a lane a crash's coordinates may lie, in m: by default 30.
+    pub snap_distance: Option<f64>,
+    /// The first day that the records cover, as in `2019-01-01`. Earlier ones are left out.
+    pub from: Option<String>,
+    /// The last day, likewise.
+    pub to: Option<String>,
+    /// The years that the records cover, where `from` and `to` do not say.
+    pub years: Option<f64>,
+    /// The zone that Unix times are shown in.
+    pub time_zone: Option<String>,
+    /// What settles an ambiguous table.
+    pub table: TableOptions,
+}
+
+struct Reader<'a> {
+    kind: Column,
+    count: Option<Column>,
+    times: Option<Times>,
+    kinds: Kinds,
+    places: Places<'a>,
+    /// The days asked for.
+    asked: Range<i64>,
+    /// The first and the last day of any row, which shows what the file covers.
+    seen: Option<(i64, i64)>,
+    crashes: Vec<Crash>,
+    left_out: BTreeMap<&'static str, u64>,
+}
+
+impl CrashRecords {
+    /// Reads the crashes that lie on a scenario's network and are of its model's kinds.
+    pub fn read(path: impl AsRef<Path>, format: &CrashFormat, scenario: &Scenario) -> Result<Self> {
+        let path = path.as_ref();
+        read(path, format, scenario).map_err(|error| error.in_file(path))
+    }
+}
+
+fn read(path: &Path, format: &CrashFormat, scenario: &Scenario) -> Result<CrashRecords> {
+    let fields = [&["type", "count"][..], &Times::FIELDS, &places::FIELDS].concat();
+    let given = Given::check("--column", &format.columns, &fields)?;
+    let named = format.columns.iter().map(|(_, name)| name.as_str());
+    let expected: Vec<_> = named.chain(TYPE.iter().copied()).chain(fields).collect();
+    let mut table = Table::open(path, &format.table, &expected)?;
+    let filter = Filter::new(&table, &format.only)?;
+    let [from, to] =
+        [&format.from, &format.to].map(|day| day.as_deref().map(parse_day).transpose());
+    let mut reader = Reader {
+        kind: given
+            .column_in(&table, "type", TYPE)?
+            .ok_or_else(|| undecided(&table, "type", &[]))?,
+        count: given.column_in(&table, "count", COUNT)?,
+        times: Times::find(&table, given, format.time_zone.as_deref().map(time_zone).transpose()?)?,
+        kinds: Kinds::new(format, scenario.model())?,
+        places: Places::new(&table, given, format, scenario.network())?,
+        asked: from?.unwrap_or(i64::MIN)..to?.map_or(i64::MAX, |last| last + 1),
+        seen: None,
+        crashes: Vec::new(),
+        left_out: BTreeMap::new(),
+    };
+    while let Some(row) = table.next_row()? {
+        reader.add(&row, filter.allows(&row))?;
+    }
+    let source = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    reader.finish(format, scenario, source)
+}
+
+impl Reader<'_> {
+    fn add(&mut self, row: &Row, is_chosen: bool) -> Result<()> {
+        let time = self.times.as_ref().map(|times| times.read(row)).transpose()?;
+        let time = time.filter(|(clock, _)| *clock == Clock::Dated).map(|(_, time)| time);
+        if let Some(day) = time.map(day_of) {
+            self.seen =
+                Some(self.seen.map_or((day, day), |(first, last)| (first.min(day), last.max(day))));
+        }
+        let count = self.count.map_or(Ok(1), |column| {
+            let refusal =
+                |_| row.error(column, "a count cannot be negative or huge").remedy("correct it");
+            u32::try_from(row.integer(column)?).map(u64::from).map_err(refusal)
+        })?;
+        let why = match () {
+            _ if !is_chosen => "not chosen by `--only`",
+            _ if time.is_some_and(|time| !self.asked.contains(&day_of(time))) => {
+                "outside the days asked for"
+            }
+            _ => match self.places.find(row)? {
+                Err(why) => why,
+                Ok(place) => match self.kinds.find(row.text(self.kind), row.line(), count) {
+                    None => "of other types",
+                    Some(outcome) => {
+                        self.crashes.push(Crash { outcome, count, time, place });
+                        return Ok(());
+                    }
+                },
+            },
+        };
+        *self.left_out.entry(why).or_default() += count;
+        Ok(())
+    }
+
+    fn finish(
+        self,
+        format: &CrashFormat,
+        scenario: &Scenario,
+        source: String,
+    ) -> Result<CrashRecords> {
+        self.kinds.check()?;
+        let used: u64 = self.crashes.iter().map(|crash| crash.count).sum();
+        let left_out = self.left_out.iter().map(|(why, count)| format!("; {count} are {why}"));
+        let tally = format!("{used} crashes are used{}", left_out.collect::<String>());
+        if used == 0 {
+            return Err(Error::input(tally).remedy("check the types, roads, chainages and days"));
+        }
+        let (years, doubt) = self.years(format)?;
+        let mut records =
+            CrashRecords::new(scenario.model().outcomes(), self.crashes, years, source)?;
+        records.notes = vec![self.places.note(), format!("{tally}.")];
+        let unplaced = self.left_out.get(places::NO_PLACE);
+        let unplaced = unplaced.map(|count| {
+            format!("{count} crashes have no place and are left out, so the factors may be too low")
+        });
+        records.warnings = doubt.into_iter().chain(unplaced).collect();
+        Ok(records)
+    }
+
+    /// The years that the records cover, with a warning if that is a guess.
+    fn years(&self, format: &CrashFormat) -> Result<(f64, Option<String>)> {
+        let is_stated = format.from.is_some() && format.to.is_some();
+        let days = match (format.years, self.seen) {
+            (Some(_), _) if is_stated => {
+                return Err(Error::input("the time is given twice")
+                    .remedy("give `--years`, or `--from` and `--to`"));
+            }
+            (Some(years), _) => return Ok((years, None)),
+            (None, _) if is_stated => self.asked.clone(),
+            (None, Some((first, last))) if last > first => {
+                let start = if format.from.is_some() { self.asked.start } else { first };
+                start..if format.to.is_some() { self.asked.end } else { last + 1 }
+            }
+            (None, _) => {
+                return Err(Error::input("nothing says how long a time the records cover")
+                    .remedy("give `--years`, or `--from` and `--to`"));
+            }
+        };
+        let years = ((days.end - days.start) * DAY) as f64 / 3600.0 / HOURS_A_YEAR;
+        let (first, last) = (Clock::Dated.day(days.start), Clock::Dated.day(days.end - 1));
+        let doubt = match self.seen {
+            _ if !is_stated => Some(format!(
+                "the records are taken to cover {first} to {last}; if they cover more, give `--from` and `--to`, or `--years`"
+            )),
+            // Over a year with no crash at all is more likely a file that starts later, or ends sooner.
+            Some(seen) if (seen.0 - days.start).max(days.end - seen.1) > 366 => Some(format!(
+                "over a year of {first} to {last} has no record; check `--from` and `--to`"
+            )),
+            _ => None,
+        };
+        Ok((years, doubt))
+    }
+}

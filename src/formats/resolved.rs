@@ -1,0 +1,85 @@
+//! A scenario as files that need nothing outside their folder.
+
+use std::path::{Path, PathBuf};
+
+use super::import::files::{NETWORK_DEPTH, text};
+use crate::document::{Document, Field, to_ron};
+use crate::error::{Error, Result};
+use crate::scenario::Scenario;
+use crate::table::Staging;
+
+pub(crate) const FILES: [&str; 3] = ["scenario.ron", "network.ron", "model.ron"];
+/// Deep enough to put each flow, factor and held speed on a line of its own.
+const DEPTH: usize = 4;
+
+/// Stages `scenario.ron` under a `comment`, with its network, and its model unless that is built in.
+pub(crate) fn stage(
+    staging: &mut Staging,
+    folder: &Path,
+    scenario: &Scenario,
+    comment: &str,
+) -> Result<()> {
+    let [own, network, model] = FILES;
+    let spec = scenario.standing_alone(network, model);
+    let comment: String = comment.chars().filter(|&c| c == '\n' || !c.is_control()).collect();
+    staging.write(folder.join(own), compact(&text(&comment, "Scenario", &spec, DEPTH)?))?;
+    staging.write(
+        folder.join(network),
+        text("", "Network", &scenario.network().spec, NETWORK_DEPTH)?,
+    )?;
+    if !scenario.has_built_in_model() {
+        staging.write(folder.join(model), text("", "Model", &scenario.model().spec, DEPTH)?)?;
+    }
+    Ok(())
+}
+
+/// Puts each flow on one line, and a profile's factors too.
+fn compact(text: &str) -> String {
+    let (mut lines, mut joined) = (text.lines().peekable(), String::new());
+    while let Some(line) = lines.next() {
+        joined += line;
+        if line.trim() == "(" && lines.peek().is_some_and(|next| next.trim().starts_with("from:")) {
+            let fields: Vec<_> =
+                lines.by_ref().map(str::trim).take_while(|field| *field != "),").collect();
+            joined += &format!("{}),", fields.join(" ").trim_end_matches(','));
+        } else if line.trim() == "factors: [" {
+            let numbers: Vec<_> =
+                lines.by_ref().map(str::trim).take_while(|item| *item != "],").collect();
+            joined += &format!("{}],", numbers.join(" ").trim_end_matches(','));
+        }
+        joined.push('\n');
+    }
+    joined
+}
+
+/// Refuses to write any of `names` in `folder` over one of the files that were read.
+pub(crate) fn spare(inputs: &[PathBuf], folder: &Path, names: &[&str]) -> Result<()> {
+    let real = |path: &Path| path.canonicalize().ok();
+    let outputs: Vec<_> = names.iter().filter_map(|name| real(&folder.join(name))).collect();
+    match inputs.iter().find(|input| real(input).is_some_and(|input| outputs.contains(&input))) {
+        None => Ok(()),
+        Some(input) => Err(Error::input("the results would replace this file, which is an input")
+            .in_file(input)
+            .remedy("choose another folder with `-o`")),
+    }
+}
+
+/// Puts `scenario`'s crash factors into the scenario file at `path`, and leaves the rest as it is.
+pub(crate) fn update_factors(path: &Path, scenario: &Scenario) -> Result<()> {
+    let sets = to_ron("", &scenario.spec.crash_factors, 3)?;
+    let sets = sets.trim_end().replace('\n', "\n    ");
+    let mut document = Document::read(path)?;
+    if !document.replace(&Field::root().at("crash_factors"), &sets) {
+        document.add("crash_factors", &sets);
+    }
+    // Whatever the file's layout, it must still read, and say what was meant.
+    let written: crate::scenario::spec::ScenarioSpec = document.parse()?;
+    if written.crash_factors != scenario.spec.crash_factors {
+        return Err(Error::input("the factors cannot be fitted into this file's layout")
+            .in_file(path)
+            .remedy("add `crash_factors: [],` to it, and try again"));
+    }
+    let mut staging = Staging::new();
+    staging.write(path, document.text())?;
+    staging.commit()
+}

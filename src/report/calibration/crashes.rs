@@ -1,0 +1,170 @@
+//! A calibration to crash records as files and in words.
+
+use std::fmt;
+use std::path::Path;
+
+use maud::html;
+use serde_json::json;
+
+use super::{Folder, Rows};
+use crate::calibrate::crashes::{self, CrashCalibration, CrashRecords, KindFit, StretchFit};
+use crate::error::Result;
+use crate::formats::resolved;
+use crate::numeric::interval::Interval;
+use crate::report::html::{
+    self, Axis, Chart, IntervalRow, Point, Size, Tone, cautions, finding, intervals, page, section,
+};
+use crate::report::text::{figure, interval, outcome_title};
+use crate::scenario::Scenario;
+use crate::study::RunOptions;
+use crate::table::Staging;
+
+/// Fits local factors to crash records, and writes the scenario with them into `folder`, with a
+/// report.
+///
+/// A call that was cut short resumes from the checkpoint that it left there.
+pub fn calibrate_crashes(
+    scenario: &Scenario,
+    records: &CrashRecords,
+    work: &RunOptions,
+    folder: impl AsRef<Path>,
+) -> Result<CrashCalibration> {
+    let folder = Folder::open(folder.as_ref(), scenario, &[], &[])?;
+    let done = crashes::calibrate(
+        scenario,
+        records,
+        &folder.workers(work, 2 * u64::from(scenario.replications())),
+    )?;
+    let summary = json!({
+        "version": env!("CARGO_PKG_VERSION"),
+        "scenario": scenario.name(),
+        "synthetic_demand": scenario.is_synthetic(),
+        "model": scenario.model().name(),
+        "seed": scenario.seed(),
+        "replications": scenario.replications(),
+        "source": done.source,
+        "years": done.years,
+        "kinds": done.kinds(),
+        "stretches": done.stretches,
+        "notes": records.notes(),
+        "warnings": done.warnings(),
+    });
+    let comment = format!("With local crash factors fitted to {}.", done.records());
+    folder.finish(
+        Staging::new(),
+        done.scenario(),
+        &comment,
+        &summary,
+        &done.page(records.notes()),
+    )?;
+    Ok(done)
+}
+
+impl CrashCalibration {
+    /// Puts the factors into the scenario file at `path`, and leaves the rest of it as it is.
+    pub fn update(&self, path: impl AsRef<Path>) -> Result<()> {
+        resolved::update_factors(path.as_ref(), self.scenario())
+    }
+
+    /// Such as "173 crashes in 3.00 years, from totals".
+    fn records(&self) -> String {
+        let count: u64 = self.kinds().iter().map(|kind| kind.recorded).sum();
+        format!(
+            "{count} crashes in {} years, from {}",
+            figure(self.years),
+            self.source.replace(char::is_control, " ")
+        )
+    }
+
+    fn title(&self, kind: &KindFit) -> String {
+        outcome_title(self.scenario().model(), &kind.outcome)
+    }
+
+    fn rows(&self) -> Rows {
+        let row = |kind: &KindFit| {
+            let factor =
+                Interval { mean: kind.factor.factor, low: kind.factor.low, high: kind.factor.high };
+            let figures =
+                [kind.recorded_a_year, kind.uncalibrated_a_year, factor, kind.check_a_year];
+            [self.title(kind), kind.recorded.to_string()]
+                .into_iter()
+                .chain(figures.map(interval))
+                .collect()
+        };
+        let header = [
+            "",
+            "crashes",
+            "recorded a year",
+            "the model's a year",
+            "factor",
+            "a year, on other seeds",
+        ];
+        Rows::new(&header, self.kinds().iter().map(row))
+    }
+
+    fn page(&self, notes: &[String]) -> String {
+        let bars = self.kinds().iter().flat_map(|kind| {
+            [("recorded", kind.recorded_a_year), ("simulated", kind.check_a_year)].map(
+                |(what, interval)| IntervalRow {
+                    label: format!("{}, {what}", self.title(kind)),
+                    interval,
+                    note: String::new(),
+                    tone: Tone::Plain,
+                },
+            )
+        });
+        let point = |stretch: &StretchFit| Point {
+            x: stretch.recorded as f64,
+            y: stretch.expected,
+            tip: format!("{} {:.0}–{:.0} m", stretch.road, stretch.from_m, stretch.to_m),
+        };
+        let by_place = Chart::new(
+            Size::Half,
+            Axis::linear("recorded").including(0.0),
+            Axis::linear("expected").including(0.0),
+        );
+        let headline = format!(
+            "Results of this scenario now read as crashes a year, by the `{}` model.",
+            self.scenario().model().name()
+        );
+        let body = html! {
+            (finding(Tone::Plain, &headline, html! { p {
+                "A factor is recorded over expected crashes, and its 95% interval is that of a Poisson count. "
+                "It sets the level of each kind of crash, and says nothing of whether the model is right about places or designs. "
+                (notes.join(" "))
+            } }))
+            (cautions(self.warnings()))
+            (section("Factors", html! {
+                (self.rows().markup(1))
+                (html::figure(
+                    "Recorded, and simulated on seeds that the factors were not fitted on",
+                    intervals(Axis::linear("crashes a year").including(0.0), None, &bars.collect::<Vec<_>>()),
+                ))
+            }))
+            @if !self.stretches.is_empty() {
+                (section("Places", html! {
+                    p { "The factors were not fitted to places, so this tests the model." }
+                    (html::grid(2, [html::figure(
+                        &format!("Crashes on each {} m, over the years of the records", crashes::STRETCH),
+                        by_place.points("stretch", self.stretches.iter().map(point)).diagonal(),
+                    )]))
+                }))
+            }
+        };
+        page(&format!("{}: calibration to crashes", self.scenario().name()), &self.records(), body)
+    }
+}
+
+/// What `lanerisk calibrate crashes` prints.
+impl fmt::Display for CrashCalibration {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let (scenario, records) = (self.scenario(), self.records());
+        writeln!(f, "{}: {records}\n", scenario.name().replace(char::is_control, " "))?;
+        writeln!(
+            f,
+            "Local factors for the `{}` model, with 95% intervals",
+            scenario.model().name()
+        )?;
+        self.rows().fmt(f)
+    }
+}

@@ -1,0 +1,228 @@
+//! A calibration to detectors as files and in words.
+
+use std::fmt;
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::{Folder, Rows, detector_page, percent, screening};
+use crate::calibrate::detectors::{Agreement, DetectorCalibration, DetectorOptions, Task, mean};
+use crate::calibrate::fit::Fit;
+use crate::calibrate::screen::Screening;
+use crate::error::Result;
+use crate::report::text::{duration, figure};
+use crate::scenario::Scenario;
+use crate::study::RunOptions;
+use crate::table::Kind::{Integer, Number, Text};
+use crate::table::{Staging, TableWriter};
+
+const COMPARED: &str = "fit.csv";
+
+/// Fits a scenario's OD flows and behaviour to screened readings, and writes the fitted
+/// `scenario.ron` into `folder`, with a report.
+///
+/// A call that was cut short resumes from the checkpoint that it left there.
+pub fn calibrate_detectors(
+    scenario: &Scenario,
+    screening: &Screening,
+    options: &DetectorOptions,
+    work: &RunOptions,
+    folder: impl AsRef<Path>,
+) -> Result<DetectorCalibration> {
+    let (path, task) = (folder.as_ref(), Task::new(scenario, screening, options)?);
+    let folder = Folder::open(path, scenario, &screening.files, &[COMPARED, screening::FINDINGS])?;
+    let simulations = task.simulations();
+    let done = task.run(&folder.workers(work, simulations))?;
+    let mut staging = Staging::new();
+    stage_compared(&mut staging, path, &done)?;
+    screening::stage_findings(&mut staging, path, &done.findings)?;
+    let comment = format!(
+        "Calibrated to detectors: {}.\nTime 0 is the start of those readings.",
+        done.readings()
+    );
+    folder.finish(
+        staging,
+        done.scenario(),
+        &comment,
+        &summary(&done),
+        &detector_page::render(&done),
+    )?;
+    Ok(done)
+}
+
+fn stage_compared(staging: &mut Staging, folder: &Path, done: &DetectorCalibration) -> Result<()> {
+    let figures =
+        ["observed_count", "simulated_count", "observed_speed_kmh", "simulated_speed_kmh"];
+    let columns = [
+        &[("station", Text), ("period_start_s", Integer)][..],
+        &figures.map(|name| (name, Number)),
+    ]
+    .concat();
+    let mut table = TableWriter::create(staging, folder.join(COMPARED), &columns)?;
+    let (runs, stations) = (&done.after.runs, &done.scenario().network().stations);
+    for (station, period, reading) in done.observed.each() {
+        let (count, speed) =
+            (mean(&runs.counts(station, period)), mean(&runs.speeds(station, period)));
+        let figures = [Some(reading.count), count, reading.speed, speed];
+        let place =
+            [(&stations[station].name).into(), (period as i64 * done.observed.period).into()];
+        table.row(&[&place[..], &figures.map(|value| value.map(|v| v as f32).into())].concat())?;
+    }
+    table.finish()
+}
+
+fn summary(done: &DetectorCalibration) -> Value {
+    let fitted = &done.fitted;
+    let parameter = |&(name, before, after): &(&str, f64, f64)| {
+        (name.to_owned(), json!({ "before": before, "after": after }))
+    };
+    json!({
+        "version": env!("CARGO_PKG_VERSION"),
+        "scenario": done.scenario().name(),
+        "seed": done.scenario().seed(),
+        "start": done.clock.time(done.start),
+        "duration_s": done.observed.duration(),
+        "period_s": done.observed.period,
+        "replications": done.after.runs.0.len(),
+        "fit": done.fit(),
+        "fit_without_held_stations": done.fit_without_held(),
+        "fit_before": done.before.as_ref().map(|before| &before.overall),
+        "stations": done.stations(),
+        "held_stations": done.held_names(),
+        "parameters": fitted.parameters.iter().map(parameter).collect::<serde_json::Map<_, _>>(),
+        "search": { "simulations": fitted.simulations, "kept_start": fitted.kept_start, "mean_squared_errors": fitted.history },
+        "options": done.options,
+        "warnings": done.warnings(),
+    })
+}
+
+impl DetectorCalibration {
+    /// Such as "5 stations, 4 h from 2024-03-01 06:00:00".
+    pub(super) fn readings(&self) -> String {
+        let (count, length) = (self.stations().len(), duration(self.observed.duration()));
+        let plural = if count == 1 { "" } else { "s" };
+        format!("{count} station{plural}, {length} from {}", self.clock.time(self.start))
+    }
+
+    fn held_names(&self) -> Vec<&str> {
+        let stations = &self.scenario().network().stations;
+        self.fitted.held.iter().map(|&station| stations[station].name.as_str()).collect()
+    }
+
+    /// A held station's speed is partly imposed, so the others are the sterner test.
+    fn fit_without_held(&self) -> Option<Agreement> {
+        let held = &self.fitted.held;
+        (!held.is_empty())
+            .then(|| self.after.runs.agreement(&self.observed, |station| !held.contains(&station)))
+    }
+
+    /// The overall fit, then what qualifies it.
+    pub(super) fn verdict(&self) -> Vec<String> {
+        let rmsn = |fit: Option<Fit>| percent(fit.and_then(|fit| fit.rmsn));
+        let both = |fit: &Agreement| {
+            format!("{} for counts and {} for speeds", rmsn(fit.count), rmsn(fit.speed))
+        };
+        let (fit, fitted) = (self.fit(), &self.fitted);
+        let before = self
+            .before
+            .as_ref()
+            .map(|before| format!("The scenario as given had {}.", both(&before.overall)));
+        let held = self.fit_without_held().map(|rest| {
+            format!(
+                "Speeds are held beyond {} while it saw a queue. At the other stations their RMSN is {}.",
+                self.held_names().join(" and "),
+                rmsn(rest.speed)
+            )
+        });
+        let outcome = match fitted.history.len() {
+            0 => "That left none for iterations".to_owned(),
+            count if fitted.kept_start => {
+                format!("Its {count} iterations did not better their start, which was kept")
+            }
+            count => format!("It stopped when they were spent, after {count} iterations"),
+        };
+        let mut lines = vec![
+            format!("RMSN is {}.", both(fit)),
+            format!(
+                "That is for the mean of {} replications that the search did not use; one alone has {} and {}.",
+                self.after.runs.0.len(),
+                percent(fit.single_run_count_rmsn),
+                percent(fit.single_run_speed_rmsn)
+            ),
+        ];
+        lines.extend(before.into_iter().chain(held));
+        lines.push(format!("The search ran {} simulations. {outcome}.", fitted.simulations));
+        lines
+    }
+
+    /// By station and for all, of the speeds or else of the counts.
+    pub(super) fn fit_rows(&self, of_speeds: bool) -> Rows {
+        let stations =
+            self.stations().iter().map(|station| (station.station.as_str(), &station.fit));
+        let row = |(name, all): (&str, &Agreement)| {
+            let fit = if of_speeds { all.speed } else { all.count }?;
+            let mut row = vec![
+                name.to_owned(),
+                figure(fit.observed_mean),
+                figure(fit.simulated_mean),
+                percent(fit.rmsn),
+            ];
+            row.push(format!("{:.3}", fit.theil_u));
+            row.extend(
+                [fit.bias_share, fit.variance_share, fit.covariance_share]
+                    .map(|share| format!("{share:.2}")),
+            );
+            let geh = all.geh.filter(|_| !of_speeds);
+            row.extend(
+                geh.into_iter()
+                    .flat_map(|geh| [format!("{:.1}", geh.mean), percent(Some(geh.share_below_5))]),
+            );
+            Some(row)
+        };
+        let header = [
+            "station",
+            "observed",
+            "simulated",
+            "RMSN",
+            "Theil's U",
+            "bias",
+            "variance",
+            "covariance",
+            "GEH",
+            "GEH < 5",
+        ];
+        Rows::new(
+            &header[..if of_speeds { 8 } else { 10 }],
+            stations.chain([("all", self.fit())]).filter_map(row),
+        )
+    }
+
+    pub(super) fn parameter_rows(&self) -> Rows {
+        let row = |&(name, before, after): &(&str, f64, f64)| {
+            vec![name.to_owned(), figure(before), figure(after)]
+        };
+        Rows::new(&["parameter", "before", "after"], self.fitted.parameters.iter().map(row))
+    }
+}
+
+/// What `lanerisk calibrate detectors` prints.
+impl fmt::Display for DetectorCalibration {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(
+            f,
+            "{}: {}",
+            self.scenario().name().replace(char::is_control, " "),
+            self.readings()
+        )?;
+        let tables = [
+            ("Screening".to_owned(), screening::by_reason(&self.findings)),
+            (format!("Counts in {}", duration(self.observed.period)), self.fit_rows(false)),
+            ("Speeds in km/h".to_owned(), self.fit_rows(true)),
+            ("Behaviour".to_owned(), self.parameter_rows()),
+        ];
+        for (title, rows) in tables.iter().filter(|(_, rows)| rows.0.len() > 1) {
+            write!(f, "\n{title}\n{rows}")?;
+        }
+        writeln!(f, "\n{}", self.verdict().join("\n"))
+    }
+}

@@ -1,0 +1,70 @@
+//! A scenario cut loose from its files: to be changed in memory, or written out on its own.
+
+use std::path::{Path, PathBuf};
+
+use super::Scenario;
+use super::changes::{self, Change};
+use super::layers::Layers;
+use super::spec::ScenarioSpec;
+use crate::document::{Document, Field};
+use crate::error::Result;
+use crate::safety::model::BUILT_IN;
+
+impl Scenario {
+    /// As [`load_with`](Self::load_with), for the start of a calibration: the scenario need have
+    /// no demand, and the file may be a bare network.
+    pub fn load_seed<K: AsRef<str>, V: AsRef<str>>(
+        path: impl AsRef<Path>,
+        settings: impl IntoIterator<Item = (K, V)>,
+    ) -> Result<Self> {
+        let (path, mut document) = (path.as_ref(), Document::read(path.as_ref())?);
+        if document.kind() == "Network" {
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            document = Document::new(path, format!("(network: {name:?})"));
+        }
+        let mut layers = Layers::read(document)?;
+        let demand = layers.merged().demand;
+        if demand.flows.is_none() && demand.table.is_none() {
+            layers.set("demand.flows", "[]")?;
+        }
+        for (key, value) in settings {
+            layers.set(key.as_ref(), value.as_ref())?;
+        }
+        Self::build(layers)
+    }
+
+    /// A copy with its fields edited and checked again, for which no file is read.
+    ///
+    /// `edit` must leave alone the network, the model and the changes that rebuild a road.
+    pub(crate) fn revised(&self, edit: impl FnOnce(&mut ScenarioSpec)) -> Result<Self> {
+        let mut spec = self.spec.clone();
+        edit(&mut spec);
+        let layers = Layers::flattened(spec.clone());
+        let controls =
+            changes::controls(&Field::root().at("changes"), &spec.changes, &self.network);
+        let controls = controls.map_err(|fault| layers.error(fault))?;
+        Self::assemble(layers, spec, self.network.clone(), self.model.clone(), controls)
+    }
+
+    /// The files that it was read from, the one that was named first.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        let model = self.spec.model.iter().filter(|_| !self.has_built_in_model());
+        let others = self.spec.network.iter().chain(model).map(PathBuf::from);
+        self.layers.files().chain(others).collect()
+    }
+
+    pub(crate) fn has_built_in_model(&self) -> bool {
+        BUILT_IN.iter().any(|(name, _)| Some(*name) == self.spec.model.as_deref())
+    }
+
+    /// Every field, for a file beside `network`, which has the changes to roads already made.
+    pub(crate) fn standing_alone(&self, network: &str, model: &str) -> ScenarioSpec {
+        let mut spec = ScenarioSpec { network: Some(network.to_owned()), ..self.spec.clone() };
+        if !self.has_built_in_model() {
+            spec.model = Some(model.to_owned());
+        }
+        spec.demand.table_format = Default::default();
+        spec.changes.retain(Change::is_control);
+        spec
+    }
+}
