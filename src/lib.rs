@@ -56,6 +56,10 @@ pub use calibrate::detectors::{Agreement, DetectorCalibration, DetectorOptions, 
 pub use calibrate::fit::{Fit, Geh};
 pub use calibrate::samples::DetectorData;
 pub use calibrate::screen::{Finding, Reason, ScreenOptions, Screening};
+pub use calibrate::sobol::SobolIndices;
+pub use calibrate::trajectories::{
+    Inequality, MeasureFit, Sensitivity, TrajectoryCalibration, TrajectoryCalibrationOptions,
+};
 pub use driver::{PARAMETERS, Parameter};
 pub use error::{Error, Result};
 pub use estimate::{
@@ -73,7 +77,7 @@ pub use project::{check, init};
 pub use report::{Merged, compare_shard_to, compare_to, merge_to, run_shard_to};
 pub use report::{Outputs, run_to};
 pub use report::{Scored, score, score_to};
-pub use report::{calibrate_crashes, calibrate_detectors};
+pub use report::{calibrate_crashes, calibrate_detectors, calibrate_trajectories};
 pub use safety::Factor;
 pub use safety::{Cell, Conflict, Frame, HotSpot, Model, Risk, State};
 pub use scenario::Scenario;

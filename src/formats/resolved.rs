@@ -33,12 +33,13 @@ pub(crate) fn stage(
     Ok(())
 }
 
-/// Puts each flow on one line, and a profile's factors too.
+/// Puts each flow and starting vehicle on one line, and a profile's factors too.
 fn compact(text: &str) -> String {
     let (mut lines, mut joined) = (text.lines().peekable(), String::new());
+    let is_first_field = |line: &str| line.starts_with("from:") || line.starts_with("road:");
     while let Some(line) = lines.next() {
         joined += line;
-        if line.trim() == "(" && lines.peek().is_some_and(|next| next.trim().starts_with("from:")) {
+        if line.trim() == "(" && lines.peek().is_some_and(|next| is_first_field(next.trim())) {
             let fields: Vec<_> =
                 lines.by_ref().map(str::trim).take_while(|field| *field != "),").collect();
             joined += &format!("{}),", fields.join(" ").trim_end_matches(','));

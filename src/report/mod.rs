@@ -14,7 +14,7 @@ pub(crate) mod tables;
 pub(crate) mod text;
 mod validation;
 
-pub use calibration::{calibrate_crashes, calibrate_detectors};
+pub use calibration::{calibrate_crashes, calibrate_detectors, calibrate_trajectories};
 pub use merge::{Merged, compare_shard_to, merge_to, run_shard_to};
 pub use outputs::{Outputs, compare_to, run_to};
 pub use score::{Scored, score, score_to};

@@ -2,6 +2,7 @@
 
 mod calibrate_crashes;
 mod calibrate_detectors;
+mod calibrate_trajectories;
 mod compare;
 mod controls;
 mod docs;

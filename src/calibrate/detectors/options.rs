@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use crate::driver::PARAMETERS;
-use crate::error::{Error, Result, suggest};
+use crate::calibrate::parameters;
+use crate::error::{Error, Result};
 
 const MAX_SIMULATIONS: u32 = 1_000_000;
 const USUAL_SLICE: i64 = 900;
@@ -87,18 +87,8 @@ impl DetectorOptions {
         self.slice.map_or(USUAL_SLICE.max(period), i64::from)
     }
 
-    /// Where the chosen parameters stand in [`PARAMETERS`], in its order.
+    /// Where the chosen parameters stand in [`PARAMETERS`](crate::PARAMETERS), in its order.
     pub(super) fn parameter_indices(&self) -> Result<Vec<usize>> {
-        let names = || PARAMETERS.iter().map(|parameter| parameter.name);
-        let index = |name: &String| {
-            names().position(|known| known == name).ok_or_else(|| {
-                Error::input(format!("there is no behaviour parameter `{name}`"))
-                    .remedy(suggest(name, names()))
-            })
-        };
-        let mut indices = self.parameters.iter().map(index).collect::<Result<Vec<_>>>()?;
-        indices.sort_unstable();
-        indices.dedup();
-        Ok(indices)
+        parameters::indices(&self.parameters)
     }
 }

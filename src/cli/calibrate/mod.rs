@@ -4,6 +4,7 @@ mod crashes;
 mod detectors;
 mod layout;
 pub mod screen;
+mod trajectories;
 
 use std::path::PathBuf;
 
@@ -25,6 +26,7 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum Target {
     Detectors(detectors::Args),
+    Trajectories(trajectories::Args),
     Crashes(crashes::Args),
 }
 
@@ -32,6 +34,7 @@ impl Args {
     pub fn execute(self, console: &Console) -> Result<()> {
         match self.target {
             Target::Detectors(args) => args.execute(console),
+            Target::Trajectories(args) => args.execute(console),
             Target::Crashes(args) => args.execute(console),
         }
     }

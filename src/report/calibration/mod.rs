@@ -4,6 +4,8 @@ mod crashes;
 mod detector_page;
 mod detectors;
 mod screening;
+mod trajectories;
+mod trajectory_page;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -20,6 +22,7 @@ use crate::study::RunOptions;
 use crate::table::Staging;
 pub use crashes::calibrate_crashes;
 pub use detectors::calibrate_detectors;
+pub use trajectories::calibrate_trajectories;
 
 /// The folder of a calibration under way, with its checkpoint.
 pub(crate) struct Folder<'a> {

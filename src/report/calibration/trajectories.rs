@@ -1,0 +1,219 @@
+//! A calibration to trajectories as files and in words.
+
+use std::fmt;
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::{Folder, Rows, trajectory_page};
+use crate::calibrate::trajectories::{
+    MeasureFit, Moved, Sensitivity, Task, TrajectoryCalibration, TrajectoryCalibrationOptions,
+};
+use crate::error::Result;
+use crate::formats::trajectories::Trajectories;
+use crate::report::text::{duration, figure};
+use crate::scenario::Scenario;
+use crate::study::RunOptions;
+use crate::table::Kind::{Number, Text};
+use crate::table::{Staging, TableWriter};
+
+const COMPARED: &str = "fit.csv";
+const INDICES: &str = "sensitivity.csv";
+
+/// Fits a scenario's drivers to trajectories that were observed on its network, and writes the
+/// fitted `scenario.ron` into `folder`, with a report.
+///
+/// A call that was cut short resumes from the checkpoint that it left there.
+pub fn calibrate_trajectories(
+    scenario: &Scenario,
+    trajectories: &Trajectories,
+    options: &TrajectoryCalibrationOptions,
+    work: &RunOptions,
+    folder: impl AsRef<Path>,
+) -> Result<TrajectoryCalibration> {
+    let (path, inputs) = (folder.as_ref(), [trajectories.path().to_owned()]);
+    let task = Task::new(scenario, trajectories, options, &work.progress)?;
+    let folder = Folder::open(path, scenario, &inputs, &[COMPARED, INDICES])?;
+    let simulations = task.simulations();
+    let done = task.run(&folder.workers(work, simulations))?;
+    let mut staging = Staging::new();
+    stage_statistics(&mut staging, path, &done)?;
+    stage_indices(&mut staging, path, &done)?;
+    let comment =
+        format!("Calibrated to trajectories: {}.\nTime 0 is their first frame.", done.recording());
+    let page = trajectory_page::render(&done);
+    folder.finish(staging, done.scenario(), &comment, &summary(&done), &page)?;
+    Ok(done)
+}
+
+fn stage_statistics(
+    staging: &mut Staging,
+    path: &Path,
+    done: &TrajectoryCalibration,
+) -> Result<()> {
+    let names = ["measure", "unit", "statistic"].map(|name| (name, Text));
+    let figures = ["observed", "before", "after"].map(|name| (name, Number));
+    let mut table = TableWriter::create(staging, path.join(COMPARED), &[names, figures].concat())?;
+    let sides = [&done.observed.statistics, &done.before, &done.after];
+    for measure in done.observed.statistics.measures() {
+        for (k, &statistic) in measure.statistics().iter().enumerate() {
+            let names = [measure.name(), measure.unit(), statistic].map(Into::into);
+            let figures = sides.map(|side| side.of(measure).get(k).copied().into());
+            table.row(&[names, figures].concat())?;
+        }
+    }
+    table.finish()
+}
+
+fn stage_indices(staging: &mut Staging, path: &Path, done: &TrajectoryCalibration) -> Result<()> {
+    let columns = [
+        ("step", Text),
+        ("factor", Text),
+        ("measure", Text),
+        ("first_order", Number),
+        ("total", Number),
+    ];
+    let mut table = TableWriter::create(staging, path.join(INDICES), &columns)?;
+    for (step, ranked) in [("groups", done.groups()), ("parameters", done.parameters())] {
+        for factor in ranked {
+            for (measure, own) in done.observed.statistics.measures().zip(&factor.by_measure) {
+                let names = [step, factor.name, measure.name()].map(Into::into);
+                let figures = [own.first_order, own.total].map(|index| (index as f32).into());
+                table.row(&[&names[..], &figures].concat())?;
+            }
+        }
+    }
+    table.finish()
+}
+
+fn summary(done: &TrajectoryCalibration) -> Value {
+    let observed = &done.observed;
+    let left_out =
+        observed.left_out().map(|(measure, why)| (measure.name().to_owned(), json!(why)));
+    json!({
+        "version": env!("CARGO_PKG_VERSION"),
+        "scenario": done.scenario().name(),
+        "seed": done.scenario().seed(),
+        "start_s": observed.start,
+        "duration_s": observed.duration,
+        "vehicles": observed.vehicles(),
+        "traffic": if done.replay.is_from_recording { "observed" } else { "scenario" },
+        "held_roads": done.replay.held,
+        "replications": done.scenario().replications(),
+        "measures": done.measures(),
+        "left_out": left_out.collect::<serde_json::Map<_, _>>(),
+        "misfit": {
+            "before": done.before.misfit(&observed.statistics),
+            "after": done.after.misfit(&observed.statistics),
+        },
+        "sensitivity": done.analysis,
+        "search": done.search,
+        "options": done.options,
+        "warnings": done.warnings(),
+    })
+}
+
+impl TrajectoryCalibration {
+    /// Such as "88 vehicles over 3 min".
+    pub(super) fn recording(&self) -> String {
+        let (count, length) = (self.observed.vehicles(), duration(self.observed.duration));
+        format!("{count} vehicle{} over {length}", if count == 1 { "" } else { "s" })
+    }
+
+    /// The overall fit, then what qualifies it.
+    pub(super) fn verdict(&self) -> Vec<String> {
+        let (fits, search, scenario) = (self.measures(), &self.search, self.scenario());
+        let mean = |u: fn(&MeasureFit) -> f64| fits.iter().map(u).sum::<f64>() / fits.len() as f64;
+        let mut lines = vec![
+            format!(
+                "Theil's U averages {:.3}, from {:.3}, and is below the paper's on {} of {} measures.",
+                mean(|fit| fit.after.theil_u),
+                mean(|fit| fit.before.theil_u),
+                fits.iter().filter(|fit| fit.after.theil_u < fit.published_u).count(),
+                fits.len()
+            ),
+            format!(
+                "That is for the mean of {} replications that the search did not use, against the recording that it did use.",
+                scenario.replications()
+            ),
+            match (self.replay.is_from_recording, self.observed.is_closed_cohort()) {
+                (true, true) => "The simulation starts from the first frame, and as in the recording nobody enters later.",
+                (true, false) => "The simulation starts from the first frame, and its demand is the recording's entries.",
+                (false, _) => "The simulation has the scenario's own traffic.",
+            }
+            .to_owned(),
+        ];
+        let held = self.replay.held.iter().map(|road| road.replace(char::is_control, " "));
+        lines.extend(held.map(|road| {
+            format!("Speeds are held on `{road}`, beyond the recording, while it ends in a queue.")
+        }));
+        let left_out = self.observed.left_out();
+        lines.extend(left_out.map(|(it, why)| format!("`{}` is left out: {why}.", it.name())));
+        let (simulations, generations) = (search.simulations, search.median_misfits.len());
+        lines.push(match generations {
+            0 => "No parameter was fitted.".to_owned(),
+            _ if search.kept_start => format!(
+                "After {simulations} simulations the search had not bettered its start, which was kept."
+            ),
+            _ => format!(
+                "The search ran {simulations} simulations, and stopped when its {generations} generations were spent."
+            ),
+        });
+        lines
+    }
+
+    pub(super) fn fit_rows(&self) -> Rows {
+        let row = |MeasureFit { measure, values, before, after, published_u }| {
+            let whole = [before.theil_u, after.theil_u, published_u];
+            let figures =
+                whole.into_iter().chain([before.without_extremes, after.without_extremes]);
+            let figures = figures.map(|u| format!("{u:.3}"));
+            [measure.to_owned(), values.to_string()].into_iter().chain(figures).collect()
+        };
+        let header =
+            ["measure", "values", "before", "after", "paper", "deciles before", "deciles after"];
+        Rows::new(&header, self.measures().into_iter().map(row))
+    }
+
+    pub(super) fn parameter_rows(&self) -> Rows {
+        let row = |one: &Moved| {
+            let figures = [one.before, one.after, one.range.0, one.range.1].map(figure);
+            [one.name.to_owned()].into_iter().chain(figures).collect()
+        };
+        let header = ["parameter", "before", "after", "searched from", "to"];
+        Rows::new(&header, self.search.parameters.iter().map(row))
+    }
+}
+
+pub(super) fn index_rows<'a>(of: &str, ranked: impl IntoIterator<Item = &'a Sensitivity>) -> Rows {
+    let row = |one: &Sensitivity| {
+        let [first_order, total] =
+            [one.mean.first_order, one.mean.total].map(|it| format!("{it:.3}"));
+        vec![
+            one.name.to_owned(),
+            first_order,
+            total,
+            if one.kept { "yes" } else { "no" }.to_owned(),
+        ]
+    };
+    Rows::new(&[of, "first order", "total", "kept"], ranked.into_iter().map(row))
+}
+
+/// What `lanerisk calibrate trajectories` prints.
+impl fmt::Display for TrajectoryCalibration {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let name = self.scenario().name().replace(char::is_control, " ");
+        writeln!(f, "{name}: {}", self.recording())?;
+        let survivors = self.parameters().iter().filter(|one| one.kept);
+        let tables = [
+            ("Sobol' indices of the groups", index_rows("group", self.groups())),
+            ("Of the parameters that were kept", index_rows("parameter", survivors)),
+            ("Behaviour", self.parameter_rows()),
+            ("Theil's U", self.fit_rows()),
+        ];
+        for (title, rows) in tables.iter().filter(|(_, rows)| rows.0.len() > 1) {
+            write!(f, "\n{title}\n{rows}")?;
+        }
+        writeln!(f, "\n{}", self.verdict().join("\n"))
+    }
+}
