@@ -49,7 +49,7 @@ const MAX_GUIDES: usize = 10_000_000;
 /// A scenario made ready to simulate. Any number of replications can share it.
 #[derive(Debug, Clone)]
 pub struct Simulator {
-    /// Its behaviour and the slices of its OD pairs may be changed: nothing else is built on them.
+    /// The slices of its OD pairs may be changed, since nothing is built on them.
     pub(crate) scenario: Scenario,
     course: Course,
     /// The roads that demand is bound for, in order.
@@ -92,13 +92,7 @@ impl Simulator {
         });
         let guidance: Vec<_> =
             std::iter::once(guidance::anywhere(&course, network)).chain(routed).collect();
-        let appraise = |guides: &Vec<Guide>| {
-            let prospect = |segment| {
-                Prospect::new(&scenario.behaviour, &course, segment, |other| guides[other])
-            };
-            (0..guides.len()).map(prospect).collect()
-        };
-        let prospects = guidance.iter().map(appraise).collect();
+        let prospects = Prospect::all(&scenario.behaviour, &course, &guidance);
         Ok(Self {
             scenario: scenario.clone(),
             course,
@@ -107,6 +101,12 @@ impl Simulator {
             prospects,
             vector: VectorLevel::default(),
         })
+    }
+
+    /// Changes the drivers, and all that is built on them.
+    pub(crate) fn set_behaviour(&mut self, behaviour: Behaviour) {
+        self.prospects = Prospect::all(&behaviour, &self.course, &self.guidance);
+        self.scenario.behaviour = behaviour;
     }
 
     #[must_use]
@@ -268,5 +268,22 @@ impl<'a> Replication<'a> {
         }
         self.time += 1;
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn changed_drivers_behave_as_those_of_a_new_simulator() {
+        let base = Scenario::load_with("scenarios/a44-peak.ron", [("duration", "1")]).unwrap();
+        let changed = base.with("drivers.look_ahead", 900).unwrap();
+        let tally = |simulator: &Simulator| simulator.replicate(0, |_| {});
+        let mut simulator = Simulator::new(&base).unwrap();
+        let before = tally(&simulator);
+        simulator.set_behaviour(changed.behaviour);
+        assert_eq!(tally(&simulator), tally(&Simulator::new(&changed).unwrap()));
+        assert_ne!(tally(&simulator), before);
     }
 }

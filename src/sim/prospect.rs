@@ -51,6 +51,16 @@ pub(super) struct Side {
 }
 
 impl Prospect {
+    /// One for each guide.
+    pub fn all(b: &Behaviour, course: &Course, guidance: &[Vec<Guide>]) -> Vec<Vec<Self>> {
+        let appraise = |guides: &Vec<Guide>| {
+            (0..guides.len())
+                .map(|index| Self::new(b, course, index, |other| guides[other]))
+                .collect()
+        };
+        guidance.iter().map(appraise).collect()
+    }
+
     pub fn new(
         b: &Behaviour,
         course: &Course,

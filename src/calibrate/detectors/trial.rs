@@ -128,7 +128,7 @@ impl<'a> Bench<'a> {
             let (flows, values) = point.split_at(self.matrix.seed.len());
             let mut simulator = self.simulator.clone();
             simulator.scenario.demand.pairs = self.matrix.demand(flows);
-            simulator.scenario.behaviour = self.drivers(values).behaviour();
+            simulator.set_behaviour(self.drivers(values).behaviour());
             Simulated::new(&simulator, MAX_REPLICATIONS + seed)
         })
     }
