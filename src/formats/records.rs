@@ -4,7 +4,7 @@ use jiff::tz::{Offset, TimeZone};
 
 use crate::calibrate::clock::{self, Clock};
 use crate::error::{Error, Result, suggest};
-use crate::table::{Column, Row, Table};
+use crate::table::{Column, Row, Table, excerpt};
 
 /// Numbers from 1990 on, as Unix times, are never a run's seconds.
 const LEAST_UNIX_TIME: f64 = 631_152_000.0;
@@ -212,5 +212,17 @@ impl Times {
     /// An error about the row's time.
     pub fn error(&self, row: &Row, cause: &str) -> Error {
         row.error(self.time, cause)
+    }
+}
+
+/// Such as "`a`, `b` and 12 more".
+pub(super) fn some_of<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
+    const MOST: usize = 6;
+    let mut names = names.into_iter();
+    let shown: Vec<_> =
+        names.by_ref().take(MOST).map(|name| format!("`{}`", excerpt(name, 40))).collect();
+    match names.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
     }
 }

@@ -7,8 +7,8 @@ use std::ops::Range;
 use super::least_squares::{Column, solve};
 use super::observed::Observed;
 use super::sight;
-use crate::network::Network;
 use crate::network::routes::Leg;
+use crate::network::{LaneSpan, Network};
 use crate::numeric::KMH;
 use crate::scenario::Scenario;
 use crate::scenario::demand::{Flow, MAX_FLOW, OdPair, Slice};
@@ -256,10 +256,20 @@ fn mean_flow(slices: &[Slice], time: &Range<f64>, usual_heavy: f64) -> (f64, f64
 }
 
 /// A seed for want of any: each pair that passes a station, with flows that grow with the square
-/// of the lanes at either end, so that most traffic keeps to the main roads.
+/// of the lanes at either end, so that most traffic keeps to the main roads. A ramp that is a
+/// through lane of a wider road counts as that road.
 fn guess(network: &Network, observed: &Observed, heavy_share: f64) -> Vec<OdPair> {
     let roads = network.roads();
-    let size = |road: usize, at: f64| (roads[road].lanes(at).count() as f64).powi(2);
+    let size = |road: usize, at: f64| {
+        let is_own = |span: &LaneSpan| roads[road].spans.iter().any(|own| own.track == span.track);
+        let continued = roads
+            .iter()
+            .filter(|other| other.spans.iter().any(|span| span.lane >= 1 && is_own(span)));
+        let lanes = continued
+            .map(|other| other.spec.lanes as usize)
+            .fold(roads[road].lanes(at).count(), usize::max);
+        (lanes as f64).powi(2)
+    };
     let ends = (0..roads.len()).filter(|&road| roads[road].is_destination());
     let trees: Vec<_> = ends.map(|road| (road, network.routes.towards(road))).collect();
     let mut pairs = Vec::new();

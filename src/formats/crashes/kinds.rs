@@ -22,7 +22,7 @@ pub(super) struct Pattern(Vec<String>);
 
 /// Letters and digits only, in lower case and without accents.
 fn plain(text: &str) -> String {
-    text.nfd().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    text.nfkd().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 impl Pattern {

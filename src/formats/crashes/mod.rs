@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
-use super::records::{Filter, Given, Times, time_zone, undecided};
+use super::records::{Filter, Given, Times, some_of, time_zone, undecided};
 use crate::calibrate::clock::{Clock, DAY, day_of, parse_day};
 use crate::calibrate::crashes::{Crash, CrashRecords};
 use crate::error::{Error, Result};
@@ -158,7 +158,11 @@ impl Reader<'_> {
         let unplaced = unplaced.map(|count| {
             format!("{count} crashes have no place and are left out, so the factors may be too low")
         });
-        records.warnings = doubt.into_iter().chain(unplaced).collect();
+        let roads = Some(&self.places.other_roads).filter(|roads| !roads.is_empty());
+        let roads = roads.map(|roads| {
+            format!("crashes on {} are left out; `--road` can place them", some_of(roads))
+        });
+        records.warnings = doubt.into_iter().chain(unplaced).chain(roads).collect();
         Ok(records)
     }
 

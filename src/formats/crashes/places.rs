@@ -1,5 +1,7 @@
 //! From a crash record's road and chainage, or its coordinates, to a place on the network.
 
+use std::collections::BTreeSet;
+
 use super::CrashFormat;
 use super::kinds::Pattern;
 use crate::document::Field;
@@ -25,6 +27,8 @@ type Found = Result<Option<(usize, f64)>, &'static str>;
 pub(super) struct Places<'a> {
     network: &'a Network,
     way: Way<'a>,
+    /// The labels of roads that no rule knows.
+    pub other_roads: BTreeSet<String>,
 }
 
 enum Way<'a> {
@@ -89,7 +93,7 @@ impl<'a> Places<'a> {
                 Way::Along { road, chainage: chainage.and_then(|name| table.column(&name)), rules }
             }
         };
-        Ok(Self { network, way })
+        Ok(Self { network, way, other_roads: BTreeSet::new() })
     }
 
     pub fn note(&self) -> String {
@@ -107,13 +111,14 @@ impl<'a> Places<'a> {
         }
     }
 
-    pub fn find(&self, row: &Row) -> Result<Found> {
+    pub fn find(&mut self, row: &Row) -> Result<Found> {
         match &self.way {
             Way::Unplaced => Ok(Ok(None)),
             Way::Along { road, chainage, rules } => {
                 let label = road.map_or("", |column| row.text(column));
                 let mut own = rules.iter().filter(|rule| rule.label.matches(label)).peekable();
                 if own.peek().is_none() {
+                    self.other_roads.extend((!label.is_empty()).then(|| label.to_owned()));
                     return Ok(Err(if label.is_empty() { NO_PLACE } else { OTHER_ROADS }));
                 }
                 let Some(column) = chainage else { return Ok(Ok(None)) };

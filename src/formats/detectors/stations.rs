@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::calibrate::samples::{Channel, Sample, StationSamples};
 use crate::error::{Error, Result, suggest};
-use crate::formats::records::same_label;
+use crate::formats::records::{same_label, some_of};
 use crate::network::Network;
 
 /// Lanes times replications, for one station.
@@ -16,6 +16,8 @@ pub(super) struct Stations<'a> {
     /// Each label met, with its station unless the network has none of that name.
     labels: HashMap<String, Option<usize>>,
     unknown: Vec<String>,
+    /// Each station by its name.
+    indices: HashMap<String, usize>,
     stations: Vec<(StationSamples, Option<f64>)>,
     /// The station, lane and replication of each channel, with its place in the station.
     channels: HashMap<(usize, String), usize>,
@@ -30,6 +32,7 @@ impl<'a> Stations<'a> {
             renamed,
             labels: HashMap::new(),
             unknown: Vec::new(),
+            indices: HashMap::new(),
             stations: Vec::new(),
             channels: HashMap::new(),
             key: (0, String::new()),
@@ -73,13 +76,13 @@ impl<'a> Stations<'a> {
             return known;
         }
         self.are_files &= is_file;
-        let renamed = self.renamed.iter().find(|(from, _)| same_label(from, label));
-        let index = self.in_network(renamed.map_or(label, |(_, to)| to)).map(|name| {
-            let is_shared = self.network.is_some() || !self.renamed.is_empty();
-            let known = is_shared
-                .then(|| self.stations.iter().position(|(station, _)| station.name == name));
-            known.flatten().unwrap_or_else(|| {
-                self.stations.push((StationSamples { name, channels: Vec::new() }, position()));
+        let tidy = label.split_whitespace().collect::<Vec<_>>().join(" ");
+        let renamed = self.renamed.iter().find(|(from, _)| same_label(from, &tidy));
+        let name = self.in_network(renamed.map_or(&tidy, |(_, to)| to));
+        let index = name.or_else(|| self.in_network(label)).map(|name| {
+            *self.indices.entry(name).or_insert_with_key(|name| {
+                let station = StationSamples { name: name.clone(), channels: Vec::new() };
+                self.stations.push((station, position()));
                 self.stations.len() - 1
             })
         });
@@ -137,19 +140,5 @@ impl<'a> Stations<'a> {
             self.stations.into_iter().map(|(station, _)| station).collect(),
             are_placed || self.are_files,
         ))
-    }
-}
-
-/// Such as "`a`, `b` and 12 more".
-fn some_of(names: &[String]) -> String {
-    const MOST: usize = 6;
-    let shown: Vec<_> = names
-        .iter()
-        .take(MOST)
-        .map(|name| format!("`{}`", crate::table::excerpt(name, 40)))
-        .collect();
-    match names.len().saturating_sub(MOST) {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
     }
 }

@@ -135,11 +135,9 @@ impl DetectorCalibration {
             )
         });
         let outcome = match fitted.history.len() {
-            0 => "That left none for iterations".to_owned(),
-            count if fitted.kept_start => {
-                format!("Its {count} iterations did not better their start, which was kept")
-            }
-            count => format!("It stopped when they were spent, after {count} iterations"),
+            0 => "That left none for W-SPSA",
+            _ if fitted.kept_start => "W-SPSA did not better its start, which was kept",
+            _ => "It stopped because they were spent",
         };
         let mut lines = vec![
             format!("RMSN is {}.", both(fit)),
