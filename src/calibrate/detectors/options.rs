@@ -70,7 +70,7 @@ impl Default for DetectorOptions {
 
 impl DetectorOptions {
     /// For readings of `period` seconds.
-    pub(super) fn check(&self, period: i64) -> Result<()> {
+    pub(crate) fn check(&self, period: i64) -> Result<()> {
         let within = |flag: &str, value: i64, least: i64, most: u32| {
             (least..=most.into()).contains(&value).then_some(()).ok_or_else(|| {
                 Error::input(format!("`--{flag}` cannot be {value}"))

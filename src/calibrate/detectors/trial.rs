@@ -29,7 +29,10 @@ pub(crate) struct Simulated {
 
 impl Simulated {
     pub(super) fn new(simulator: &Simulator, replication: u32) -> Result<Self> {
-        let Measured { tally, detectors, .. } = simulator.measure(replication, &mut |_| Ok(()))?;
+        simulator.measure(replication, &mut |_| Ok(())).map(Self::of)
+    }
+
+    pub fn of(Measured { tally, detectors, .. }: Measured) -> Self {
         let row = |periods: &Vec<Passages>| {
             periods
                 .iter()
@@ -37,7 +40,7 @@ impl Simulated {
                 .collect()
         };
         let waiting = tally.vehicles.waiting as f64 / tally.vehicles.demanded.max(1) as f64;
-        Ok(Self { readings: detectors.iter().map(row).collect(), waiting })
+        Self { readings: detectors.iter().map(row).collect(), waiting }
     }
 }
 
