@@ -73,6 +73,13 @@ impl Error {
         self
     }
 
+    /// Adds a line to the remedy.
+    #[must_use]
+    pub(crate) fn advising(mut self, advice: &str) -> Self {
+        let earlier = self.0.remedy.take().map(|remedy| format!("{remedy}\n        "));
+        self.remedy(earlier.unwrap_or_default() + advice)
+    }
+
     /// The cause and the remedy, for a caller that knows the place better.
     pub(crate) fn into_words(self) -> (String, String) {
         (self.0.cause, self.0.remedy.unwrap_or_default())

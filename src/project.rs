@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::document::Document;
 use crate::error::{Error, Result};
+use crate::generate::Study;
 use crate::network::Network;
 use crate::safety::Model;
 use crate::safety::model::BUILT_IN;
@@ -34,9 +35,13 @@ const EXAMPLES: &[(&str, &str)] = examples![
     "scenarios/a44-wet.ron",
     "scenarios/benchmark-corridor.csv",
     "scenarios/benchmark-corridor.ron",
+    "slurm/array.sh",
+    "studies/a44-model.ron",
+    "studies/a44-paper-size.ron",
+    "studies/a44-small.ron",
 ];
 
-/// Writes the built-in networks, scenarios and models into `folder`, and returns their paths.
+/// Writes the built-in networks, scenarios, studies, models and Slurm script into `folder`, and returns their paths.
 ///
 /// It writes nothing if that would replace a file that has been edited.
 pub fn init(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
@@ -59,13 +64,14 @@ pub fn init(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
     Ok(files.into_iter().map(|(path, _)| path).collect())
 }
 
-/// Checks a network, scenario or model file, and says in a few words what it holds.
+/// Checks a network, scenario, study or model file, and says in a few words what it holds.
 ///
-/// `settings` apply to a scenario, as in [`Scenario::load_with`].
+/// `settings` apply as in [`Scenario::load_with`] or [`Study::load_with`].
 pub fn check(path: impl AsRef<Path>, settings: &[(String, String)]) -> Result<String> {
     let document = Document::read(path.as_ref())?;
     match document.kind() {
         "Network" => Ok(format!("a network of {}", describe(&Network::from_document(&document)?))),
+        "Study" => Study::load_with(path, settings.iter().cloned())?.describe(),
         "Model" => {
             let model = Model::from_document(document)?;
             let caveat = match model.check_scorable() {

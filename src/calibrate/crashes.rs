@@ -1,7 +1,10 @@
 //! Local factors from crash records: recorded over expected crashes, by kind.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
+use super::clock::DAY;
 use super::workers::Workers;
 use crate::error::{Error, Result, suggest};
 use crate::network::Road;
@@ -25,6 +28,10 @@ pub struct CrashRecords {
     /// The model's outcomes.
     pub(crate) outcomes: Vec<String>,
     pub(crate) crashes: Vec<Crash>,
+    /// Records whose place is blank, where others have one. They are not among `crashes`.
+    pub(crate) unplaced: Vec<Crash>,
+    /// The labels of roads that are not in the network.
+    pub(crate) other_roads: BTreeSet<String>,
     /// The time that the records cover.
     pub(crate) years: f64,
     /// Where they came from, in a few words.
@@ -42,6 +49,13 @@ pub(crate) struct Crash {
     pub time: Option<i64>,
     /// The road and the chainage.
     pub place: Option<(usize, f64)>,
+}
+
+impl Crash {
+    /// In s. Midnight counts as none, since that is what a date alone reads as.
+    pub fn time_of_day(&self) -> Option<i64> {
+        self.time.map(|time| time.rem_euclid(DAY)).filter(|&seconds| seconds > 0)
+    }
 }
 
 impl CrashRecords {
@@ -83,7 +97,16 @@ impl CrashRecords {
             )
             .remedy("check the counts, or use records of a longer time"));
         }
-        Ok(Self { outcomes, crashes, years, source, notes: Vec::new(), warnings: Vec::new() })
+        Ok(Self {
+            outcomes,
+            crashes,
+            unplaced: Vec::new(),
+            other_roads: BTreeSet::new(),
+            years,
+            source,
+            notes: Vec::new(),
+            warnings: Vec::new(),
+        })
     }
 
     /// How the records were understood, and which were passed over.

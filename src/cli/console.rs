@@ -1,11 +1,11 @@
 //! Results go to standard output; progress, notes, warnings and errors to standard error.
 
 use std::fmt::Display;
-use std::io::{Write, stderr, stdout};
+use std::io::{IsTerminal, Write, stderr, stdout};
 use std::path::Path;
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
-use lanerisk::{Progress, Shard};
+use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+use lanerisk::{Generated, Progress, Shard};
 
 /// Writing never fails a command: by then its files are safe, and a closed pipe is no fault.
 pub struct Console {
@@ -40,6 +40,12 @@ impl Console {
         self.note(format_args!("Results are in {}; open report.html first", folder.display()));
     }
 
+    pub fn dataset_written(&self, generated: &Generated, folder: &Path) {
+        self.result(generated);
+        self.warn(&generated.warnings);
+        self.note(format_args!("The data set is in {}, for `lanerisk estimate`", folder.display()));
+    }
+
     pub fn shard_written(&self, shard: Shard, file: &Path) {
         self.result(format_args!("Shard {shard} is in {}", file.display()));
         self.note("When all shards are done, join them with `lanerisk merge`");
@@ -54,16 +60,42 @@ impl Console {
         if self.quiet {
             return Progress::default();
         }
-        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%, {eta} left");
-        let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr_with_hz(5))
-            .with_style(style.expect("the template is valid"))
-            .with_message(doing)
-            .with_finish(ProgressFinish::AndClear);
-        Progress::new(move |done, total| {
-            bar.update(|state| {
-                state.set_len(total);
-                state.set_pos(done);
-            });
+        let bar = bar(doing);
+        Progress::new(move |done, total| show(&bar, done, total))
+    }
+
+    /// For work that is often left to run alone. Each note starts a new bar, and a log gets a line
+    /// for each twentieth of the work.
+    pub fn long_progress(&self) -> Progress {
+        if self.quiet {
+            return Progress::default();
+        }
+        let (bar, is_log) = (bar(""), !stderr().is_terminal());
+        let same_bar = bar.clone();
+        let progress = Progress::new(move |done, total| {
+            show(&bar, done, total);
+            if is_log && 20 * done / total > 20 * done.saturating_sub(1) / total {
+                let _ = writeln!(stderr(), "{done} of {total} in {}", HumanDuration(bar.elapsed()));
+            }
+        });
+        progress.with_notes(move |note| {
+            let _ = same_bar.suspend(|| writeln!(stderr(), "{note}"));
+            same_bar.reset();
         })
     }
+}
+
+fn bar(doing: &'static str) -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%, {eta} left");
+    ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr_with_hz(5))
+        .with_style(style.expect("the template is valid"))
+        .with_message(doing)
+        .with_finish(ProgressFinish::AndClear)
+}
+
+fn show(bar: &ProgressBar, done: u64, total: u64) {
+    bar.update(|state| {
+        state.set_len(total);
+        state.set_pos(done);
+    });
 }

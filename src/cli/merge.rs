@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use lanerisk::Result;
+use lanerisk::{Merged, Result};
 
 use super::Console;
 use super::flags::Folder;
@@ -24,7 +24,10 @@ pub struct Args {
 impl Args {
     pub fn execute(self, console: &Console) -> Result<()> {
         let merged = lanerisk::merge_to(&self.shards, &self.folder.output)?;
-        console.conclude(&merged, merged.warnings(), &self.folder.output);
+        match &merged {
+            Merged::Dataset(generated) => console.dataset_written(generated, &self.folder.output),
+            _ => console.conclude(&merged, merged.warnings(), &self.folder.output),
+        }
         Ok(())
     }
 }

@@ -6,6 +6,7 @@ mod compare;
 mod console;
 mod estimate;
 mod flags;
+mod generate;
 mod import;
 mod init;
 mod mapping;
@@ -44,6 +45,7 @@ enum Command {
     Compare(Box<compare::Args>),
     Score(Box<score::Args>),
     Merge(merge::Args),
+    Generate(generate::Args),
     Estimate(estimate::Args),
     Validate(validate::Args),
     Screen(Box<calibrate::screen::Args>),
@@ -76,6 +78,7 @@ fn execute(cli: Cli, console: &Console) -> Result<()> {
         Command::Compare(args) => args.execute(console),
         Command::Merge(args) => args.execute(console),
         Command::Score(args) => args.execute(console),
+        Command::Generate(args) => args.execute(console),
         Command::Estimate(args) => args.execute(console),
         Command::Validate(args) => args.execute(console),
         Command::Screen(args) => args.execute(console),

@@ -65,6 +65,7 @@ impl Document {
         let has = |field| self.value(&Field::root().at(field)).is_some();
         match named.find(|name| name.chars().all(char::is_alphabetic)) {
             Some(name) if !name.is_empty() => name,
+            _ if has("scenario") => "Study",
             _ if has("roads") => "Network",
             _ if has("outcomes") => "Model",
             _ => "Scenario",
@@ -94,6 +95,21 @@ impl Document {
     pub fn replace(&mut self, field: &Field, value: &str) -> bool {
         let span = locate::find(&self.text, field.keys());
         span.map(|span| self.text.replace_range(span, value)).is_ok()
+    }
+
+    /// Gives `field` a value, adding it and whatever holds it if the file lacks them.
+    pub fn set(&mut self, field: &Field, value: &str) {
+        let Some((key, above)) = field.keys().split_last() else { return };
+        let above = above.iter().fold(Field::root(), |field, key| field.at(key));
+        if self.replace(field, value) {
+            return;
+        }
+        let holder = self.value(&above).unwrap_or("()");
+        match (holder.strip_prefix('{'), holder.strip_prefix('(')) {
+            _ if above.keys().is_empty() => self.add(key, value),
+            (Some(rest), _) => self.set(&above, &format!("{{{key:?}: {value}, {rest}")),
+            (_, rest) => self.set(&above, &format!("({key}: {value}, {}", rest.unwrap_or(")"))),
+        }
     }
 
     /// Adds a top-level field after the last, taking the file's last bracket as its end.

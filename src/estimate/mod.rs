@@ -19,6 +19,7 @@ mod sample;
 mod search;
 mod validate;
 
+pub(crate) use dataset::{About, ENDINGS, NO_CRASH};
 pub use estimates::{Estimate, EstimateStatus, Estimates, estimate};
 pub use left_out::LeftOut;
 pub use options::{EstimateOptions, ValidateOptions};

@@ -6,11 +6,12 @@ pub(crate) mod export;
 mod import;
 mod importer;
 mod osm;
-mod records;
+pub(crate) mod records;
 pub(crate) mod resolved;
 mod ssam;
 pub(crate) mod sumo;
 pub(crate) mod trajectories;
+pub(crate) mod weather;
 pub(crate) mod xml;
 
 pub use importer::{Import, ImportOptions};

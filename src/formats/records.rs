@@ -1,6 +1,9 @@
-//! What tables of detector readings and of crashes share: named fields, row filters and times.
+//! What tables of readings, crashes and weather share: named fields, labels, filters and times.
+
+use std::collections::BTreeMap;
 
 use jiff::tz::{Offset, TimeZone};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::calibrate::clock::{self, Clock};
 use crate::error::{Error, Result, suggest};
@@ -92,6 +95,36 @@ pub(super) fn undecided(table: &Table, field: &str, candidates: &[String]) -> Er
 pub(super) fn same_label(a: &str, b: &str) -> bool {
     let number = |text: &str| text.replace(',', ".").parse::<f64>().ok();
     a.to_lowercase() == b.to_lowercase() || number(a).is_some_and(|a| Some(a) == number(b))
+}
+
+/// A label in which `*` stands for any text.
+pub(super) struct Pattern(Vec<String>);
+
+/// Letters and digits only, in lower case and without accents.
+fn plain(text: &str) -> String {
+    text.nfkd().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+impl Pattern {
+    pub fn new(text: &str) -> Self {
+        Self(text.split('*').map(plain).collect())
+    }
+
+    /// Whether it is a bare `*`.
+    pub fn matches_all(&self) -> bool {
+        self.0.len() > 1 && self.0.iter().all(String::is_empty)
+    }
+
+    pub fn matches(&self, label: &str) -> bool {
+        let label = plain(label);
+        let [first, middle @ .., last] = &self.0[..] else { return self.0[0] == label };
+        let after =
+            |rest: &str, piece: &String| Some(rest.split_once(piece.as_str())?.1.to_owned());
+        let rest = label.strip_prefix(first.as_str()).map(str::to_owned);
+        let rest =
+            rest.and_then(|rest| middle.iter().try_fold(rest, |rest, piece| after(&rest, piece)));
+        rest.is_some_and(|rest| rest.ends_with(last.as_str()))
+    }
 }
 
 /// Columns, each with the values that a row may have in it.
@@ -215,8 +248,15 @@ impl Times {
     }
 }
 
+/// The commonest of some steps in time; of equally common ones, the shortest.
+pub(super) fn commonest_step(steps: impl Iterator<Item = i64>) -> Option<i64> {
+    let mut counts: BTreeMap<i64, usize> = BTreeMap::new();
+    steps.for_each(|step| *counts.entry(step).or_default() += 1);
+    counts.into_iter().rev().max_by_key(|(_, count)| *count).map(|(step, _)| step)
+}
+
 /// Such as "`a`, `b` and 12 more".
-pub(super) fn some_of<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
+pub(crate) fn some_of<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
     const MOST: usize = 6;
     let mut names = names.into_iter();
     let shown: Vec<_> =
@@ -224,5 +264,25 @@ pub(super) fn some_of<'a>(names: impl IntoIterator<Item = &'a String>) -> String
     match names.count() {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn patterns_overlook_case_accents_and_punctuation() {
+        let cases = [
+            ("saida de pista", "Saída  de Pista", true),
+            ("*traseira", "Colisão - Traseira", true),
+            ("colisao*mesmo*", "Colisão lateral no mesmo sentido", true),
+            ("lateral", "Colisão lateral", false),
+            ("ab*ba", "aba", false),
+            ("*", "", true),
+        ];
+        for (pattern, label, expected) in cases {
+            assert_eq!(Pattern::new(pattern).matches(label), expected, "{pattern}");
+        }
     }
 }

@@ -1,10 +1,10 @@
-//! Runs and comparisons in shards, and the results that the shards add up to.
+//! Runs and comparisons in shards, and the results that any shards add up to.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::Outputs;
 use super::outputs::{Exports, write_comparison, write_run};
+use super::{Generated, Outputs, dataset};
 use crate::error::{Error, Result};
 use crate::scenario::{Record, Scenario};
 use crate::study::{
@@ -69,6 +69,8 @@ pub enum Merged {
     Run(Box<Run>),
     /// They were shards of a comparison.
     Comparison(Box<Comparison>),
+    /// They were shards of a study.
+    Dataset(Box<Generated>),
 }
 
 /// Writes into `folder` the very bytes that one process would have.
@@ -96,6 +98,7 @@ pub fn merge_to(shards: &[impl AsRef<Path>], folder: impl AsRef<Path>) -> Result
             })?;
             write_comparison(folder, || Ok(pool.finish())).map(Box::new).map(Merged::Comparison)
         }
+        dataset::COMMAND => dataset::merge(&shards, folder).map(Box::new).map(Merged::Dataset),
         other => Err(Error::input(format!("shards of `{other}` cannot be merged"))),
     }
 }
@@ -106,6 +109,7 @@ impl Merged {
         match self {
             Self::Run(run) => run.warnings(),
             Self::Comparison(comparison) => comparison.warnings(),
+            Self::Dataset(generated) => generated.warnings.clone(),
         }
     }
 }
@@ -116,6 +120,7 @@ impl fmt::Display for Merged {
         match self {
             Self::Run(run) => run.fmt(f),
             Self::Comparison(comparison) => comparison.fmt(f),
+            Self::Dataset(generated) => generated.fmt(f),
         }
     }
 }

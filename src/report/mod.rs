@@ -2,6 +2,7 @@
 
 mod calibration;
 mod comparison;
+mod dataset;
 mod estimation;
 mod geojson;
 pub(crate) mod html;
@@ -15,6 +16,7 @@ pub(crate) mod text;
 mod validation;
 
 pub use calibration::{calibrate_crashes, calibrate_detectors, calibrate_trajectories};
+pub use dataset::{Generated, generate_shard_to, generate_to};
 pub use merge::{Merged, compare_shard_to, merge_to, run_shard_to};
 pub use outputs::{Outputs, compare_to, run_to};
 pub use score::{Scored, score, score_to};

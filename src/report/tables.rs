@@ -10,7 +10,7 @@ use crate::table::Kind::{Integer, Number, Text};
 use crate::table::{Staging, TableWriter, Value};
 
 /// Figures come from single-precision states, so more digits would be noise.
-fn single<'a>(value: f64) -> Value<'a> {
+pub(super) fn single<'a>(value: f64) -> Value<'a> {
     (value as f32).into()
 }
 

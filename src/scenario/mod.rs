@@ -28,6 +28,7 @@ pub(crate) use changes::Stretch;
 use controls::Controls;
 use demand::Demand;
 use layers::{Layers, PATHS_ARE_RELATIVE};
+pub(crate) use od_table::TableFormat;
 pub(crate) use record::Record;
 use spec::{ScenarioSpec, Surface};
 use start::Start;
@@ -207,7 +208,7 @@ impl Scenario {
     }
 }
 
-fn existing<'a>(field: &Field, path: &'a str) -> Checked<&'a Path> {
+pub(crate) fn existing<'a>(field: &Field, path: &'a str) -> Checked<&'a Path> {
     let found = Some(Path::new(path)).filter(|path| path.is_file());
     found.ok_or_else(|| field.fault(format!("there is no file {path}"), PATHS_ARE_RELATIVE))
 }

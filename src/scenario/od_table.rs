@@ -28,6 +28,8 @@ pub(crate) struct TableFormat {
     pub encoding: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     pub sheet: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub date_order: Option<String>,
 }
 
 impl TableFormat {
@@ -43,7 +45,7 @@ impl TableFormat {
             decimal: parse(field.at("decimal"), &self.decimal)?,
             encoding: parse(field.at("encoding"), &self.encoding)?,
             sheet: self.sheet.clone(),
-            ..TableOptions::default()
+            date_order: parse(field.at("date_order"), &self.date_order)?,
         })
     }
 }

@@ -16,4 +16,4 @@ pub(crate) use replicate::Recorder;
 pub use run::{DetectorReading, Run, RunOptions, run};
 pub(crate) use run::{replicate_each, run_recorded};
 pub use shard::Shard;
-pub(crate) use shard::{ShardWriter, Shards};
+pub(crate) use shard::{ShardWriter, Shards, first_difference};

@@ -32,16 +32,32 @@ pub(crate) fn in_order<I: Send, T: Send>(
 
 /// Hears how much of some long work is done. By default nobody listens.
 #[derive(Clone, Default)]
-pub struct Progress(Option<Arc<dyn Fn(u64, u64) + Send + Sync>>);
+pub struct Progress {
+    work: Option<Arc<dyn Fn(u64, u64) + Send + Sync>>,
+    notes: Option<Arc<NoteListener>>,
+}
+
+type NoteListener = dyn Fn(&str) + Send + Sync;
 
 impl Progress {
     /// `listener` is called, from any thread, with the work done and the work in all.
     pub fn new(listener: impl Fn(u64, u64) + Send + Sync + 'static) -> Self {
-        Self(Some(Arc::new(listener)))
+        Self { work: Some(Arc::new(listener)), notes: None }
+    }
+
+    /// Also tells `listener` in words how inputs were read, and when a stage starts. The work done
+    /// counts from 0 in each stage.
+    #[must_use]
+    pub fn with_notes(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { notes: Some(Arc::new(listener)), ..self }
+    }
+
+    pub(crate) fn note(&self, note: &str) {
+        self.notes.iter().for_each(|listener| listener(note));
     }
 
     pub(crate) fn report(&self, done: u64, total: u64) {
-        if let Some(listener) = &self.0 {
+        if let Some(listener) = &self.work {
             listener(done, total);
         }
     }

@@ -52,6 +52,11 @@ impl Shard {
     pub fn file(self, folder: impl AsRef<Path>) -> PathBuf {
         folder.as_ref().join(format!("{PREFIX}{}-of-{}{ENDING}", self.index, self.count))
     }
+
+    /// The job of its file in `folder`, if that is there and whole.
+    pub(crate) fn job_in(self, folder: &Path) -> Option<Value> {
+        verified_header(&self.file(folder)).ok().filter(|own| own.shard == self).map(|own| own.job)
+    }
 }
 
 impl FromStr for Shard {
@@ -259,7 +264,7 @@ fn damaged(path: &Path, cause: &dyn fmt::Display) -> Error {
 }
 
 /// The keys that lead to the first value that is not the same in both.
-fn first_difference(a: &Value, b: &Value) -> Option<Vec<String>> {
+pub(crate) fn first_difference(a: &Value, b: &Value) -> Option<Vec<String>> {
     let below = |key: String, a, b| Some([vec![key], first_difference(a, b)?].concat());
     let inner = match (a, b) {
         _ if a == b => return None,

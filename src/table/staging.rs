@@ -18,6 +18,7 @@ pub(crate) struct Staging {
     files: Vec<Pending>,
     /// Outermost first.
     new_folders: Vec<PathBuf>,
+    scratch: Option<PathBuf>,
 }
 
 #[derive(Debug)]
@@ -43,6 +44,19 @@ impl Staging {
         Self::default()
     }
 
+    /// Keeps its temporary files in `scratch`, a folder among the results, so that a kill leaves
+    /// none beside them.
+    pub(crate) fn within(scratch: &Path) -> Self {
+        let mut staging = Self::new();
+        staging.scratch = scratch.canonicalize().ok();
+        staging
+    }
+
+    /// Each file so far: its target, and where it lies until the commit.
+    pub(crate) fn staged(&self) -> impl Iterator<Item = (&Path, &Path)> {
+        self.files.iter().map(|file| (&*file.shown, &*file.temporary))
+    }
+
     /// Starts the file that will become `path`, creating its folders.
     pub(crate) fn create(&mut self, path: impl AsRef<Path>) -> Result<StagedFile> {
         let path = path.as_ref();
@@ -50,7 +64,7 @@ impl Staging {
         if self.files.iter().any(|file| file.target == target) {
             return Err(refusal(path, "two results would be written to this one file"));
         }
-        let temporary = temporary_beside(&target).map_err(|e| Error::unwritable(path, &e))?;
+        let temporary = self.temporary_for(&target).map_err(|e| Error::unwritable(path, &e))?;
         let (file, temporary) = temporary.into_parts();
         let finished = Arc::new(AtomicBool::new(false));
         let shown = path.to_owned();
@@ -77,7 +91,7 @@ impl Staging {
         }
         let mut replaced = Vec::new();
         for file in std::mem::take(&mut self.files) {
-            match replace(&file.target, file.temporary) {
+            match self.replace(&file.target, file.temporary) {
                 Ok(earlier) => replaced.push((file.target, earlier)),
                 Err(cause) => {
                     replaced.into_iter().for_each(|(target, earlier)| restore(&target, earlier));
@@ -87,6 +101,33 @@ impl Staging {
         }
         self.new_folders.clear();
         Ok(())
+    }
+
+    /// A hidden file in or just under the target's folder, since a rename cannot cross file systems.
+    fn temporary_for(&self, target: &Path) -> io::Result<NamedTempFile> {
+        let scratch = self.scratch.as_deref().filter(|scratch| scratch.parent() == target.parent());
+        // `File::create_new` gives the usual permissions, where tempfile's own are owner-only.
+        tempfile::Builder::new()
+            .prefix(".lanerisk-")
+            .suffix(".tmp")
+            .make_in(scratch.or(target.parent()).unwrap_or(target), |path| File::create_new(path))
+    }
+
+    /// Renames `new` to `target`, and returns what was there, kept under a temporary name.
+    fn replace(&self, target: &Path, new: TempPath) -> io::Result<Option<TempPath>> {
+        let mut earlier = None;
+        if target.is_file() {
+            let aside = self.temporary_for(target)?.into_temp_path();
+            fs::rename(target, &aside)?;
+            earlier = Some(aside);
+        }
+        match new.persist(target) {
+            Ok(()) => Ok(earlier),
+            Err(failure) => {
+                restore(target, earlier);
+                Err(failure.error)
+            }
+        }
     }
 
     fn prepare_target(&mut self, path: &Path) -> Result<PathBuf> {
@@ -151,33 +192,7 @@ fn refusal(path: &Path, cause: &str) -> Error {
     Error::input(cause).in_file(path).remedy("choose another name for the output")
 }
 
-/// A hidden file in the target's folder, since a rename cannot cross file systems.
-fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
-    // `File::create_new` gives the usual permissions, where tempfile's own are owner-only.
-    tempfile::Builder::new()
-        .prefix(".lanerisk-")
-        .suffix(".tmp")
-        .make_in(target.parent().unwrap_or(target), |path| File::create_new(path))
-}
-
-/// Renames `new` to `target`, and returns what was there, kept under a temporary name.
-fn replace(target: &Path, new: TempPath) -> io::Result<Option<TempPath>> {
-    let mut earlier = None;
-    if target.is_file() {
-        let aside = temporary_beside(target)?.into_temp_path();
-        fs::rename(target, &aside)?;
-        earlier = Some(aside);
-    }
-    match new.persist(target) {
-        Ok(()) => Ok(earlier),
-        Err(failure) => {
-            restore(target, earlier);
-            Err(failure.error)
-        }
-    }
-}
-
-/// Undoes [`replace`] as far as it can. The failure that led here is the one worth reporting.
+/// Undoes [`Staging::replace`] as far as it can. The failure that led here is the one worth reporting.
 fn restore(target: &Path, earlier: Option<TempPath>) {
     match earlier {
         // Should even this fail, the earlier result is better kept under an odd name than lost.

@@ -15,7 +15,7 @@ mod options;
 mod queues;
 pub(crate) mod search;
 mod sight;
-mod trial;
+pub(crate) mod trial;
 mod weights;
 mod window;
 
@@ -25,7 +25,7 @@ use super::workers::Workers;
 use crate::error::Result;
 use crate::scenario::Scenario;
 pub use assess::{Agreement, StationFit};
-pub(crate) use assess::{Assessment, mean};
+pub(crate) use assess::{Assessment, Runs, mean};
 use observed::Observed;
 pub use options::DetectorOptions;
 use search::Fitted;

@@ -8,6 +8,7 @@ mod neighbours;
 mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::path::PathBuf;
 
 use super::clock::{Clock, DAY, day_of};
@@ -151,6 +152,18 @@ impl Screening {
     /// All that was found, by station and day.
     pub fn findings(&self) -> &[Finding] {
         &self.findings
+    }
+
+    /// Only the readings that start in `window`, at the stations that are `wanted` by name.
+    pub(crate) fn excerpt(&self, window: &Range<i64>, wanted: impl Fn(&str) -> bool) -> Self {
+        let stations = self.stations.iter().filter(|station| wanted(&station.name));
+        let stations = stations.map(|station| StationReadings {
+            name: station.name.clone(),
+            lanes: station.lanes,
+            readings: station.between(window.start, window.end).to_vec(),
+        });
+        let (days, findings, files) = Default::default();
+        Self { stations: stations.collect(), days, findings, files, ..*self }
     }
 
     /// Notes a station's flags, and drops the days that they condemn.

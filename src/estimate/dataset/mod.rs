@@ -6,6 +6,7 @@ mod read;
 use std::path::PathBuf;
 
 pub(crate) use about::About;
+pub(crate) use read::ENDINGS;
 
 use crate::safety::model::CellSize;
 

@@ -8,7 +8,7 @@ use crate::error::{Error, Result, suggest};
 use crate::safety::model::ModelSpec;
 use crate::table::{Column, Row, Table, TableOptions, excerpt};
 
-const ENDINGS: [&str; 4] = ["csv", "csv.gz", "parquet", "xlsx"];
+pub(crate) const ENDINGS: [&str; 4] = ["csv", "csv.gz", "parquet", "xlsx"];
 /// Features are kept in single precision, as the scorer has them, and their squares must fit.
 const LARGEST_VALUE: f64 = 1e15;
 const WEIGHTS: std::ops::RangeInclusive<f64> = 1e-15..=1e15;

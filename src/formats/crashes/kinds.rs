@@ -3,11 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::CrashFormat;
 use crate::calibrate::crashes::unknown_outcome;
 use crate::error::{Error, Result};
+use crate::formats::records::Pattern;
 use crate::safety::Model;
 use crate::table::{Table, excerpt};
 
@@ -16,31 +15,6 @@ const OTHER: &str = "other";
 const SYNONYMS: [(&str, &str); 3] =
     [("sideswipe", "lc"), ("side-swipe", "lc"), ("ran-off-road", "ror")];
 const MOST_LISTED: usize = 12;
-
-/// A label in which `*` stands for any text.
-pub(super) struct Pattern(Vec<String>);
-
-/// Letters and digits only, in lower case and without accents.
-fn plain(text: &str) -> String {
-    text.nfkd().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-impl Pattern {
-    pub fn new(text: &str) -> Self {
-        Self(text.split('*').map(plain).collect())
-    }
-
-    pub fn matches(&self, label: &str) -> bool {
-        let label = plain(label);
-        let [first, middle @ .., last] = &self.0[..] else { return self.0[0] == label };
-        let after =
-            |rest: &str, piece: &String| Some(rest.split_once(piece.as_str())?.1.to_owned());
-        let rest = label.strip_prefix(first.as_str()).map(str::to_owned);
-        let rest =
-            rest.and_then(|rest| middle.iter().try_fold(rest, |rest, piece| after(&rest, piece)));
-        rest.is_some_and(|rest| rest.ends_with(last.as_str()))
-    }
-}
 
 pub(super) struct Kinds {
     /// Each with an outcome, or none for crashes that the model is not about.
@@ -82,18 +56,21 @@ impl Kinds {
         let own =
             own.chain(SYNONYMS).chain([(OTHER, OTHER)]).filter(|(label, _)| !label.is_empty());
         rules.extend(own.filter_map(|(label, name)| rule(label, name).ok()));
-        rules.sort_by_key(|(pattern, _)| {
-            pattern.0.len() > 1 && pattern.0.iter().all(String::is_empty)
-        });
+        rules.sort_by_key(|(pattern, _)| pattern.matches_all());
         Ok(Self { rules, unknown: BTreeMap::new(), outcomes })
     }
 
+    /// What the first rule that matches says, if any does.
+    pub fn rule(&self, label: &str) -> Option<Option<usize>> {
+        self.rules.iter().find(|(pattern, _)| pattern.matches(label)).map(|(_, outcome)| *outcome)
+    }
+
     pub fn find(&mut self, label: &str, line: u64, count: u64) -> Option<usize> {
-        let found = self.rules.iter().find(|(pattern, _)| pattern.matches(label));
+        let found = self.rule(label);
         if found.is_none() {
             self.unknown.entry(label.to_owned()).or_insert((line, 0)).1 += count;
         }
-        found?.1
+        found?
     }
 
     /// Refuses labels that no rule matched, since a misspelt one would lower a factor unseen.
@@ -115,25 +92,5 @@ impl Kinds {
                  `--type '*={OTHER}'` leaves out all the rest",
                 self.outcomes.join(", ")
             )))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn patterns_overlook_case_accents_and_punctuation() {
-        let cases = [
-            ("saida de pista", "Saída  de Pista", true),
-            ("*traseira", "Colisão - Traseira", true),
-            ("colisao*mesmo*", "Colisão lateral no mesmo sentido", true),
-            ("lateral", "Colisão lateral", false),
-            ("ab*ba", "aba", false),
-            ("*", "", true),
-        ];
-        for (pattern, label, expected) in cases {
-            assert_eq!(Pattern::new(pattern).matches(label), expected, "{pattern}");
-        }
     }
 }

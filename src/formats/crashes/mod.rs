@@ -64,6 +64,7 @@ struct Reader<'a> {
     /// The first and the last day of any row, which shows what the file covers.
     seen: Option<(i64, i64)>,
     crashes: Vec<Crash>,
+    unplaced: Vec<Crash>,
     left_out: BTreeMap<&'static str, u64>,
 }
 
@@ -95,6 +96,7 @@ fn read(path: &Path, format: &CrashFormat, scenario: &Scenario) -> Result<CrashR
         asked: from?.unwrap_or(i64::MIN)..to?.map_or(i64::MAX, |last| last + 1),
         seen: None,
         crashes: Vec::new(),
+        unplaced: Vec::new(),
         left_out: BTreeMap::new(),
     };
     while let Some(row) = table.next_row()? {
@@ -133,6 +135,11 @@ impl Reader<'_> {
                 },
             },
         };
+        if why == places::NO_PLACE
+            && let Some(outcome) = self.kinds.rule(row.text(self.kind)).flatten()
+        {
+            self.unplaced.push(Crash { outcome, count, time, place: None });
+        }
         *self.left_out.entry(why).or_default() += count;
         Ok(())
     }
@@ -163,6 +170,7 @@ impl Reader<'_> {
             format!("crashes on {} are left out; `--road` can place them", some_of(roads))
         });
         records.warnings = doubt.into_iter().chain(unplaced).chain(roads).collect();
+        (records.unplaced, records.other_roads) = (self.unplaced, self.places.other_roads);
         Ok(records)
     }
 

@@ -3,10 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::CrashFormat;
-use super::kinds::Pattern;
 use crate::document::Field;
 use crate::error::{Error, Result, suggest};
-use crate::formats::records::{Given, words};
+use crate::formats::records::{Given, Pattern, words};
 use crate::network::snap::Snapper;
 use crate::network::spec::Origin;
 use crate::network::{Network, Road};

@@ -1,12 +1,11 @@
 //! What only all the samples together can settle: their order, their interval and some units.
 
-use std::collections::BTreeMap;
-
 use super::DetectorFormat;
 use super::columns::Units;
 use crate::calibrate::clock::{Clock, DAY};
 use crate::calibrate::samples::{Channel, DetectorData, Sample};
 use crate::error::{Error, Result};
+use crate::formats::records::commonest_step;
 
 /// With more of a lane's times than this given twice with different values, a column has been
 /// missed. Fewer are the hour when clocks go back, or a logger's stutter.
@@ -86,13 +85,9 @@ fn channels(data: &DetectorData) -> impl Iterator<Item = &Channel> {
     data.stations.iter().flat_map(|station| &station.channels)
 }
 
-/// The commonest step from one sample to the next; of equally common ones, the shortest.
 fn usual_step(data: &DetectorData) -> Option<i64> {
-    let mut steps: BTreeMap<i64, usize> = BTreeMap::new();
-    for pair in channels(data).flat_map(|channel| channel.samples.windows(2)) {
-        *steps.entry(pair[1].time - pair[0].time).or_default() += 1;
-    }
-    steps.into_iter().rev().max_by_key(|(_, count)| *count).map(|(step, _)| step)
+    let pairs = channels(data).flat_map(|channel| channel.samples.windows(2));
+    commonest_step(pairs.map(|pair| pair[1].time - pair[0].time))
 }
 
 fn occupancy_unit(data: &DetectorData) -> f64 {
