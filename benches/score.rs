@@ -3,6 +3,8 @@
 //! It writes up to 700 MB of synthetic trajectories to the temporary folder. Each case runs in a
 //! process of its own, whose CPU time and peak memory come from Linux's `/proc`.
 
+mod memory;
+
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -53,13 +55,10 @@ fn measure(table: &Path) -> Result<(), Box<dyn std::error::Error>> {
         &RunOptions::default(),
         &outputs,
     )?;
-    let number_after = |file: &str, label: &str| -> Option<f64> {
-        fs::read_to_string(file).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
-    };
-    let nanoseconds = number_after("/proc/self/schedstat", "");
-    let (nanoseconds, kibibytes) =
-        nanoseconds.zip(number_after("/proc/self/status", "VmHWM:")).ok_or("this needs Linux")?;
-    println!("[{}, {}]", nanoseconds / 1e9, kibibytes * 1024.0 / 1e6);
+    let schedule = fs::read_to_string("/proc/self/schedstat")?;
+    let nanoseconds: f64 = schedule.split_whitespace().next().unwrap_or_default().parse()?;
+    let megabytes = memory::peak_megabytes().ok_or("this needs Linux")?;
+    println!("[{}, {megabytes}]", nanoseconds / 1e9);
     Ok(())
 }
 

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::checkpoint::checksum;
 use super::history::History;
@@ -91,12 +91,15 @@ impl Study {
 
     /// All that the results depend on. Tables are in it by their checksums.
     pub(crate) fn inputs(&self) -> Result<Value> {
-        let tables = tables(&self.spec).into_iter();
-        let tables = tables.map(|(_, path)| checksum(&self.path(path)));
+        let tables = tables(&self.spec).into_iter().map(|(field, path)| {
+            // A file's name may be that of its station.
+            let name = Path::new(path).file_name().unwrap_or_default().display();
+            Ok((field.keys().join("."), format!("{name} {}", checksum(&self.path(path))?).into()))
+        });
         Ok(json!({
             "version": env!("CARGO_PKG_VERSION"),
             "study": self.spec,
-            "tables": tables.collect::<Result<Vec<_>>>()?,
+            "tables": tables.collect::<Result<Map<_, _>>>()?,
             "known_model": self.known_model.as_ref().map(|model| &model.spec),
             "scenario": self.scenario.record(),
         }))

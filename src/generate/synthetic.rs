@@ -65,6 +65,8 @@ struct Maker<'a> {
     spec: &'a SyntheticSpec,
     model: &'a Model,
     options: &'a RunOptions,
+    /// A crash before this time has too few readings before it.
+    first_usable: i64,
 }
 
 pub(super) fn check(spec: &SyntheticSpec, model: &Model, scenario: &Scenario) -> Checked {
@@ -101,7 +103,8 @@ pub(super) fn history(
     let (Some(spec), Some(model)) = (&study.spec.synthetic_history, &study.known_model) else {
         return Ok(None);
     };
-    let maker = Maker { scenario: &study.scenario, spec, model, options };
+    let first_usable = midnight(0) + i64::from(study.spec.calibration.duration);
+    let maker = Maker { scenario: &study.scenario, spec, model, options, first_usable };
     let (days, progress) = (0..spec.days, &options.progress);
     work::complete(checkpoint, (KIND, "Simulating"), days, progress, |day| maker.simulate(day))?;
     let [detectors, crashes, weather] = ["detectors", "crashes", "weather"]
@@ -267,7 +270,7 @@ impl Maker<'_> {
             list.sort_by(|a, b| a.rank.total_cmp(&b.rank));
             let (mut list, mut wanted) = (list.into_iter(), self.wanted(outcome));
             while let Some(crash) = list.next().filter(|_| wanted > 0) {
-                wanted -= usize::from(!is_faulty(crash.day));
+                wanted -= usize::from(!is_faulty(crash.day) && crash.time >= self.first_usable);
                 crashes.push((crash, &self.model.spec.outcomes[outcome].name));
             }
         }

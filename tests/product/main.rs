@@ -7,6 +7,7 @@ mod compare;
 mod controls;
 mod docs;
 mod estimate;
+mod generate;
 mod import;
 mod properties;
 mod report;

@@ -136,7 +136,7 @@ fn a_wrong_file_gets_status_2_with_its_place_cause_and_remedy() {
 fn init_writes_every_shipped_file_and_spares_edited_ones() {
     let folder = Folder::new();
     folder.succeeds("init .", &[]);
-    for kind in ["networks", "scenarios"] {
+    for kind in ["networks", "scenarios", "slurm", "studies"] {
         for entry in std::fs::read_dir(shipped(kind)).unwrap() {
             let name = format!("{kind}/{}", entry.unwrap().file_name().display());
             assert_eq!(folder.read(&name), std::fs::read_to_string(shipped(&name)).unwrap());

@@ -1,23 +1,7 @@
 //! `--shard` and `merge`.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
-
 use crate::compare::{extend, small_study};
-
-/// Every file under `root`, by its path from there.
-fn files(root: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
-    let mut found = BTreeMap::new();
-    for entry in root.read_dir().unwrap().map(Result::unwrap) {
-        let name = PathBuf::from(entry.file_name());
-        if entry.path().is_dir() {
-            found.extend(files(&entry.path()).into_iter().map(|(p, bytes)| (name.join(p), bytes)));
-        } else {
-            found.insert(name, std::fs::read(entry.path()).unwrap());
-        }
-    }
-    found
-}
+use crate::support::files;
 
 #[test]
 fn merged_shards_give_the_bytes_of_one_process_without_its_files() {

@@ -1,6 +1,6 @@
 //! A scratch folder to run the command in, and readers for what it writes.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
 use assert_cmd::assert::Assert;
@@ -72,6 +72,20 @@ impl Row {
     pub fn number(&self, column: &str) -> f64 {
         self.text(column).parse().unwrap_or_else(|_| panic!("{column} in {:?}", self.0))
     }
+}
+
+/// Every file under `root`, by its path from there.
+pub fn files(root: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+    let mut found = BTreeMap::new();
+    for entry in root.read_dir().unwrap().map(Result::unwrap) {
+        let name = PathBuf::from(entry.file_name());
+        if entry.path().is_dir() {
+            found.extend(files(&entry.path()).into_iter().map(|(p, bytes)| (name.join(p), bytes)));
+        } else {
+            found.insert(name, std::fs::read(entry.path()).unwrap());
+        }
+    }
+    found
 }
 
 /// A file of the real data that ignored tests use.
