@@ -23,6 +23,14 @@ pub(super) fn find(text: &str, keys: &[String]) -> Result<Range<usize>, Range<us
     Ok(span(value))
 }
 
+/// The place just inside the first bracket of the struct or map that `keys` lead to.
+pub(super) fn opening(text: &str, keys: &[String]) -> Option<usize> {
+    let value = RawValue::from_ron(&text[find(text, keys).ok()?]).ok()?.trim().get_ron();
+    let inside =
+        value.trim_start_matches(char::is_alphabetic).trim_start().strip_prefix(['(', '{'])?;
+    Some(inside.as_ptr() as usize - text.as_ptr() as usize)
+}
+
 /// The fields of a struct or map by name, or the items of a list or tuple by number.
 struct Members<'a>(Vec<(String, &'a RawValue)>);
 

@@ -104,11 +104,13 @@ impl Document {
         if self.replace(field, value) {
             return;
         }
-        let holder = self.value(&above).unwrap_or("()");
-        match (holder.strip_prefix('{'), holder.strip_prefix('(')) {
-            _ if above.keys().is_empty() => self.add(key, value),
-            (Some(rest), _) => self.set(&above, &format!("{{{key:?}: {value}, {rest}")),
-            (_, rest) => self.set(&above, &format!("({key}: {value}, {}", rest.unwrap_or(")"))),
+        match locate::opening(&self.text, above.keys()) {
+            Some(at) if self.text[..at].ends_with('{') => {
+                self.text.insert_str(at, &format!("{key:?}: {value}, "));
+            }
+            Some(at) => self.text.insert_str(at, &format!("{key}: {value}, ")),
+            None if above.keys().is_empty() => self.add(key, value),
+            None => self.set(&above, &format!("({key}: {value})")),
         }
     }
 
@@ -244,6 +246,16 @@ mod tests {
         assert_eq!(line("a.1.absent"), Some(5));
         assert_eq!(line("m.k"), Some(8));
         assert_eq!(document.value(&field("a.1.b.d")), Some("-2.5"));
+    }
+
+    #[test]
+    fn a_field_is_set_whether_or_not_the_file_has_it() {
+        let text = "// (c)\nFile(a: (b: 1), m: {\"k\": 7} // last (really)\n) // (end)";
+        let mut document = Document::new("f.ron", text);
+        let paths = ["a.b", "a.c", "m.j", "new", "deep.er.still"];
+        paths.iter().for_each(|path| document.set(&field(path), "2"));
+        assert_eq!(paths.map(|path| document.value(&field(path))), [Some("2"); 5]);
+        assert_eq!(document.value(&field("m.k")), Some("7"));
     }
 
     #[test]

@@ -5,7 +5,8 @@
 //! - The **plan** lists the events and what they stand for. It is all that `simulate` needs beside
 //!   the history, and all that `weights` needs beside the events' fates.
 //!
-//! `spec` and `study` read the file, `history` its tables, and `synthetic` makes some up.
+//! `spec` and `study` read the file, `history` its tables, and `synthetic` makes some up. `work`
+//! takes a study through all of it, and keeps each finished piece in a `checkpoint`.
 
 pub(crate) mod checkpoint;
 mod coverage;

@@ -119,7 +119,7 @@ impl Plan {
         self.faults.chunk_by(|a, b| a.day == b.day).count()
     }
 
-    /// Such as "144 crashes and 6400 crash-free cells in 56 days, 4 of which are dropped".
+    /// Such as "144 crashes and 6400 crash-free cells in 56 days (4 dropped)".
     pub fn describe(&self) -> String {
         let crashes = self.events.iter().filter(|event| event.outcome.is_some()).count();
         format!(

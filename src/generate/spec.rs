@@ -78,7 +78,7 @@ pub(super) struct CalibrationSpec {
 impl Default for CalibrationSpec {
     fn default() -> Self {
         let DetectorOptions { slice, parameters, hold, .. } = DetectorOptions::default();
-        Self { duration: 1800, simulations: 28, slice, parameters, hold }
+        Self { duration: 1800, simulations: 40, slice, parameters, hold }
     }
 }
 

@@ -122,6 +122,10 @@ impl Study {
 
 /// `document` as it would be with `--set key=value`.
 fn set(document: &Document, key: &str, value: &str) -> Result<Document> {
+    if key.trim().split('.').any(str::is_empty) {
+        return Err(Error::input(format!("--set {key}={value}: `{key}` is not a field"))
+            .remedy("write KEY=VALUE, such as calibration.simulations=20"));
+    }
     let field = key.trim().split('.').fold(Field::root(), |field, key| field.at(key));
     // Text needs quotes in RON, but a shell user would not type them.
     let [bare, quoted] = [value.to_owned(), format!("{value:?}")].map(|value| {

@@ -34,7 +34,7 @@ pub(super) fn flows(
             from: name(pair.origin),
             to: name(pair.destination),
             flow: factor(pair.origin)? * vehicles * 3600.0 / (to - from) as f64,
-            heavy_share: (vehicles > 0.0).then(|| heavy / vehicles),
+            heavy_share: (vehicles > 0.0).then(|| f64::min(heavy / vehicles, 1.0)),
             ..Flow::default()
         })
     };
