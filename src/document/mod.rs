@@ -250,7 +250,7 @@ mod tests {
 
     #[test]
     fn a_field_is_set_whether_or_not_the_file_has_it() {
-        let text = "// (c)\nFile(a: (b: 1), m: {\"k\": 7} // last (really)\n) // (end)";
+        let text = "// (c)\nFile(a: (b: 1), m: {\"k\": 7} // last (really)\n) // (end)\n";
         let mut document = Document::new("f.ron", text);
         let paths = ["a.b", "a.c", "m.j", "new", "deep.er.still"];
         paths.iter().for_each(|path| document.set(&field(path), "2"));
