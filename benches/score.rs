@@ -10,7 +10,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
-use lanerisk::{Model, Outputs, RunOptions, Trajectories, TrajectoryOptions};
+use lanerisk::{Model, Outputs, RunOptions, Trajectories, TrajectoryFormat};
 
 /// Every vehicle is on the road for this many seconds, and two enter each second.
 const TRIP: u64 = 200;
@@ -47,7 +47,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
 
 /// Scores a table, and prints this process's CPU seconds and peak megabytes.
 fn measure(table: &Path) -> Result<(), Box<dyn std::error::Error>> {
-    let trajectories = Trajectories::new(table, TrajectoryOptions::default());
+    let trajectories = Trajectories::new(table, TrajectoryFormat::default());
     let outputs = Outputs::new(table.with_file_name("results"));
     lanerisk::score_to(
         &trajectories,

@@ -22,12 +22,12 @@ struct Details {
 
 impl Error {
     /// A fault in what the user gave: a file, a value or a flag.
-    pub fn input(cause: impl Into<String>) -> Self {
+    pub(crate) fn input(cause: impl Into<String>) -> Self {
         Self(Box::new(Details { bad_input: true, cause: cause.into(), ..Details::default() }))
     }
 
     /// A failure that is not the input's fault, such as a full disk.
-    pub fn system(cause: impl Into<String>) -> Self {
+    pub(crate) fn system(cause: impl Into<String>) -> Self {
         Self(Box::new(Details { cause: cause.into(), ..Details::default() }))
     }
 
@@ -47,7 +47,7 @@ impl Error {
 
     /// Names the file at fault, unless one is named already.
     #[must_use]
-    pub fn in_file(mut self, path: impl AsRef<Path>) -> Self {
+    pub(crate) fn in_file(mut self, path: impl AsRef<Path>) -> Self {
         self.0.file.get_or_insert_with(|| path.as_ref().to_owned());
         self
     }
@@ -68,7 +68,7 @@ impl Error {
 
     /// Says what to do about it.
     #[must_use]
-    pub fn remedy(mut self, remedy: impl Into<String>) -> Self {
+    pub(crate) fn remedy(mut self, remedy: impl Into<String>) -> Self {
         self.0.remedy = Some(remedy.into());
         self
     }

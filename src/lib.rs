@@ -4,6 +4,10 @@
 //! scores every vehicle-second by a crash [`Model`]; [`run_to`] also writes the result files.
 //! [`compare()`] says which of some designs is safer, and [`score()`] takes trajectories from elsewhere.
 //!
+//! A function whose name ends in `_to` writes a command's files, and its result prints as the
+//! command does. A `…Format` says how to read someone else's file, and `…Options` how to do some
+//! work. Both may gain fields, so start from `default()` and set those that you need.
+//!
 //! ```
 //! use lanerisk::{RunOptions, Scenario};
 //!
@@ -46,20 +50,23 @@ mod network;
 mod numeric;
 mod project;
 mod report;
+mod results;
 mod safety;
 mod scenario;
+mod score;
 mod sim;
 mod study;
 mod table;
 
-pub use calibrate::crashes::{CrashCalibration, CrashRecords, KindFit};
-pub use calibrate::detectors::{Agreement, DetectorCalibration, DetectorOptions, StationFit};
+pub use calibrate::crashes::{CrashCalibration, CrashRecords, OutcomeFit};
+pub use calibrate::detectors::{
+    DetectorCalibration, DetectorCalibrationOptions, DetectorFit, StationFit,
+};
 pub use calibrate::fit::{Fit, Geh};
 pub use calibrate::samples::DetectorData;
 pub use calibrate::screen::{Finding, Reason, ScreenOptions, Screening};
-pub use calibrate::sobol::SobolIndices;
 pub use calibrate::trajectories::{
-    Inequality, MeasureFit, Sensitivity, TrajectoryCalibration, TrajectoryCalibrationOptions,
+    Inequality, MeasureFit, TrajectoryCalibration, TrajectoryCalibrationOptions,
 };
 pub use driver::{PARAMETERS, Parameter};
 pub use error::{Error, Result};
@@ -69,24 +76,24 @@ pub use estimate::{
 };
 pub use formats::crashes::CrashFormat;
 pub use formats::detectors::DetectorFormat;
-pub use formats::trajectories::{ReferencePoint, Trajectories, TrajectoryOptions};
+pub use formats::trajectories::{ReferencePoint, Trajectories, TrajectoryFormat};
 pub use formats::{Import, ImportOptions};
-pub use generate::{EventFit, Statistic, Stratum, Study};
+pub use generate::{Generated, Stratum, Study};
 pub use network::{Network, Road};
 pub use numeric::interval::Interval;
 pub use numeric::vector::VectorLevel;
 pub use project::{check, init};
-pub use report::{Generated, generate_shard_to, generate_to};
-pub use report::{Merged, compare_shard_to, compare_to, merge_to, run_shard_to};
-pub use report::{Outputs, run_to};
-pub use report::{Scored, score, score_to};
-pub use report::{calibrate_crashes, calibrate_detectors, calibrate_trajectories};
-pub use safety::Factor;
-pub use safety::{Cell, Conflict, Frame, HotSpot, Model, Risk, State};
+pub use results::{
+    Merged, Outputs, calibrate_crashes_to, calibrate_detectors_to, calibrate_trajectories_to,
+    compare_shard_to, compare_to, generate_shard_to, generate_to, merge_to, run_shard_to, run_to,
+    score_to,
+};
+pub use safety::{Cell, Conflict, Factor, Frame, HotSpot, Model, Risk, State};
 pub use scenario::Scenario;
+pub use score::{Scored, score};
 pub use sim::{Simulator, Tally, VehicleCounts};
 pub use study::{
     Alternative, Comparison, ComparisonPlan, Ratio, Shard, StretchRatios, Sweep, Verdict, compare,
 };
-pub use study::{DetectorReading, Progress, Run, RunOptions, run};
+pub use study::{DetectorReading, Progress, Run, RunOptions, run, set_threads};
 pub use table::{DateOrder, DecimalMark, Delimiter, Encoding, TableOptions};

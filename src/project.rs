@@ -67,11 +67,14 @@ pub fn init(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
 /// Checks a network, scenario, study or model file, and says in a few words what it holds.
 ///
 /// `settings` apply as in [`Scenario::load_with`] or [`Study::load_with`].
-pub fn check(path: impl AsRef<Path>, settings: &[(String, String)]) -> Result<String> {
+pub fn check<K: AsRef<str>, V: AsRef<str>>(
+    path: impl AsRef<Path>,
+    settings: impl IntoIterator<Item = (K, V)>,
+) -> Result<String> {
     let document = Document::read(path.as_ref())?;
     match document.kind() {
         "Network" => Ok(format!("a network of {}", describe(&Network::from_document(&document)?))),
-        "Study" => Study::load_with(path, settings.iter().cloned())?.describe(),
+        "Study" => Study::load_with(path, settings)?.describe(),
         "Model" => {
             let model = Model::from_document(document)?;
             let caveat = match model.check_scorable() {
@@ -83,7 +86,7 @@ pub fn check(path: impl AsRef<Path>, settings: &[(String, String)]) -> Result<St
             Ok(format!("a crash model of {}{caveat}", model.outcomes().join(", ")))
         }
         _ => {
-            let scenario = Scenario::load_with(path, settings.iter().cloned())?;
+            let scenario = Scenario::load_with(path, settings)?;
             Simulator::new(&scenario)?;
             let left_out = scenario.start.warning(scenario.network());
             Ok(format!(

@@ -130,16 +130,16 @@ pub struct CrashCalibration {
     pub(crate) scenario: Scenario,
     pub(crate) years: f64,
     pub(crate) source: String,
-    kinds: Vec<KindFit>,
+    kinds: Vec<OutcomeFit>,
     /// Empty if the records have no places.
     pub(crate) stretches: Vec<StretchFit>,
-    warnings: Vec<String>,
+    pub(crate) warnings: Vec<String>,
 }
 
 /// Recorded against expected crashes of one kind.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
-pub struct KindFit {
+pub struct OutcomeFit {
     /// The outcome, in lower case.
     pub outcome: String,
     /// The crashes in the records.
@@ -272,7 +272,7 @@ fn fit(
     own: &[Vec<StretchRisk>],
     fresh: &[Vec<StretchRisk>],
     times_a_year: f64,
-) -> KindFit {
+) -> OutcomeFit {
     let yearly = |runs: &[Vec<StretchRisk>], figure: &dyn Fn(&StretchRisk) -> f64| {
         let totals = runs.iter().map(|run| times_a_year * run.iter().map(figure).sum::<f64>());
         Interval::of_mean(&totals.collect::<Vec<_>>())
@@ -294,7 +294,7 @@ fn fit(
         false => Factor::ONE,
     };
     let [mean, low, high] = [recorded as f64, low, high].map(|count| count / records.years);
-    KindFit {
+    OutcomeFit {
         outcome: records.outcomes[outcome].clone(),
         recorded,
         recorded_a_year: Interval { mean, low: Some(low), high: Some(high) },
@@ -307,7 +307,7 @@ fn fit(
 fn stretches(
     scenario: &Scenario,
     records: &CrashRecords,
-    kinds: &[KindFit],
+    kinds: &[OutcomeFit],
     runs: &[Vec<StretchRisk>],
     times_a_year: f64,
 ) -> Vec<StretchFit> {
@@ -347,11 +347,11 @@ fn stretches(
     roads.concat()
 }
 
-fn warnings(scenario: &Scenario, kinds: &[KindFit]) -> Vec<String> {
+fn warnings(scenario: &Scenario, kinds: &[OutcomeFit]) -> Vec<String> {
     /// A factor whose check misses by more than this ratio is unsteady.
     const STEADY: f64 = 1.25;
-    let of_kind = |kind: &KindFit| {
-        let KindFit { outcome, recorded, .. } = kind;
+    let of_kind = |kind: &OutcomeFit| {
+        let OutcomeFit { outcome, recorded, .. } = kind;
         let ratio = kind.check_a_year.mean / kind.recorded_a_year.mean;
         match recorded {
             _ if kind.factor.crashes.is_none() => Some(format!(
@@ -380,12 +380,12 @@ impl CrashCalibration {
     }
 
     /// The factor of each of the model's outcomes, and what it rests on.
-    pub fn kinds(&self) -> &[KindFit] {
+    pub fn outcomes(&self) -> &[OutcomeFit] {
         &self.kinds
     }
 
     /// What a reader of the results should know.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
     }
 }

@@ -12,8 +12,7 @@ pub(crate) const MAX_SAMPLES: u32 = 1 << 16;
 
 /// A factor's shares of an output's variance. Being estimates, they can stray outside 0 to 1.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct SobolIndices {
+pub(crate) struct SobolIndices {
     /// The share that the factor explains alone.
     pub first_order: f64,
     /// The share that it has a part in, alone or with others.

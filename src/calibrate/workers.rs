@@ -80,7 +80,7 @@ pub(crate) struct Checkpoint {
 impl Checkpoint {
     /// Opens the checkpoint of the results that will go in `folder`, or starts one.
     pub fn open(folder: &Path) -> Result<Self> {
-        let path = folder.join("checkpoint.txt");
+        let path = folder.join("calibrate-checkpoint.txt");
         let open = || {
             fs::create_dir_all(folder)?;
             let mut file = File::options().create(true).append(true).open(&path)?;
@@ -142,7 +142,7 @@ mod tests {
             checkpoint.recall_or(Key::new(job), || Ok(vec![fresh])).unwrap()[0]
         };
         assert_eq!([recall(1, 0.1), recall(2, 0.25), recall(1, 9.0)], [0.1, 0.25, 0.1]);
-        let path = folder.path().join("checkpoint.txt");
+        let path = folder.path().join("calibrate-checkpoint.txt");
         let text = fs::read_to_string(&path).unwrap();
         fs::write(&path, text.trim_end().strip_suffix("5]").unwrap()).unwrap();
         assert_eq!([recall(2, 7.0), recall(2, 8.0), recall(1, 9.0)], [7.0, 7.0, 0.1]);

@@ -26,7 +26,7 @@ impl Args {
         let settings = self.flags.settings(&self.tables);
         let mut errors = Vec::new();
         for file in &self.files {
-            match lanerisk::check(file, &settings) {
+            match lanerisk::check(file, settings.clone()) {
                 Ok(contents) => console.result(format_args!("{}: ok, {contents}", file.display())),
                 Err(error) => errors.push(error),
             }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use lanerisk::{ComparisonPlan, Result, Sweep};
 
 use super::Console;
-use super::flags::{Folder, ScenarioFlags, ShardFlag, TableFlags, WorkFlags, key_and_value};
+use super::flags::{SimulationFlags, key_and_value};
 
 /// Compare designs with a base, on the same drivers
 #[derive(clap::Args)]
@@ -18,10 +18,6 @@ pub struct Args {
     /// The alternatives [default: a copy of the base, for --set-alternative or --sweep]
     #[arg(value_name = "ALTERNATIVE")]
     alternatives: Vec<PathBuf>,
-    #[command(flatten)]
-    folder: Folder,
-    #[command(flatten)]
-    flags: ScenarioFlags,
     /// As --set, but for the alternatives alone
     #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
     set_alternative: Vec<(String, String)>,
@@ -38,16 +34,12 @@ pub struct Args {
     #[arg(long, value_name = "METRES", default_value_t = ComparisonPlan::STRETCH_M)]
     stretch: f64,
     #[command(flatten)]
-    part: ShardFlag,
-    #[command(flatten)]
-    work: WorkFlags,
-    #[command(flatten)]
-    tables: TableFlags,
+    shared: SimulationFlags,
 }
 
 impl Args {
     pub fn execute(self, console: &Console) -> Result<()> {
-        let load = |path: &PathBuf| self.flags.load(path, &self.tables);
+        let load = |path: &PathBuf| self.shared.load(path);
         let base = load(&self.base)?;
         let alternatives = self.alternatives.iter().map(load).collect::<Result<_>>()?;
         let mut plan = ComparisonPlan::new(base, alternatives);
@@ -56,8 +48,8 @@ impl Args {
         plan.precision = self.precision;
         plan.max_replications = self.max_replications;
         plan.stretch_m = self.stretch;
-        let (folder, options) = (&self.folder.output, || self.work.options(console, "Simulating"));
-        if let Some(shard) = self.part.shard {
+        let (folder, options) = (&self.shared.folder.output, || self.shared.options(console));
+        if let Some(shard) = self.shared.part.shard {
             let file = lanerisk::compare_shard_to(&plan, &options(), shard, folder)?;
             console.shard_written(shard, &file);
             return Ok(());

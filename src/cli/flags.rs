@@ -1,6 +1,7 @@
 //! Flags that several commands share.
 
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use lanerisk::{
     DateOrder, DecimalMark, Delimiter, Encoding, Result, RunOptions, Scenario, Shard, TableOptions,
@@ -21,6 +22,31 @@ pub struct ShardFlag {
     /// Do only share I of N of the work, counted from 0, for `lanerisk merge` to join
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,
+}
+
+/// The flags of `run` and `compare`.
+#[derive(clap::Args)]
+pub struct SimulationFlags {
+    #[command(flatten)]
+    pub folder: Folder,
+    #[command(flatten)]
+    scenario: ScenarioFlags,
+    #[command(flatten)]
+    pub part: ShardFlag,
+    #[command(flatten)]
+    work: WorkFlags,
+    #[command(flatten)]
+    tables: TableFlags,
+}
+
+impl SimulationFlags {
+    pub fn load(&self, path: &Path) -> Result<Scenario> {
+        Scenario::load_with(path, self.scenario.settings(&self.tables))
+    }
+
+    pub fn options(&self, console: &Console) -> RunOptions {
+        self.work.options(console, "Simulating")
+    }
 }
 
 /// Flags that change a scenario.
@@ -45,6 +71,15 @@ pub fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
     Ok((key.to_owned(), value.to_owned()))
 }
 
+pub fn pair(text: &str) -> Result<(String, String), &'static str> {
+    key_and_value(text).map_err(|_| "write two parts with `=` between them")
+}
+
+pub fn name_and_integer<N: FromStr>(text: &str) -> Result<(String, N), &'static str> {
+    let (name, number) = pair(text)?;
+    Ok((name, number.trim().parse().map_err(|_| "give a whole number after the `=`")?))
+}
+
 impl ScenarioFlags {
     /// The flags, and those of `tables` for a demand table, as settings.
     pub fn settings(&self, tables: &TableFlags) -> Vec<(String, String)> {
@@ -61,10 +96,21 @@ impl ScenarioFlags {
         let named = named.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?)));
         self.settings.iter().cloned().chain(named).collect()
     }
+}
 
-    pub fn load(&self, path: &Path, tables: &TableFlags) -> Result<Scenario> {
-        Scenario::load_with(path, self.settings(tables))
-    }
+/// Flags that find fields and rows in someone else's table. Each kind of table gives them its [`help`].
+#[derive(clap::Args)]
+pub struct ColumnFlags {
+    #[arg(long = "column", value_name = "FIELD=NAME", value_parser = pair)]
+    pub columns: Vec<(String, String)>,
+    #[arg(long = "unit", value_name = "FIELD=UNIT", value_parser = pair)]
+    pub units: Vec<(String, String)>,
+    #[arg(long, value_name = "COLUMN=VALUE", value_parser = pair)]
+    pub only: Vec<(String, String)>,
+}
+
+pub fn help(text: &'static str) -> impl FnOnce(clap::Arg) -> clap::Arg {
+    move |flag| flag.help(text)
 }
 
 /// Flags that settle what a table leaves ambiguous.

@@ -2,22 +2,24 @@
 
 use std::path::PathBuf;
 
-use lanerisk::{ReferencePoint, Result, TrajectoryOptions};
+use lanerisk::{ReferencePoint, Result, TrajectoryFormat};
 
-use super::flags::TableFlags;
+use super::flags::{ColumnFlags, TableFlags, help, name_and_integer, pair};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "For trajectories in another layout")]
+#[command(mut_arg("columns", help("The column that holds a field, such as position=local_y")))]
+#[command(mut_arg(
+    "units",
+    help("The unit of a field, such as time=ms, speed=km/h or grade=percent")
+))]
+#[command(mut_arg("only", help("Read only the rows that have this value, such as Location=i-80")))]
 pub struct MappingFlags {
-    /// The column that holds a field, such as position=local_y
-    #[arg(long = "column", value_name = "FIELD=NAME", value_parser = pair)]
-    columns: Vec<(String, String)>,
+    #[command(flatten)]
+    table: ColumnFlags,
     /// The table is in ft, ft/s and ft/s²
     #[arg(long)]
     feet: bool,
-    /// The unit of a field, such as time=ms, speed=km/h or grade=percent
-    #[arg(long = "unit", value_name = "FIELD=UNIT", value_parser = pair)]
-    units: Vec<(String, String)>,
     /// Time counts frames, this many to a second
     #[arg(long, value_name = "HZ")]
     frame_rate: Option<f64>,
@@ -28,14 +30,12 @@ pub struct MappingFlags {
     #[arg(long, value_name = "ROAD", allow_hyphen_values = true)]
     reverse: Vec<String>,
     /// Read a lane of the table as another number, such as 7=0 or ramp=0
-    #[arg(long = "lane", value_name = "LABEL=NUMBER", value_parser = lane, allow_hyphen_values = true)]
+    #[arg(long = "lane", value_name = "LABEL=NUMBER", value_parser = name_and_integer::<i32>)]
+    #[arg(allow_hyphen_values = true)]
     lanes: Vec<(String, i32)>,
     /// A label that means a heavy vehicle; all others then mean a car
     #[arg(long, value_name = "LABEL")]
     heavy: Vec<String>,
-    /// Read only the rows that have this value, such as Location=i-80
-    #[arg(long, value_name = "COLUMN=VALUE", value_parser = pair)]
-    only: Vec<(String, String)>,
     /// Leave out the rows that have this value, such as vehicle=79
     #[arg(long, value_name = "COLUMN=VALUE", value_parser = pair)]
     exclude: Vec<(String, String)>,
@@ -50,28 +50,19 @@ pub struct MappingFlags {
     routes: Vec<PathBuf>,
 }
 
-pub fn pair(text: &str) -> Result<(String, String), &'static str> {
-    super::flags::key_and_value(text).map_err(|_| "write two parts with `=` between them")
-}
-
-fn lane(text: &str) -> Result<(String, i32), &'static str> {
-    let (label, number) = pair(text)?;
-    Ok((label, number.trim().parse().map_err(|_| "give a whole number after the `=`")?))
-}
-
 impl MappingFlags {
-    pub fn options(self, tables: &TableFlags) -> Result<TrajectoryOptions> {
+    pub fn options(self, tables: &TableFlags) -> Result<TrajectoryFormat> {
         let reference = self.reference.as_deref().map(str::parse::<ReferencePoint>).transpose()?;
-        let mut options = TrajectoryOptions::default();
-        options.columns = self.columns;
+        let mut options = TrajectoryFormat::default();
+        options.columns = self.table.columns;
         options.feet = self.feet;
-        options.units = self.units;
+        options.units = self.table.units;
         options.frame_rate = self.frame_rate;
         options.reference = reference.unwrap_or_default();
         options.reversed_roads = self.reverse;
         options.lanes = self.lanes;
         options.heavy_classes = self.heavy;
-        options.only = self.only;
+        options.only = self.table.only;
         options.exclude = self.exclude;
         options.ignored = self.ignore;
         options.smoothing = self.smoothing;

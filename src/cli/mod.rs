@@ -18,7 +18,7 @@ mod validate;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use lanerisk::{Error, Result};
+use lanerisk::Result;
 
 use console::Console;
 
@@ -59,7 +59,7 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let console = Console::new(cli.quiet);
     match execute(cli, &console) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(status) => status,
         Err(error) => {
             console.error(&error);
             ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
@@ -67,13 +67,11 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn execute(cli: Cli, console: &Console) -> Result<()> {
+fn execute(cli: Cli, console: &Console) -> Result<ExitCode> {
     if let Some(threads) = cli.threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
-        pool.build_global()
-            .map_err(|cause| Error::system(format!("cannot start threads: {cause}")))?;
+        lanerisk::set_threads(threads.into())?;
     }
-    match cli.command {
+    let done = match cli.command {
         Command::Run(args) => args.execute(console),
         Command::Compare(args) => args.execute(console),
         Command::Merge(args) => args.execute(console),
@@ -86,5 +84,6 @@ fn execute(cli: Cli, console: &Console) -> Result<()> {
         Command::Check(args) => args.execute(console),
         Command::Init(args) => args.execute(console),
         Command::Import(args) => args.execute(console),
-    }
+    };
+    done.map(|()| ExitCode::SUCCESS)
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use lanerisk::{Outputs, Result};
 
 use super::Console;
-use super::flags::{Folder, ScenarioFlags, ShardFlag, TableFlags, WorkFlags};
+use super::flags::SimulationFlags;
 
 /// Simulate a scenario and score its crash risk
 #[derive(clap::Args)]
@@ -13,10 +13,6 @@ use super::flags::{Folder, ScenarioFlags, ShardFlag, TableFlags, WorkFlags};
 pub struct Args {
     /// A scenario file
     scenario: PathBuf,
-    #[command(flatten)]
-    folder: Folder,
-    #[command(flatten)]
-    flags: ScenarioFlags,
     /// Write every vehicle's state at every second (.csv, .csv.gz, .parquet or SSAM's .trj)
     #[arg(long, value_name = "FILE")]
     trajectories: Option<PathBuf>,
@@ -27,22 +23,18 @@ pub struct Args {
     #[arg(long, value_name = "I", default_value_t = 0)]
     export_replication: u32,
     #[command(flatten)]
-    part: ShardFlag,
-    #[command(flatten)]
-    work: WorkFlags,
-    #[command(flatten)]
-    tables: TableFlags,
+    shared: SimulationFlags,
 }
 
 impl Args {
     pub fn execute(self, console: &Console) -> Result<()> {
-        let scenario = self.flags.load(&self.scenario, &self.tables)?;
-        let mut outputs = Outputs::new(self.folder.output);
+        let scenario = self.shared.load(&self.scenario)?;
+        let mut outputs = Outputs::new(&self.shared.folder.output);
         outputs.trajectories = self.trajectories;
         outputs.observations = self.observations;
         outputs.replication = self.export_replication;
-        let options = || self.work.options(console, "Simulating");
-        if let Some(shard) = self.part.shard {
+        let options = || self.shared.options(console);
+        if let Some(shard) = self.shared.part.shard {
             let file = lanerisk::run_shard_to(&scenario, &options(), shard, &outputs)?;
             console.shard_written(shard, &file);
             return Ok(());

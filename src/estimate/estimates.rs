@@ -114,7 +114,7 @@ pub enum EstimateStatus {
 /// Fits the coefficients of `model` to the data set in `folder`, by weighted maximum likelihood.
 ///
 /// A search that fails to converge is no error here, but [`Estimates::model`] and
-/// [`Estimates::write`] then give one. The work is shared among rayon's threads, and the result
+/// [`Estimates::write`] then give one. The work is shared among all threads, and the result
 /// does not depend on their number.
 pub fn estimate(
     folder: impl AsRef<Path>,

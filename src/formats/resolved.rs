@@ -1,6 +1,6 @@
 //! A scenario as files that need nothing outside their folder.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::import::files::{NETWORK_DEPTH, text};
 use crate::document::{Document, Field, to_ron};
@@ -51,18 +51,6 @@ fn compact(text: &str) -> String {
         joined.push('\n');
     }
     joined
-}
-
-/// Refuses to write any of `names` in `folder` over one of the files that were read.
-pub(crate) fn spare(inputs: &[PathBuf], folder: &Path, names: &[&str]) -> Result<()> {
-    let real = |path: &Path| path.canonicalize().ok();
-    let outputs: Vec<_> = names.iter().filter_map(|name| real(&folder.join(name))).collect();
-    match inputs.iter().find(|input| real(input).is_some_and(|input| outputs.contains(&input))) {
-        None => Ok(()),
-        Some(input) => Err(Error::input("the results would replace this file, which is an input")
-            .in_file(input)
-            .remedy("choose another folder with `-o`")),
-    }
 }
 
 /// Puts `scenario`'s crash factors into the scenario file at `path`, and leaves the rest as it is.

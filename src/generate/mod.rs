@@ -10,6 +10,7 @@
 
 pub(crate) mod checkpoint;
 mod coverage;
+mod generated;
 mod history;
 pub(crate) mod observe;
 pub(crate) mod plan;
@@ -22,6 +23,7 @@ mod traffic;
 pub(crate) mod weights;
 pub(crate) mod work;
 
-pub use statistics::{EventFit, Statistic};
+pub use generated::Generated;
+pub(crate) use statistics::{EventFit, Statistic};
 pub use study::Study;
 pub use weights::Stratum;

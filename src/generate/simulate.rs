@@ -12,7 +12,7 @@ use super::plan::Event;
 use super::traffic;
 use crate::calibrate::detectors::observed::Observed;
 use crate::calibrate::detectors::trial::Simulated;
-use crate::calibrate::detectors::{Agreement, Runs, search};
+use crate::calibrate::detectors::{DetectorFit, Runs, search};
 use crate::calibrate::workers::Workers;
 use crate::error::{Error, Result};
 use crate::numeric::random::Key;
@@ -145,13 +145,13 @@ impl<'a> Simulation<'a> {
     }
 }
 
-fn rmsn(agreement: &Agreement) -> [Option<f64>; 2] {
+fn rmsn(agreement: &DetectorFit) -> [Option<f64>; 2] {
     [agreement.count, agreement.speed].map(|fit| fit?.rmsn)
 }
 
 /// `start` with all its flows scaled to the observed counts. The search would leave those that
 /// pass no station as they are, and a ramp would have its peak traffic all night.
-fn levelled(start: &Scenario, fit: &Agreement) -> Result<Scenario> {
+fn levelled(start: &Scenario, fit: &DetectorFit) -> Result<Scenario> {
     let counts = fit.count.filter(|fit| fit.simulated_mean > 0.0);
     let scale = counts.map_or(1.0, |fit| fit.observed_mean / fit.simulated_mean);
     start.revised(|spec| spec.demand.scale = Some(scale.min(MOST_SCALE)))

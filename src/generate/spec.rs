@@ -5,7 +5,7 @@ use std::fmt;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::calibrate::detectors::DetectorOptions;
+use crate::calibrate::detectors::DetectorCalibrationOptions;
 use crate::calibrate::screen::ScreenOptions;
 use crate::document::{Checked, Field, first_format};
 use crate::formats::crashes::CrashFormat;
@@ -77,15 +77,22 @@ pub(super) struct CalibrationSpec {
 
 impl Default for CalibrationSpec {
     fn default() -> Self {
-        let DetectorOptions { slice, parameters, hold, .. } = DetectorOptions::default();
+        let DetectorCalibrationOptions { slice, parameters, hold, .. } =
+            DetectorCalibrationOptions::default();
         Self { duration: 1800, simulations: 40, slice, parameters, hold }
     }
 }
 
 impl CalibrationSpec {
-    pub fn options(&self) -> DetectorOptions {
+    pub fn options(&self) -> DetectorCalibrationOptions {
         let Self { simulations, slice, parameters, hold, .. } = self.clone();
-        DetectorOptions { simulations, slice, parameters, hold, ..DetectorOptions::default() }
+        DetectorCalibrationOptions {
+            simulations,
+            slice,
+            parameters,
+            hold,
+            ..DetectorCalibrationOptions::default()
+        }
     }
 }
 

@@ -13,8 +13,7 @@ const RESOLUTION: f64 = 0.01;
 
 /// One variable over the observations of crash events, or of the others. It is not weighted.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Statistic {
+pub(crate) struct Statistic {
     /// `speed`, `acceleration`, `deceleration`, `gap`, `accepted_lead_gap` or `accepted_lag_gap`.
     pub variable: String,
     /// Such as `m/s`.
@@ -33,8 +32,7 @@ pub struct Statistic {
 
 /// The mean over the kept events of each one's RMSN, on seeds that its search did not use.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct EventFit {
+pub(crate) struct EventFit {
     /// Of the counts, by the mean of an event's replications.
     pub count_rmsn: Option<f64>,
     /// Of the speeds, likewise.

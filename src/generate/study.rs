@@ -65,7 +65,7 @@ impl Study {
         let place = |fault| document.error(fault);
         check(&spec, &document).map_err(place)?;
         let path = document.beside(spec.scenario.as_deref().unwrap_or_default());
-        let scenario = Scenario::load_seed(path, of_scenario)?;
+        let scenario = Scenario::load_to_calibrate(path, of_scenario)?;
         let known_model = known_model(&spec, &document, &scenario)?;
         if let Some((history, model)) = spec.synthetic_history.as_ref().zip(known_model.as_ref()) {
             synthetic::check(history, model, &scenario).map_err(place)?;

@@ -1,22 +1,18 @@
-//! Results as files and as words. Nothing here works out a figure that a library user would miss.
+//! Rendering: results as tables, JSON, pages and words.
+//!
+//! Nothing here simulates, or works out a figure that a library user would miss.
 
-mod calibration;
-mod comparison;
-mod dataset;
+pub(crate) mod calibration;
+pub(crate) mod comparison;
+pub(crate) mod dataset;
 mod estimation;
 mod geojson;
-pub(crate) mod html;
-mod merge;
-mod outputs;
+mod html;
 mod page;
-mod score;
+mod rows;
+pub(crate) mod run;
+pub(crate) mod score;
 pub(crate) mod summary;
-pub(crate) mod tables;
-pub(crate) mod text;
+mod tables;
+mod text;
 mod validation;
-
-pub use calibration::{calibrate_crashes, calibrate_detectors, calibrate_trajectories};
-pub use dataset::{Generated, generate_shard_to, generate_to};
-pub use merge::{Merged, compare_shard_to, merge_to, run_shard_to};
-pub use outputs::{Outputs, compare_to, run_to};
-pub use score::{Scored, score, score_to};

@@ -9,6 +9,8 @@ use crate::safety::Risk;
 use crate::study::Run;
 use crate::table::StagedFile;
 
+pub(crate) const FILE: &str = "summary.json";
+
 pub(crate) fn write(mut file: StagedFile, summary: &Value) -> Result<()> {
     let written = serde_json::to_writer_pretty(&mut file, summary).map_err(std::io::Error::from);
     let written = written.and_then(|()| std::io::Write::write_all(&mut file, b"\n"));

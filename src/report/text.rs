@@ -8,6 +8,7 @@ use crate::safety::risk::HEAVY_TAIL;
 use crate::safety::{HotSpot, Model, Risk};
 use crate::scenario::Scenario;
 use crate::study::Run;
+use crate::table::printable;
 
 pub(crate) const HOT_SPOTS: usize = 10;
 
@@ -112,7 +113,7 @@ pub(crate) fn columns(f: &mut fmt::Formatter, rows: &[Vec<String>]) -> fmt::Resu
             .iter()
             .enumerate()
             .map(|(column, cell)| format!("  {cell:<0$}", width(column).unwrap_or(0)));
-        writeln!(f, "{}", cells.collect::<String>().trim_end().replace(char::is_control, " "))?;
+        writeln!(f, "{}", printable(cells.collect::<String>().trim_end()))?;
     }
     Ok(())
 }
@@ -173,7 +174,7 @@ pub(crate) fn risk(
 impl fmt::Display for Run {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let (scenario, tally) = (self.scenario(), self.tally());
-        let (name, seed) = (scenario.name().replace(char::is_control, " "), scenario.seed());
+        let (name, seed) = (printable(scenario.name()), scenario.seed());
         writeln!(f, "{name}: {}, seed {seed}", replications(scenario))?;
         writeln!(
             f,

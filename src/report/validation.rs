@@ -7,7 +7,8 @@ use maud::{Markup, html};
 use serde_json::json;
 
 use super::estimation::{data_name, or_dash};
-use super::html::{self, Axis, Chart, Column, Size, Tone};
+use super::html::{self, Axis, Chart, Size, Tone};
+use super::rows::{Rows, percent};
 use super::summary;
 use super::text::columns;
 use crate::error::Result;
@@ -40,7 +41,7 @@ impl Validation {
     fn rule(&self) -> String {
         format!(
             "Thresholds are set for {} false alarms in training.",
-            percent(self.false_alarm_rate)
+            percent(Some(self.false_alarm_rate))
         )
     }
 
@@ -108,8 +109,8 @@ fn performance_rows(check: &ValidationCheck) -> Vec<Vec<String>> {
             each.outcome.clone(),
             predictor_name(each),
             each.crashes.to_string(),
-            percent(each.accuracy),
-            percent(each.false_alarms),
+            percent(Some(each.accuracy)),
+            percent(Some(each.false_alarms)),
             format!("{:.3}", each.auc),
             or_dash(each.auc_std_err, |error| format!("{error:.3}")),
         ]
@@ -119,10 +120,6 @@ fn performance_rows(check: &ValidationCheck) -> Vec<Vec<String>> {
 
 fn predictor_name(performance: &Performance) -> String {
     performance.predictor.replace('_', " ")
-}
-
-fn percent(share: f64) -> String {
-    format!("{:.1}%", 100.0 * share)
 }
 
 fn page(validation: &Validation) -> String {
@@ -138,10 +135,10 @@ fn page(validation: &Validation) -> String {
             (html::section(&check.title, html! {
                 (html::grid(2, outcomes.map(curves)))
                 p { (validation.rule()) }
-                (table(performance_rows(check)))
+                (Rows(performance_rows(check)).markup(2))
             }))
         }
-        (html::section(RATIOS, table(ratio_rows(&validation.probability_ratios))))
+        (html::section(RATIOS, Rows(ratio_rows(&validation.probability_ratios)).markup(2)))
     };
     html::page("Validation of a crash model", &validation.subject(), body)
 }
@@ -155,10 +152,4 @@ fn curves(predictors: &[Performance]) -> Markup {
         chart.line(&predictor_name(each), points)
     });
     html::figure(&predictors[0].outcome, chart.diagonal())
-}
-
-/// `rows` starts with the header, and its first two columns are words.
-fn table(mut rows: Vec<Vec<String>>) -> Markup {
-    let column = |(at, name)| if at < 2 { Column::text(name) } else { Column::number(name) };
-    html::table(&rows.remove(0).into_iter().enumerate().map(column).collect::<Vec<_>>(), rows)
 }

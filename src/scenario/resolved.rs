@@ -13,7 +13,7 @@ use crate::safety::model::BUILT_IN;
 impl Scenario {
     /// As [`load_with`](Self::load_with), for the start of a calibration: the scenario need have
     /// no demand, and the file may be a bare network.
-    pub fn load_seed<K: AsRef<str>, V: AsRef<str>>(
+    pub fn load_to_calibrate<K: AsRef<str>, V: AsRef<str>>(
         path: impl AsRef<Path>,
         settings: impl IntoIterator<Item = (K, V)>,
     ) -> Result<Self> {
@@ -49,7 +49,8 @@ impl Scenario {
     /// The files that it was read from, the one that was named first.
     pub(crate) fn files(&self) -> Vec<PathBuf> {
         let model = self.spec.model.iter().filter(|_| !self.has_built_in_model());
-        let others = self.spec.network.iter().chain(model).map(PathBuf::from);
+        let table = self.layers.merged().demand.table;
+        let others = self.spec.network.iter().chain(model).chain(&table).map(PathBuf::from);
         self.layers.files().chain(others).collect()
     }
 

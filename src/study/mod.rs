@@ -10,8 +10,8 @@ pub use compare::{
     Alternative, Comparison, ComparisonPlan, Ratio, StretchRatios, Sweep, Verdict, compare,
 };
 pub(crate) use compare::{Lineup, Pool, find};
-pub use parallel::Progress;
 pub(crate) use parallel::{Counter, in_order};
+pub use parallel::{Progress, set_threads};
 pub(crate) use replicate::Recorder;
 pub use run::{DetectorReading, Run, RunOptions, run};
 pub(crate) use run::{replicate_each, run_recorded};

@@ -7,7 +7,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
+
+/// Sets how many threads all later work is spread over; by default there is one for each core.
+///
+/// It can be called once, before any work. Results are the same with any number.
+pub fn set_threads(count: usize) -> Result<()> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count);
+    pool.build_global().map_err(|cause| Error::system(format!("cannot start threads: {cause}")))
+}
 
 /// Does `work` on each item in parallel, and hands the results to `take` in the items' order.
 ///

@@ -13,7 +13,7 @@ use crate::sim::{Measured, Tally};
 
 /// How to do the work. None of it changes the results.
 ///
-/// Work is spread over the current rayon pool, which by default has a thread for each core.
+/// Work is spread over [all threads](crate::set_threads).
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct RunOptions {
@@ -29,6 +29,8 @@ pub struct Run {
     scenario: Scenario,
     risk: Risk,
     pub(crate) replications: Vec<Measured>,
+    /// What was found in the folder that it was written to. It is in none of the files.
+    pub(crate) folder_warning: Option<String>,
 }
 
 /// What one station measured in one period of one replication.
@@ -100,6 +102,7 @@ impl Run {
             risk: Risk::new(scenario.model(), scenario.extent())
                 .with_factors(scenario.factors.clone()),
             replications: Vec::new(),
+            folder_warning: None,
         }
     }
 
@@ -156,7 +159,7 @@ impl Run {
         })
     }
 
-    /// What a reader of the results should know went wrong with the traffic.
+    /// What a reader of the results should know, such as what went wrong with the traffic.
     pub fn warnings(&self) -> Vec<String> {
         let tally = self.tally();
         let percent = |part: u64, whole: u64| 100.0 * part as f64 / whole.max(1) as f64;
@@ -192,6 +195,7 @@ impl Run {
         let traffic =
             checks.into_iter().filter_map(|(applies, warning)| applies.then_some(warning));
         let start = self.scenario.start.warning(self.scenario.network());
-        traffic.chain(start).chain(self.scenario.factor_warning()).collect()
+        let others = [start, self.scenario.factor_warning(), self.folder_warning.clone()];
+        traffic.chain(others.into_iter().flatten()).collect()
     }
 }

@@ -43,13 +43,13 @@ impl Shard {
     }
 
     /// Which of `total` replications or events fall to this shard. It may be none.
-    pub fn share(self, total: u32) -> Range<u32> {
+    pub(crate) fn share(self, total: u32) -> Range<u32> {
         let start = |index: u64| (index * u64::from(total) / u64::from(self.count)) as u32;
         start(self.index.into())..start(u64::from(self.index) + 1)
     }
 
     /// Its file in `folder`. Shards can share a folder.
-    pub fn file(self, folder: impl AsRef<Path>) -> PathBuf {
+    pub(crate) fn file(self, folder: impl AsRef<Path>) -> PathBuf {
         folder.as_ref().join(format!("{PREFIX}{}-of-{}{ENDING}", self.index, self.count))
     }
 

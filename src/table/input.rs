@@ -7,7 +7,7 @@ use std::path::Path;
 use flate2::read::MultiGzDecoder;
 
 use super::limits;
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// A file's content, unpacked on the way if it is gzipped.
 pub(crate) struct Input {

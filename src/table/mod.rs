@@ -21,6 +21,6 @@ pub(crate) use input::{Input, open_input};
 pub use options::{DateOrder, DecimalMark, Delimiter, Encoding, TableOptions};
 pub(crate) use read::{Column, Row, Table};
 pub(crate) use source::contain;
-pub(crate) use staging::{StagedFile, Staging};
-pub(crate) use text::{excerpt, read_text};
+pub(crate) use staging::{StagedFile, Staging, spare};
+pub(crate) use text::{excerpt, printable, read_text};
 pub(crate) use write::{Kind, TableWriter, Value};

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use crate::error::suggest;
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// How to read a table. Whatever is `None` is worked out from the file.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

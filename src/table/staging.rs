@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use tempfile::{NamedTempFile, TempPath};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// Result files that replace their targets together, on [`commit`](Self::commit).
 ///
@@ -185,6 +185,21 @@ impl Write for StagedFile {
 
     fn flush(&mut self) -> io::Result<()> {
         self.file.flush()
+    }
+}
+
+/// Refuses to write any of `results` over one of the files that were read.
+pub(crate) fn spare(
+    inputs: &[PathBuf],
+    results: impl IntoIterator<Item = impl AsRef<Path>>,
+) -> Result<()> {
+    let real = |path: &Path| path.canonicalize().ok();
+    let results: Vec<_> = results.into_iter().filter_map(|path| real(path.as_ref())).collect();
+    match inputs.iter().find(|input| real(input).is_some_and(|input| results.contains(&input))) {
+        None => Ok(()),
+        Some(input) => Err(Error::input("the results would replace this file, which is an input")
+            .in_file(input)
+            .remedy("choose another folder with `-o`")),
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{Decoder, DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{Encoding, Input, limits, open_input};
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// Stands for bytes that the encoding does not have. UTF-8 never holds it, so its line fails.
 const MALFORMED: u8 = 0xff;
@@ -133,6 +133,11 @@ impl Lines {
             "save the file as UTF-8, or name a table's encoding, as in `--encoding windows-1250`",
         )
     }
+}
+
+/// A user's text with spaces for its control characters, which must not reach a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }
 
 /// The start of `text`, safe to print on a terminal.

@@ -139,7 +139,7 @@ fn a_killed_calibration_resumes_to_the_same_bytes_on_any_threads() {
     child.current_dir(folder.path("")).args(command.split(' ')).args(["--threads", "1"]);
     let mut child = child.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     let done = || {
-        std::fs::read_to_string(folder.path("calibrated/checkpoint.txt"))
+        std::fs::read_to_string(folder.path("calibrated/calibrate-checkpoint.txt"))
             .map_or(0, |text| text.lines().count())
     };
     while done() < 10 && child.try_wait().unwrap().is_none() {
@@ -155,7 +155,7 @@ fn a_killed_calibration_resumes_to_the_same_bytes_on_any_threads() {
             folder.read(&format!("whole/{name}"))
         );
     }
-    assert!(!folder.path("calibrated/checkpoint.txt").exists());
+    assert!(!folder.path("calibrated/calibrate-checkpoint.txt").exists());
 }
 
 #[test]

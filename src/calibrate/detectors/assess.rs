@@ -12,7 +12,7 @@ use crate::scenario::Scenario;
 /// How well the mean of some replications matches some readings.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
-pub struct Agreement {
+pub struct DetectorFit {
     /// Of the counts.
     pub count: Option<Fit>,
     /// Of the speeds in km/h, if any were observed.
@@ -33,7 +33,7 @@ pub struct StationFit {
     pub station: String,
     /// How well it matches.
     #[serde(flatten)]
-    pub fit: Agreement,
+    pub fit: DetectorFit,
     #[serde(skip)]
     pub(crate) index: usize,
 }
@@ -41,7 +41,7 @@ pub struct StationFit {
 #[derive(Debug, Clone)]
 pub(crate) struct Assessment {
     pub runs: Runs,
-    pub overall: Agreement,
+    pub overall: DetectorFit,
     pub stations: Vec<StationFit>,
 }
 
@@ -92,7 +92,7 @@ impl Runs {
         &self,
         observed: &Observed,
         is_chosen: impl Fn(usize) -> bool + Copy,
-    ) -> Agreement {
+    ) -> DetectorFit {
         let (counts, speeds) = self.pairs(observed, is_chosen);
         let hourly = 3600.0 / observed.period as f64;
         let flows: Vec<_> = counts.iter().map(|(s, y)| (s * hourly, y * hourly)).collect();
@@ -102,7 +102,7 @@ impl Runs {
             singly.map(|(c, s)| (rmsn(c), rmsn(s))).unzip();
         let mean_of =
             |values: Vec<Option<f64>>| mean(&values.into_iter().flatten().collect::<Vec<_>>());
-        Agreement {
+        DetectorFit {
             count: Fit::of(&counts),
             speed: Fit::of(&speeds),
             geh: Geh::of(&flows),

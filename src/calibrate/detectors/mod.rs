@@ -24,17 +24,17 @@ use super::screen::{Finding, Screening};
 use super::workers::Workers;
 use crate::error::Result;
 use crate::scenario::Scenario;
-pub use assess::{Agreement, StationFit};
 pub(crate) use assess::{Assessment, Runs, mean};
+pub use assess::{DetectorFit, StationFit};
 use observed::Observed;
-pub use options::DetectorOptions;
+pub use options::DetectorCalibrationOptions;
 use search::Fitted;
 
 /// A scenario fitted to detector readings, and how well it matches them.
 #[derive(Debug, Clone)]
 pub struct DetectorCalibration {
     pub(crate) fitted: Fitted,
-    pub(crate) options: DetectorOptions,
+    pub(crate) options: DetectorCalibrationOptions,
     pub(crate) observed: Observed,
     pub(crate) clock: Clock,
     /// The time on that clock that is the scenario's time 0.
@@ -44,14 +44,14 @@ pub struct DetectorCalibration {
     pub(crate) after: Assessment,
     /// The screening's findings on the days that were used.
     pub(crate) findings: Vec<Finding>,
-    warnings: Vec<String>,
+    pub(crate) warnings: Vec<String>,
 }
 
 /// A calibration whose inputs have been checked.
 pub(crate) struct Task<'a> {
     scenario: &'a Scenario,
     screening: &'a Screening,
-    options: &'a DetectorOptions,
+    options: &'a DetectorCalibrationOptions,
     start: i64,
     observed: Observed,
 }
@@ -60,7 +60,7 @@ impl<'a> Task<'a> {
     pub fn new(
         scenario: &'a Scenario,
         screening: &'a Screening,
-        options: &'a DetectorOptions,
+        options: &'a DetectorCalibrationOptions,
     ) -> Result<Self> {
         let window = window::choose(screening, options)?;
         options.check(screening.period)?;
@@ -116,7 +116,7 @@ impl DetectorCalibration {
     }
 
     /// The fit over all stations, of the mean of replications that the search did not use.
-    pub fn fit(&self) -> &Agreement {
+    pub fn fit(&self) -> &DetectorFit {
         &self.after.overall
     }
 
@@ -126,7 +126,7 @@ impl DetectorCalibration {
     }
 
     /// What a reader of the results should know.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
     }
 }

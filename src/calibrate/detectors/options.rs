@@ -26,7 +26,7 @@ const SENSITIVE: [&str; 11] = [
 /// How to calibrate to detectors.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
-pub struct DetectorOptions {
+pub struct DetectorCalibrationOptions {
     /// The date of the readings to use, as in `2024-03-01`. It is needed if they span over a day.
     pub day: Option<String>,
     /// When they start, as in `06:30` or in whole seconds. By default, at the first reading.
@@ -51,7 +51,7 @@ pub struct DetectorOptions {
     pub weighted: bool,
 }
 
-impl Default for DetectorOptions {
+impl Default for DetectorCalibrationOptions {
     fn default() -> Self {
         Self {
             day: None,
@@ -68,7 +68,7 @@ impl Default for DetectorOptions {
     }
 }
 
-impl DetectorOptions {
+impl DetectorCalibrationOptions {
     /// For readings of `period` seconds.
     pub(crate) fn check(&self, period: i64) -> Result<()> {
         let within = |flag: &str, value: i64, least: i64, most: u32| {

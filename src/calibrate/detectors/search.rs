@@ -3,7 +3,7 @@
 use super::demand::{Matrix, SMALL_FLOW};
 use super::observed::Observed;
 use super::trial::Bench;
-use super::{DetectorOptions, head_start, hold, weights};
+use super::{DetectorCalibrationOptions, head_start, hold, weights};
 use crate::calibrate::spsa::{Search, Unknown};
 use crate::calibrate::workers::Workers;
 use crate::driver::PARAMETERS;
@@ -42,7 +42,7 @@ pub(crate) struct Fitted {
 pub(crate) fn fit(
     scenario: &Scenario,
     observed: &Observed,
-    options: &DetectorOptions,
+    options: &DetectorCalibrationOptions,
     workers: &Workers,
 ) -> Result<Fitted> {
     let framed = observed.frame(scenario)?;
@@ -114,7 +114,7 @@ fn restate_demand(spec: &mut ScenarioSpec, matrix: &Matrix, flows: &[f64], scena
 fn refine(
     bench: &mut Bench,
     start: &[f64],
-    options: &DetectorOptions,
+    options: &DetectorCalibrationOptions,
 ) -> Result<(Vec<f64>, Vec<f64>)> {
     let left = (options.simulations as usize).saturating_sub(bench.spent);
     let checks = (left / 25).clamp(1, 6);

@@ -2,13 +2,16 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::DetectorOptions;
+use super::DetectorCalibrationOptions;
 use crate::calibrate::clock::{Clock, DAY, day_of, parse_day, parse_time};
 use crate::calibrate::screen::{Reading, Screening};
 use crate::error::{Error, Result};
 
 /// Whole periods, from the first reading that the options allow to the last.
-pub(super) fn choose(screening: &Screening, options: &DetectorOptions) -> Result<Range<i64>> {
+pub(super) fn choose(
+    screening: &Screening,
+    options: &DetectorCalibrationOptions,
+) -> Result<Range<i64>> {
     let (clock, period) = (screening.clock, screening.period);
     let [from, to] = [&options.from, &options.to].map(|text| text.as_deref().map(parse_time));
     let (from, to) = (from.transpose()?, to.transpose()?);

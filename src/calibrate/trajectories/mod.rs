@@ -19,16 +19,16 @@ use super::sobol::MAX_SAMPLES;
 use super::workers::Workers;
 use crate::driver::PARAMETERS;
 use crate::error::{Error, Result};
-use crate::formats::trajectories::Trajectories;
 use crate::numeric::random::Key;
 use crate::scenario::{MAX_REPLICATIONS, Scenario};
 use crate::study::Progress;
 pub use measures::Inequality;
 use measures::{Measure, Statistics};
 use observed::Observed;
+pub(crate) use observed::Recording;
 pub use options::TrajectoryCalibrationOptions;
 use sensitivity::Analysis;
-pub use sensitivity::Sensitivity;
+pub(crate) use sensitivity::Sensitivity;
 use traffic::Replay;
 use trial::Bench;
 
@@ -51,7 +51,7 @@ pub struct TrajectoryCalibration {
     /// The means of the scenario's own replications, with the given drivers and the fitted ones.
     pub(crate) before: Statistics,
     pub(crate) after: Statistics,
-    warnings: Vec<String>,
+    pub(crate) warnings: Vec<String>,
 }
 
 /// How well one measure matches, over replications that the search did not use.
@@ -68,7 +68,7 @@ pub struct MeasureFit {
     /// With the fitted drivers.
     pub after: Inequality,
     /// The Theil's U that the paper reached on its own road.
-    pub published_u: f64,
+    pub(crate) published_u: f64,
 }
 
 #[derive(Debug, Clone, Default, Serialize)]
@@ -101,14 +101,13 @@ pub(crate) struct Task<'a> {
 impl<'a> Task<'a> {
     pub fn new(
         scenario: &Scenario,
-        trajectories: &Trajectories,
+        recording: &impl Recording,
         options: &'a TrajectoryCalibrationOptions,
         progress: &Progress,
     ) -> Result<Self> {
         options.check()?;
         let named = options.parameters.as_deref().map(parameters::indices).transpose()?;
-        let trajectories = trajectories.clone().on_network(scenario.network().clone());
-        let observed = Observed::read(&trajectories, progress)?;
+        let observed = Observed::read(recording, progress)?;
         let replay = Replay::new(scenario, &observed, options)?;
         Ok(Self { options, named, observed, replay })
     }
@@ -242,17 +241,17 @@ impl TrajectoryCalibration {
     }
 
     /// The groups of parameters, the most influential first; none if parameters were named.
-    pub fn groups(&self) -> &[Sensitivity] {
+    pub(crate) fn groups(&self) -> &[Sensitivity] {
         &self.analysis.groups
     }
 
     /// The same for the parameters in the groups that were kept.
-    pub fn parameters(&self) -> &[Sensitivity] {
+    pub(crate) fn parameters(&self) -> &[Sensitivity] {
         &self.analysis.parameters
     }
 
     /// What a reader of the results should know.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
     }
 }

@@ -19,8 +19,7 @@ const BATCH: usize = 64;
 
 /// How much a group of parameters, or one parameter, sways the fit.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Sensitivity {
+pub(crate) struct Sensitivity {
     /// The name of the group or of the parameter.
     pub name: &'static str,
     /// The mean of its indices over the measures, by which it is ranked.

@@ -6,14 +6,27 @@ use lanerisk::{CrashFormat, CrashRecords, Result, Scenario};
 
 use super::Common;
 use crate::cli::Console;
-use crate::cli::flags::TableFlags;
-use crate::cli::mapping::pair;
+use crate::cli::flags::{ColumnFlags, TableFlags, help, name_and_integer, pair};
+
+const HEADING: &str = "For a table of crashes";
 
 /// Fit local factors to crash records, so that results read as crashes a year
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   lanerisk calibrate crashes scenario.ron --totals re=76,lc=41,ror=56 --years 3
   lanerisk calibrate crashes scenario.ron --observed crashes.csv --from 2019-01-01 --to 2023-12-31")]
+#[command(mut_arg(
+    "columns",
+    help(
+        "The column that holds a field: type, time, date, count, road, chainage, lat, lon, x, y or \
+     bearing"
+    )
+))]
+#[command(mut_arg("units", help("The unit of chainages: chainage=m, km or mi")))]
+#[command(mut_arg(
+    "only",
+    help("Read only the rows that have this value, such as severity=injury")
+))]
 pub struct Args {
     /// A scenario with the traffic of the recorded years
     scenario: PathBuf,
@@ -21,8 +34,8 @@ pub struct Args {
     #[arg(long, value_name = "FILE", required_unless_present = "totals")]
     observed: Option<PathBuf>,
     /// The crashes of each type, in place of a table
-    #[arg(long, value_name = "TYPE=N,…", value_delimiter = ',', value_parser = total)]
-    #[arg(requires = "years", conflicts_with_all = ["observed", "Layout"])]
+    #[arg(long, value_name = "TYPE=N,…", value_delimiter = ',', value_parser = name_and_integer::<u64>)]
+    #[arg(requires = "years", conflicts_with_all = ["observed", "ColumnFlags", "Layout"])]
     totals: Vec<(String, u64)>,
     /// The years that the records cover
     #[arg(long, value_name = "YEARS")]
@@ -35,6 +48,8 @@ pub struct Args {
     in_place: bool,
     #[command(flatten)]
     common: Common,
+    #[command(flatten, next_help_heading = HEADING)]
+    columns: ColumnFlags,
     #[command(flatten)]
     layout: Layout,
     #[command(flatten)]
@@ -42,7 +57,7 @@ pub struct Args {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "For a table of crashes")]
+#[command(next_help_heading = HEADING)]
 struct Layout {
     /// The first day that the records cover; earlier ones are left out
     #[arg(long, value_name = "YYYY-MM-DD")]
@@ -50,16 +65,6 @@ struct Layout {
     /// The last day
     #[arg(long, value_name = "YYYY-MM-DD")]
     to: Option<String>,
-    /// The column that holds a field: type, time, date, count, road, chainage, lat, lon, x, y or
-    /// bearing
-    #[arg(long = "column", value_name = "FIELD=NAME", value_parser = pair)]
-    columns: Vec<(String, String)>,
-    /// The unit of chainages: chainage=m, km or mi
-    #[arg(long = "unit", value_name = "FIELD=UNIT", value_parser = pair)]
-    units: Vec<(String, String)>,
-    /// Read only the rows that have this value, such as severity=injury
-    #[arg(long, value_name = "COLUMN=VALUE", value_parser = pair)]
-    only: Vec<(String, String)>,
     /// The type that a label means: re, lc, ror or other. `*` stands for any text
     #[arg(long = "type", value_name = "LABEL=TYPE", value_parser = pair)]
     types: Vec<(String, String)>,
@@ -77,16 +82,16 @@ struct Layout {
     time_zone: Option<String>,
 }
 
-fn total(text: &str) -> Result<(String, u64), &'static str> {
-    let (kind, count) = pair(text)?;
-    Ok((kind, count.trim().parse().map_err(|_| "give a whole number after the `=`")?))
-}
-
 impl Layout {
-    fn format(self, years: Option<f64>, tables: &TableFlags) -> Result<CrashFormat> {
+    fn format(
+        self,
+        table: ColumnFlags,
+        years: Option<f64>,
+        tables: &TableFlags,
+    ) -> Result<CrashFormat> {
         let mut format = CrashFormat::default();
         (format.from, format.to, format.years) = (self.from, self.to, years);
-        (format.columns, format.units, format.only) = (self.columns, self.units, self.only);
+        (format.columns, format.units, format.only) = (table.columns, table.units, table.only);
         (format.types, format.type_table) = (self.types, self.type_table);
         (format.roads, format.snap_distance) = (self.roads, self.snap_distance);
         format.time_zone = self.time_zone;
@@ -100,7 +105,8 @@ impl Args {
         let scenario = Scenario::load_with(&self.scenario, self.common.settings())?;
         let mut records = match &self.observed {
             Some(path) => {
-                CrashRecords::read(path, &self.layout.format(self.years, &self.tables)?, &scenario)?
+                let format = self.layout.format(self.columns, self.years, &self.tables)?;
+                CrashRecords::read(path, &format, &scenario)?
             }
             None => CrashRecords::from_totals(
                 scenario.model(),
@@ -111,7 +117,7 @@ impl Args {
         records.source = self.source.unwrap_or(records.source);
         records.notes().iter().for_each(|note| console.note(note));
         let work = self.common.work.options(console, "Calibrating");
-        let done = lanerisk::calibrate_crashes(&scenario, &records, &work, &self.common.output)?;
+        let done = lanerisk::calibrate_crashes_to(&scenario, &records, &work, &self.common.output)?;
         drop(work);
         if self.in_place {
             done.update(&self.scenario)?;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use lanerisk::{DetectorOptions, Result, Scenario};
+use lanerisk::{DetectorCalibrationOptions as Options, Result, Scenario};
 
 use super::Common;
 use super::layout::LayoutFlags;
@@ -34,10 +34,10 @@ pub struct Args {
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     parameters: Vec<String>,
     /// The most simulations that the search may run
-    #[arg(long, value_name = "N", default_value_t = DetectorOptions::default().simulations)]
+    #[arg(long, value_name = "N", default_value_t = Options::default().simulations)]
     simulations: u32,
     /// Perturbations averaged in each iteration; each keeps up to four cores busy
-    #[arg(long, value_name = "N", default_value_t = DetectorOptions::default().gradients)]
+    #[arg(long, value_name = "N", default_value_t = Options::default().gradients)]
     gradients: u32,
     /// Do not hold speeds beyond a road's last station when it sees a queue
     #[arg(long)]
@@ -56,9 +56,9 @@ pub struct Args {
 
 impl Args {
     pub fn execute(self, console: &Console) -> Result<()> {
-        let scenario = Scenario::load_seed(&self.scenario, self.common.settings())?;
+        let scenario = Scenario::load_to_calibrate(&self.scenario, self.common.settings())?;
         let screening = self.layout.screen(&self.observed, Some(scenario.network()), console)?;
-        let mut options = DetectorOptions::default();
+        let mut options = Options::default();
         (options.day, options.from, options.to) = (self.day, self.from, self.to);
         options.slice = self.slice;
         options.simulations = self.simulations;
@@ -71,7 +71,7 @@ impl Args {
                 self.parameters.into_iter().filter(|name| name != "none").collect();
         }
         let work = self.common.work.options(console, "Calibrating");
-        let done = lanerisk::calibrate_detectors(
+        let done = lanerisk::calibrate_detectors_to(
             &scenario,
             &screening,
             &options,

@@ -5,23 +5,29 @@ use std::path::PathBuf;
 use lanerisk::{DetectorData, DetectorFormat, Network, Result, ScreenOptions, Screening};
 
 use crate::cli::Console;
-use crate::cli::flags::TableFlags;
-use crate::cli::mapping::pair;
+use crate::cli::flags::{ColumnFlags, TableFlags, help, pair};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "For detector tables")]
+#[command(mut_arg(
+    "columns",
+    help(
+        "The column that holds a field: station, time, date, seconds, lane, count, speed, \
+     occupancy, position, replication or observed_percent. `#` stands for a lane's number, as \
+     in count=vol_#"
+    )
+))]
+#[command(mut_arg(
+    "units",
+    help(
+        "The unit of a field: speed=km/h, mph or m/s; count=vehicles or veh/h; occupancy=fraction \
+     or percent"
+    )
+))]
+#[command(mut_arg("only", help("Read only the rows that have this value, such as direction=N")))]
 pub struct LayoutFlags {
-    /// The column that holds a field: station, time, date, seconds, lane, count, speed, occupancy,
-    /// position, replication or observed_percent. `#` stands for a lane's number, as in count=vol_#
-    #[arg(long = "column", value_name = "FIELD=NAME", value_parser = pair)]
-    columns: Vec<(String, String)>,
-    /// The unit of a field: speed=km/h, mph or m/s; count=vehicles or veh/h; occupancy=fraction or
-    /// percent
-    #[arg(long = "unit", value_name = "FIELD=UNIT", value_parser = pair)]
-    units: Vec<(String, String)>,
-    /// Read only the rows that have this value, such as direction=N
-    #[arg(long, value_name = "COLUMN=VALUE", value_parser = pair)]
-    only: Vec<(String, String)>,
+    #[command(flatten)]
+    table: ColumnFlags,
     /// Read a station of the tables under another name, such as 1201735=401N
     #[arg(long = "station", value_name = "LABEL=NAME", value_parser = pair)]
     stations: Vec<(String, String)>,
@@ -56,9 +62,9 @@ impl LayoutFlags {
         options.period = self.period;
         options.keep = self.keep.iter().map(|reason| reason.parse()).collect::<Result<_>>()?;
         let mut format = DetectorFormat::default();
-        format.columns = self.columns;
-        format.units = self.units;
-        format.only = self.only;
+        format.columns = self.table.columns;
+        format.units = self.table.units;
+        format.only = self.table.only;
         format.stations = self.stations;
         format.time_zone = self.time_zone;
         format.interval = self.interval;

@@ -58,7 +58,7 @@ impl Common {
         self.flags.settings(&TableFlags::default())
     }
 
-    fn conclude(&self, console: &Console, result: impl std::fmt::Display, warnings: &[String]) {
+    fn conclude(&self, console: &Console, result: impl std::fmt::Display, warnings: Vec<String>) {
         console.result(result);
         console.warn(warnings);
         let file = |name| self.output.join(name).display().to_string();

@@ -68,7 +68,7 @@ impl Args {
         let is_of_rows = |(key, _): &(String, String)| ROW_FIELDS.contains(&key.as_str());
         let (of_rows, of_scenario): (Vec<_>, Vec<_>) =
             self.common.settings().into_iter().partition(is_of_rows);
-        let scenario = Scenario::load_seed(&self.scenario, of_scenario)?;
+        let scenario = Scenario::load_to_calibrate(&self.scenario, of_scenario)?;
         let mut layout = self.mapping.options(&self.tables)?;
         layout.settings.extend(of_rows);
         let observed = Trajectories::new(self.observed, layout);
@@ -81,7 +81,8 @@ impl Args {
         options.hold = !self.no_hold;
         let (work, folder) =
             (self.common.work.options(console, "Calibrating"), &self.common.output);
-        let done = lanerisk::calibrate_trajectories(&scenario, &observed, &options, &work, folder)?;
+        let done =
+            lanerisk::calibrate_trajectories_to(&scenario, &observed, &options, &work, folder)?;
         drop(work);
         self.common.conclude(console, &done, done.warnings());
         Ok(())

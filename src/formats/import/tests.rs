@@ -10,8 +10,9 @@ use super::line::{self, Point};
 use super::notes::Notes;
 use crate::formats::Import;
 use crate::network::spec::{Hand, Side};
+use crate::scenario::Scenario;
 use crate::scenario::spec::ScenarioSpec;
-use crate::{Scenario, Simulator};
+use crate::sim::Simulator;
 
 fn edge(id: &str, kind: Kind, lanes: i32, shape: &[Point]) -> Edge {
     let (id, length, shape) = (id.to_owned(), line::length(shape), shape.to_vec());

@@ -33,7 +33,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use field::Field;
 use options::Mapping;
-pub use options::{ReferencePoint, TrajectoryOptions};
+pub use options::{ReferencePoint, TrajectoryFormat};
 use place::Placer;
 use provenance::Provenance;
 pub(crate) use reading::Reading;
@@ -43,6 +43,7 @@ use sample::{Rows, Sample, Source};
 use sighting::SightingSource;
 use sort::Sorter;
 
+use crate::calibrate::trajectories::Recording;
 use crate::error::{Error, Result, suggest};
 use crate::formats::sumo::LaneMap;
 use crate::formats::xml::is_xml;
@@ -61,7 +62,7 @@ type Report<'a> = &'a dyn Fn((u64, u64));
 #[derive(Debug, Clone)]
 pub struct Trajectories {
     path: PathBuf,
-    options: TrajectoryOptions,
+    options: TrajectoryFormat,
     roads: Option<Roads>,
 }
 
@@ -73,7 +74,7 @@ enum Roads {
 
 impl Trajectories {
     /// The file at `path`. Nothing is read until it is scored.
-    pub fn new(path: impl Into<PathBuf>, options: TrajectoryOptions) -> Self {
+    pub fn new(path: impl Into<PathBuf>, options: TrajectoryFormat) -> Self {
         Self { path: path.into(), options, roads: None }
     }
 
@@ -102,7 +103,7 @@ impl Trajectories {
         })
     }
 
-    pub(crate) fn options(&self) -> &TrajectoryOptions {
+    pub(crate) fn options(&self) -> &TrajectoryFormat {
         &self.options
     }
 
@@ -183,6 +184,20 @@ impl Trajectories {
             Err(Error::input(format!("there is no road `{road}` to reverse"))
                 .remedy(suggest(road, names.roads.iter())))
         })
+    }
+}
+
+impl Recording for Trajectories {
+    fn file(&self) -> &Path {
+        &self.path
+    }
+
+    fn play(
+        &self,
+        progress: &Progress,
+        mut watch: impl FnMut(&Frame) -> Result<()>,
+    ) -> Result<Vec<String>> {
+        Ok(self.stream(progress, |frame, _| watch(frame))?.faults.warnings())
     }
 }
 

@@ -17,7 +17,7 @@ use crate::table::TableOptions;
 /// Fields are named as the columns of lanerisk's table: `time`, `vehicle`, `position` and so on.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 #[non_exhaustive]
-pub struct TrajectoryOptions {
+pub struct TrajectoryFormat {
     /// Fields, each with the table's column that holds it.
     pub columns: Vec<(String, String)>,
     /// Whether the table is in ft, ft/s and ft/s².
@@ -94,7 +94,7 @@ impl ReferencePoint {
 /// Options, checked, and looked up by field.
 #[derive(Debug, Clone)]
 pub(super) struct Mapping<'a> {
-    pub options: &'a TrajectoryOptions,
+    pub options: &'a TrajectoryFormat,
     pub columns: ByField<Option<&'a str>>,
     /// The size of each unit that was named, in SI units.
     pub units: ByField<Option<f64>>,
@@ -119,7 +119,7 @@ pub(super) struct Settings<'a> {
 }
 
 impl<'a> Mapping<'a> {
-    pub fn new(options: &'a TrajectoryOptions) -> Result<Self> {
+    pub fn new(options: &'a TrajectoryFormat) -> Result<Self> {
         let mut mapping = Self {
             options,
             columns: ByField::default(),

@@ -49,7 +49,7 @@ fn file_of(bytes: &[u8]) -> tempfile::NamedTempFile {
 /// Reads a file, checking what holds for the frames of any file.
 fn read(bytes: &[u8], has_network: bool) -> Result<Reading> {
     let (file, mut last) = (file_of(bytes), i64::MIN);
-    let mut trajectories = Trajectories::new(file.path(), TrajectoryOptions::default());
+    let mut trajectories = Trajectories::new(file.path(), TrajectoryFormat::default());
     if has_network {
         trajectories = trajectories.on_network_file(file_of(NETWORK.as_bytes()))?;
     }
@@ -102,7 +102,7 @@ proptest! {
 fn times_to_collision_match_sumos_safety_device() {
     let data = std::env::var("LANERISK_DATA").expect("LANERISK_DATA names the data folder");
     let sample = |ending| PathBuf::from(format!("{data}/../reference/sumo-sample/sample.{ending}"));
-    let options = TrajectoryOptions { routes: vec![sample("rou.xml")], ..Default::default() };
+    let options = TrajectoryFormat { routes: vec![sample("rou.xml")], ..Default::default() };
     let alone = Trajectories::new(sample("fcd.xml"), options);
     for trajectories in [alone.clone().on_network_file(sample("net.xml")).unwrap(), alone] {
         // For each follower and its direct leader, the time to collision at each second.

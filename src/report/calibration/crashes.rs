@@ -6,35 +6,25 @@ use std::path::Path;
 use maud::html;
 use serde_json::json;
 
-use super::{Folder, Rows};
-use crate::calibrate::crashes::{self, CrashCalibration, CrashRecords, KindFit, StretchFit};
+use super::Common;
+use crate::calibrate::crashes::{self, CrashCalibration, CrashRecords, OutcomeFit, StretchFit};
 use crate::error::Result;
-use crate::formats::resolved;
 use crate::numeric::interval::Interval;
 use crate::report::html::{
     self, Axis, Chart, IntervalRow, Point, Size, Tone, cautions, finding, intervals, page, section,
 };
+use crate::report::rows::Rows;
 use crate::report::text::{figure, interval, outcome_title};
-use crate::scenario::Scenario;
-use crate::study::RunOptions;
 use crate::table::Staging;
+use crate::table::printable;
 
-/// Fits local factors to crash records, and writes the scenario with them into `folder`, with a
-/// report.
-///
-/// A call that was cut short resumes from the checkpoint that it left there.
-pub fn calibrate_crashes(
-    scenario: &Scenario,
+pub(crate) fn stage(
+    staging: &mut Staging,
+    folder: &Path,
+    done: &CrashCalibration,
     records: &CrashRecords,
-    work: &RunOptions,
-    folder: impl AsRef<Path>,
-) -> Result<CrashCalibration> {
-    let folder = Folder::open(folder.as_ref(), scenario, &[], &[])?;
-    let done = crashes::calibrate(
-        scenario,
-        records,
-        &folder.workers(work, 2 * u64::from(scenario.replications())),
-    )?;
+) -> Result<()> {
+    let scenario = done.scenario();
     let summary = json!({
         "version": env!("CARGO_PKG_VERSION"),
         "scenario": scenario.name(),
@@ -44,44 +34,28 @@ pub fn calibrate_crashes(
         "replications": scenario.replications(),
         "source": done.source,
         "years": done.years,
-        "kinds": done.kinds(),
+        "kinds": done.outcomes(),
         "stretches": done.stretches,
         "notes": records.notes(),
         "warnings": done.warnings(),
     });
     let comment = format!("With local crash factors fitted to {}.", done.records());
-    folder.finish(
-        Staging::new(),
-        done.scenario(),
-        &comment,
-        &summary,
-        &done.page(records.notes()),
-    )?;
-    Ok(done)
+    Common { scenario, comment, summary, page: done.page(records.notes()) }.stage(staging, folder)
 }
 
 impl CrashCalibration {
-    /// Puts the factors into the scenario file at `path`, and leaves the rest of it as it is.
-    pub fn update(&self, path: impl AsRef<Path>) -> Result<()> {
-        resolved::update_factors(path.as_ref(), self.scenario())
-    }
-
     /// Such as "173 crashes in 3.00 years, from totals".
     fn records(&self) -> String {
-        let count: u64 = self.kinds().iter().map(|kind| kind.recorded).sum();
-        format!(
-            "{count} crashes in {} years, from {}",
-            figure(self.years),
-            self.source.replace(char::is_control, " ")
-        )
+        let count: u64 = self.outcomes().iter().map(|kind| kind.recorded).sum();
+        format!("{count} crashes in {} years, from {}", figure(self.years), printable(&self.source))
     }
 
-    fn title(&self, kind: &KindFit) -> String {
+    fn title(&self, kind: &OutcomeFit) -> String {
         outcome_title(self.scenario().model(), &kind.outcome)
     }
 
     fn rows(&self) -> Rows {
-        let row = |kind: &KindFit| {
+        let row = |kind: &OutcomeFit| {
             let factor =
                 Interval { mean: kind.factor.factor, low: kind.factor.low, high: kind.factor.high };
             let figures =
@@ -99,11 +73,11 @@ impl CrashCalibration {
             "factor",
             "a year, on other seeds",
         ];
-        Rows::new(&header, self.kinds().iter().map(row))
+        Rows::new(&header, self.outcomes().iter().map(row))
     }
 
     fn page(&self, notes: &[String]) -> String {
-        let bars = self.kinds().iter().flat_map(|kind| {
+        let bars = self.outcomes().iter().flat_map(|kind| {
             [("recorded", kind.recorded_a_year), ("simulated", kind.check_a_year)].map(
                 |(what, interval)| IntervalRow {
                     label: format!("{}, {what}", self.title(kind)),
@@ -133,7 +107,7 @@ impl CrashCalibration {
                 "It sets the level of each kind of crash, and says nothing of whether the model is right about places or designs. "
                 (notes.join(" "))
             } }))
-            (cautions(self.warnings()))
+            (cautions(&self.warnings()))
             (section("Factors", html! {
                 (self.rows().markup(1))
                 (html::figure(
@@ -159,7 +133,7 @@ impl CrashCalibration {
 impl fmt::Display for CrashCalibration {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let (scenario, records) = (self.scenario(), self.records());
-        writeln!(f, "{}: {records}\n", scenario.name().replace(char::is_control, " "))?;
+        writeln!(f, "{}: {records}\n", printable(scenario.name()))?;
         writeln!(
             f,
             "Local factors for the `{}` model, with 95% intervals",

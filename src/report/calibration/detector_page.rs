@@ -2,13 +2,14 @@
 
 use maud::{Markup, html};
 
-use super::{Rows, screening};
+use super::screening;
 use crate::calibrate::clock::{Clock, DAY};
 use crate::calibrate::detectors::{DetectorCalibration, StationFit, mean};
 use crate::calibrate::fit::quantile;
 use crate::report::html::{
     Axis, Chart, Point, Size, Tone, cautions, figure, finding, grid, page, section,
 };
+use crate::report::rows::Rows;
 use crate::report::text::duration;
 
 const MOST_CHARTED: usize = 60;
@@ -24,7 +25,7 @@ pub(super) fn render(done: &DetectorCalibration) -> String {
     });
     let body = html! {
         (finding(Tone::Plain, &verdict[0], html! { p { (verdict[1..].join(" ")) } }))
-        (cautions(done.warnings()))
+        (cautions(&done.warnings()))
         (section("Fit by station", html! {
             p { "RMSN is the root mean square error over the observed mean. Theil's U runs from 0, a perfect fit, to 1; its three shares say where the error comes from, and in a good fit most is covariance. GEH is of each period's count as an hourly flow." }
             (figure(&format!("Counts in {}", duration(done.observed.period)), done.fit_rows(false).markup(1)))

@@ -5,49 +5,28 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::{Folder, Rows, detector_page, percent, screening};
-use crate::calibrate::detectors::{Agreement, DetectorCalibration, DetectorOptions, Task, mean};
+use super::{COMPARED, Common, detector_page, screening};
+use crate::calibrate::detectors::{DetectorCalibration, DetectorFit, mean};
 use crate::calibrate::fit::Fit;
-use crate::calibrate::screen::Screening;
 use crate::error::Result;
+use crate::report::rows::{Rows, percent};
 use crate::report::text::{duration, figure};
-use crate::scenario::Scenario;
-use crate::study::RunOptions;
 use crate::table::Kind::{Integer, Number, Text};
-use crate::table::{Staging, TableWriter};
+use crate::table::{Staging, TableWriter, printable};
 
-const COMPARED: &str = "fit.csv";
-
-/// Fits a scenario's OD flows and behaviour to screened readings, and writes the fitted
-/// `scenario.ron` into `folder`, with a report.
-///
-/// A call that was cut short resumes from the checkpoint that it left there.
-pub fn calibrate_detectors(
-    scenario: &Scenario,
-    screening: &Screening,
-    options: &DetectorOptions,
-    work: &RunOptions,
-    folder: impl AsRef<Path>,
-) -> Result<DetectorCalibration> {
-    let (path, task) = (folder.as_ref(), Task::new(scenario, screening, options)?);
-    let folder = Folder::open(path, scenario, &screening.files, &[COMPARED, screening::FINDINGS])?;
-    let simulations = task.simulations();
-    let done = task.run(&folder.workers(work, simulations))?;
-    let mut staging = Staging::new();
-    stage_compared(&mut staging, path, &done)?;
-    screening::stage_findings(&mut staging, path, &done.findings)?;
+pub(crate) fn stage(
+    staging: &mut Staging,
+    folder: &Path,
+    done: &DetectorCalibration,
+) -> Result<()> {
+    stage_compared(staging, folder, done)?;
+    screening::stage_findings(staging, folder, &done.findings)?;
     let comment = format!(
         "Calibrated to detectors: {}.\nTime 0 is the start of those readings.",
         done.readings()
     );
-    folder.finish(
-        staging,
-        done.scenario(),
-        &comment,
-        &summary(&done),
-        &detector_page::render(&done),
-    )?;
-    Ok(done)
+    let (summary, page) = (summary(done), detector_page::render(done));
+    Common { scenario: done.scenario(), comment, summary, page }.stage(staging, folder)
 }
 
 fn stage_compared(staging: &mut Staging, folder: &Path, done: &DetectorCalibration) -> Result<()> {
@@ -110,7 +89,7 @@ impl DetectorCalibration {
     }
 
     /// A held station's speed is partly imposed, so the others are the sterner test.
-    fn fit_without_held(&self) -> Option<Agreement> {
+    fn fit_without_held(&self) -> Option<DetectorFit> {
         let held = &self.fitted.held;
         (!held.is_empty())
             .then(|| self.after.runs.agreement(&self.observed, |station| !held.contains(&station)))
@@ -119,7 +98,7 @@ impl DetectorCalibration {
     /// The overall fit, then what qualifies it.
     pub(super) fn verdict(&self) -> Vec<String> {
         let rmsn = |fit: Option<Fit>| percent(fit.and_then(|fit| fit.rmsn));
-        let both = |fit: &Agreement| {
+        let both = |fit: &DetectorFit| {
             format!("{} for counts and {} for speeds", rmsn(fit.count), rmsn(fit.speed))
         };
         let (fit, fitted) = (self.fit(), &self.fitted);
@@ -157,7 +136,7 @@ impl DetectorCalibration {
     pub(super) fn fit_rows(&self, of_speeds: bool) -> Rows {
         let stations =
             self.stations().iter().map(|station| (station.station.as_str(), &station.fit));
-        let row = |(name, all): (&str, &Agreement)| {
+        let row = |(name, all): (&str, &DetectorFit)| {
             let fit = if of_speeds { all.speed } else { all.count }?;
             let mut row = vec![
                 name.to_owned(),
@@ -206,12 +185,7 @@ impl DetectorCalibration {
 /// What `lanerisk calibrate detectors` prints.
 impl fmt::Display for DetectorCalibration {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(
-            f,
-            "{}: {}",
-            self.scenario().name().replace(char::is_control, " "),
-            self.readings()
-        )?;
+        writeln!(f, "{}: {}", printable(self.scenario().name()), self.readings())?;
         let tables = [
             ("Screening".to_owned(), screening::by_reason(&self.findings)),
             (format!("Counts in {}", duration(self.observed.period)), self.fit_rows(false)),

@@ -4,15 +4,14 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::path::Path;
 
-use super::Rows;
+use super::FINDINGS;
 use crate::calibrate::clock::Clock;
 use crate::calibrate::screen::{Finding, Reason, Screening};
 use crate::error::Result;
-use crate::formats::resolved::spare;
+use crate::report::rows::Rows;
 use crate::table::Kind::{Integer, Number, Text};
-use crate::table::{Staging, TableWriter, Value};
+use crate::table::{Staging, TableWriter, Value, spare};
 
-pub(super) const FINDINGS: &str = "screening.csv";
 const READINGS: &str = "readings.csv";
 const MOST_NAMED: usize = 6;
 
@@ -68,7 +67,7 @@ impl Screening {
     /// Writes the good readings to `readings.csv`, and the findings to `screening.csv`.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
         let (folder, mut staging) = (folder.as_ref(), Staging::new());
-        spare(&self.files, folder, &[READINGS, FINDINGS])?;
+        spare(&self.files, [READINGS, FINDINGS].map(|name| folder.join(name)))?;
         let is_dated = self.clock == Clock::Dated;
         let time = if is_dated { ("time", Text) } else { ("period_start_s", Integer) };
         let columns = [

@@ -5,45 +5,25 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::{Folder, Rows, trajectory_page};
-use crate::calibrate::trajectories::{
-    MeasureFit, Moved, Sensitivity, Task, TrajectoryCalibration, TrajectoryCalibrationOptions,
-};
+use super::{COMPARED, Common, INDICES, trajectory_page};
+use crate::calibrate::trajectories::{MeasureFit, Moved, Sensitivity, TrajectoryCalibration};
 use crate::error::Result;
-use crate::formats::trajectories::Trajectories;
+use crate::report::rows::Rows;
 use crate::report::text::{duration, figure};
-use crate::scenario::Scenario;
-use crate::study::RunOptions;
 use crate::table::Kind::{Number, Text};
-use crate::table::{Staging, TableWriter};
+use crate::table::{Staging, TableWriter, printable};
 
-const COMPARED: &str = "fit.csv";
-const INDICES: &str = "sensitivity.csv";
-
-/// Fits a scenario's drivers to trajectories that were observed on its network, and writes the
-/// fitted `scenario.ron` into `folder`, with a report.
-///
-/// A call that was cut short resumes from the checkpoint that it left there.
-pub fn calibrate_trajectories(
-    scenario: &Scenario,
-    trajectories: &Trajectories,
-    options: &TrajectoryCalibrationOptions,
-    work: &RunOptions,
-    folder: impl AsRef<Path>,
-) -> Result<TrajectoryCalibration> {
-    let (path, inputs) = (folder.as_ref(), [trajectories.path().to_owned()]);
-    let task = Task::new(scenario, trajectories, options, &work.progress)?;
-    let folder = Folder::open(path, scenario, &inputs, &[COMPARED, INDICES])?;
-    let simulations = task.simulations();
-    let done = task.run(&folder.workers(work, simulations))?;
-    let mut staging = Staging::new();
-    stage_statistics(&mut staging, path, &done)?;
-    stage_indices(&mut staging, path, &done)?;
+pub(crate) fn stage(
+    staging: &mut Staging,
+    folder: &Path,
+    done: &TrajectoryCalibration,
+) -> Result<()> {
+    stage_statistics(staging, folder, done)?;
+    stage_indices(staging, folder, done)?;
     let comment =
         format!("Calibrated to trajectories: {}.\nTime 0 is their first frame.", done.recording());
-    let page = trajectory_page::render(&done);
-    folder.finish(staging, done.scenario(), &comment, &summary(&done), &page)?;
-    Ok(done)
+    let (summary, page) = (summary(done), trajectory_page::render(done));
+    Common { scenario: done.scenario(), comment, summary, page }.stage(staging, folder)
 }
 
 fn stage_statistics(
@@ -143,7 +123,7 @@ impl TrajectoryCalibration {
             }
             .to_owned(),
         ];
-        let held = self.replay.held.iter().map(|road| road.replace(char::is_control, " "));
+        let held = self.replay.held.iter().map(|road| printable(road));
         lines.extend(held.map(|road| {
             format!("Speeds are held on `{road}`, beyond the recording, while it ends in a queue.")
         }));
@@ -202,7 +182,7 @@ pub(super) fn index_rows<'a>(of: &str, ranked: impl IntoIterator<Item = &'a Sens
 /// What `lanerisk calibrate trajectories` prints.
 impl fmt::Display for TrajectoryCalibration {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let name = self.scenario().name().replace(char::is_control, " ");
+        let name = printable(self.scenario().name());
         writeln!(f, "{name}: {}", self.recording())?;
         let survivors = self.parameters().iter().filter(|one| one.kept);
         let tables = [

@@ -2,13 +2,13 @@
 
 use maud::{Markup, html};
 
-use super::Rows;
 use super::trajectories::index_rows;
 use crate::calibrate::trajectories::TrajectoryCalibration;
 use crate::calibrate::trajectories::measures::{Measure, Statistics};
 use crate::report::html::{
     Axis, Chart, Point, Size, Tone, cautions, figure, finding, grid, page, section,
 };
+use crate::report::rows::Rows;
 use crate::report::text;
 
 pub(super) fn render(done: &TrajectoryCalibration) -> String {
@@ -19,7 +19,7 @@ pub(super) fn render(done: &TrajectoryCalibration) -> String {
     });
     let body = html! {
         (finding(Tone::Plain, &verdict[0], html! { p { (verdict[1..].join(" ")) } }))
-        (cautions(done.warnings()))
+        (cautions(&done.warnings()))
         (section("Fit", html! {
             p { "Theil's U runs from 0, a perfect fit, to 1. It compares each measure's minimum, nine deciles and maximum. A maximum can decide it alone, so it is also given for the deciles. The paper's figures (Lima Azevedo, Cardoso and Ben-Akiva, arXiv:1810.04776) are from another road, and are a yardstick, not a pass mark." }
             (done.fit_rows().markup(1))

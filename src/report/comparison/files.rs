@@ -5,10 +5,11 @@ use std::path::Path;
 use serde_json::{Map, Value as Json, json};
 
 use crate::error::Result;
-use crate::report::summary::{joined, of_run};
+use crate::report::summary::{FILE, joined, of_run, write};
+use crate::report::{page, run};
 use crate::study::{Alternative, Comparison, Ratio};
 use crate::table::Kind::{Number, Text};
-use crate::table::{Kind, Staging, TableWriter, Value};
+use crate::table::{Kind, StagedFile, Staging, TableWriter, Value};
 
 const RATIO_COLUMNS: [(&str, Kind); 6] = [
     ("measure", Text),
@@ -19,9 +20,40 @@ const RATIO_COLUMNS: [(&str, Kind); 6] = [
     ("high", Number),
 ];
 
+const OVERALL: &str = "comparison.csv";
+const STRETCHES: &str = "stretches.csv";
+const BASE: &str = "base";
+/// An alternative's number follows it.
+const ALTERNATIVE: &str = "alternative-";
+
+/// Stages all the files, with each side's own in a folder beneath.
+pub(crate) fn stage(
+    staging: &mut Staging,
+    summary_file: StagedFile,
+    folder: &Path,
+    comparison: &Comparison,
+) -> Result<()> {
+    write(summary_file, &summary(comparison))?;
+    tables(staging, folder, comparison)?;
+    staging.write(folder.join(page::FILE), page::of_comparison(comparison))?;
+    for (side, results) in comparison.runs().enumerate() {
+        let folder = folder.join(folder_of(side));
+        let summary_file = staging.create(folder.join(FILE))?;
+        run::stage(staging, summary_file, &folder, results)?;
+    }
+    Ok(())
+}
+
+/// Whether a file or folder of this name is one that only a comparison has.
+pub(crate) fn writes(name: &str) -> bool {
+    let is_side = |number: &str| number.parse::<usize>().is_ok();
+    [OVERALL, STRETCHES, BASE].contains(&name)
+        || name.strip_prefix(ALTERNATIVE).is_some_and(is_side)
+}
+
 /// The folder for the results of one side alone. The base is side 0.
 pub(in crate::report) fn folder_of(side: usize) -> String {
-    if side == 0 { "base".to_owned() } else { format!("alternative-{side}") }
+    if side == 0 { BASE.to_owned() } else { format!("{ALTERNATIVE}{side}") }
 }
 
 /// Base, value, ratio, low and high.
@@ -30,17 +62,12 @@ fn figures(ratio: &Ratio) -> [Option<f64>; 5] {
     [Some(ratio.base), Some(ratio.value), mean, low, high]
 }
 
-pub(in crate::report) fn tables(
-    staging: &mut Staging,
-    folder: &Path,
-    comparison: &Comparison,
-) -> Result<()> {
+fn tables(staging: &mut Staging, folder: &Path, comparison: &Comparison) -> Result<()> {
     let mut create = |name: &str, keys: &[(&str, Kind)]| {
         TableWriter::create(staging, folder.join(name), &[keys, &RATIO_COLUMNS].concat())
     };
     let keys = [("alternative", Text), ("road", Text), ("from_m", Number), ("to_m", Number)];
-    let (mut overall, mut stretches) =
-        (create("comparison.csv", &keys[..1])?, create("stretches.csv", &keys)?);
+    let (mut overall, mut stretches) = (create(OVERALL, &keys[..1])?, create(STRETCHES, &keys)?);
     for alternative in comparison.alternatives() {
         let name = alternative.name().into();
         rows(&mut overall, &[name], alternative.ratios())?;
@@ -60,7 +87,7 @@ fn rows(table: &mut TableWriter, keys: &[Value], ratios: &[Ratio]) -> Result<()>
 }
 
 /// The base's summary, and under `alternatives` each one's ratios and inputs.
-pub(in crate::report) fn summary(comparison: &Comparison) -> Json {
+fn summary(comparison: &Comparison) -> Json {
     let alternatives = (1..).zip(comparison.alternatives());
     let alternatives: Vec<_> = alternatives.map(|(side, one)| of_alternative(side, one)).collect();
     let precision = comparison.precision.map(|asked| {

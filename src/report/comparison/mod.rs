@@ -3,4 +3,5 @@
 mod files;
 pub(super) mod words;
 
-pub(super) use files::{folder_of, summary, tables};
+pub(super) use files::folder_of;
+pub(crate) use files::{stage, writes};

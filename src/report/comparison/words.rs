@@ -5,6 +5,7 @@ use std::fmt;
 use crate::report::text::{self, columns, figure, outcome_title};
 use crate::safety::Model;
 use crate::study::{Alternative, Comparison, Ratio, Run, StretchRatios, Verdict, find};
+use crate::table::printable;
 
 /// Stretches that the terminal lists for each alternative.
 const LISTED: usize = 5;
@@ -114,10 +115,10 @@ pub(in crate::report) fn set_up(comparison: &Comparison) -> String {
 /// What `lanerisk compare` prints.
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (base, plain) = (self.base(), |name: &str| name.replace(char::is_control, " "));
-        writeln!(f, "Against {}: {}", plain(base.scenario().name()), plain(&set_up(self)))?;
+        let base = self.base();
+        writeln!(f, "Against {}: {}", printable(base.scenario().name()), printable(&set_up(self)))?;
         for alternative in self.alternatives() {
-            writeln!(f, "\n{}: {}", plain(alternative.name()), verdict(alternative))?;
+            writeln!(f, "\n{}: {}", printable(alternative.name()), verdict(alternative))?;
             zones(alternative).iter().try_for_each(|zones| writeln!(f, "{zones}"))?;
             let row = |name: String, ratio: &Ratio| {
                 vec![name, figure(ratio.base), figure(ratio.value), interval(ratio), reading(ratio)]

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use super::Generated;
 use crate::calibrate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::estimate::{About, ENDINGS};
@@ -14,7 +13,7 @@ use crate::generate::plan::{Event, Plan};
 use crate::generate::simulate::{Fate, Reached};
 use crate::generate::statistics::Statistics;
 use crate::generate::weights::Strata;
-use crate::generate::{EventFit, Statistic};
+use crate::generate::{EventFit, Generated, Statistic};
 use crate::numeric::KMH;
 use crate::report::summary;
 use crate::report::tables::single;
@@ -26,7 +25,7 @@ const LEFT_OUT: &str = "left_out.csv";
 const DROPPED_DAYS: &str = "dropped_days.csv";
 const STATISTICS: &str = "statistics.csv";
 const OBSERVATIONS: [&str; 2] = ["observations.csv", "observations.parquet"];
-pub(super) const FILES: [&str; 6] =
+pub(crate) const FILES: [&str; 6] =
     [EVENTS, LEFT_OUT, DROPPED_DAYS, STATISTICS, OBSERVATIONS[0], OBSERVATIONS[1]];
 /// With more replications than this in all, observations go out as Parquet.
 const MOST_IN_CSV: usize = 3000;
@@ -41,7 +40,7 @@ const IDENTITY: [(&str, Kind); 6] = [
     ("to_m", Number),
 ];
 
-pub(super) struct Writer<'a> {
+pub(crate) struct Writer<'a> {
     staging: Staging,
     folder: &'a Path,
     plan: &'a Plan,
@@ -66,7 +65,7 @@ struct Kept<'a> {
 
 /// Refuses a folder with a table that would leave `estimate` two to choose from, unless an earlier
 /// `generate` wrote it.
-pub(super) fn check_folder(folder: &Path) -> Result<()> {
+pub(crate) fn check_folder(folder: &Path) -> Result<()> {
     let ours = Generated::read(folder).map(|earlier| earlier.files).unwrap_or_default();
     let names = ["events", "observations"].map(|stem| ENDINGS.map(|end| format!("{stem}.{end}")));
     let is_foreign = |name: &&String| folder.join(name).exists() && !ours.contains_key(*name);

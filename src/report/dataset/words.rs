@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use super::Generated;
-use crate::generate::{Statistic, Stratum};
-use crate::report::calibration::{Rows, percent};
+use crate::generate::{Generated, Statistic, Stratum};
+use crate::report::rows::{Rows, percent};
 use crate::report::text::figure;
+use crate::table::printable;
 
 /// Warnings of events that were lost in ways that weights cannot well make up for.
 pub(super) fn losses(strata: &[Stratum]) -> Vec<String> {
@@ -42,7 +42,7 @@ impl fmt::Display for Generated {
         writeln!(
             f,
             "{}: {events} events, each simulated {} times, with {} observations",
-            self.study.replace(char::is_control, " "),
+            printable(&self.study),
             self.replications,
             self.observations
         )?;

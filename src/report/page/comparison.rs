@@ -71,7 +71,7 @@ fn verdict(alternative: &Alternative, more_warnings: &[String]) -> Markup {
             @if let Some(time) = alternative.ratio("travel_time") { "Travel times " (words::change(time, "")) "." }
         }
     };
-    html! { (finding(tone(alternative.total()), &headline, detail)) (cautions(&[alternative.warnings(), more_warnings].concat())) }
+    html! { (finding(tone(alternative.total()), &headline, detail)) (cautions(&[&alternative.warnings()[..], more_warnings].concat())) }
 }
 
 fn tally(alternatives: &[Alternative]) -> Markup {

@@ -5,11 +5,11 @@ use maud::{Markup, html};
 use super::{Subject, percent};
 use crate::document::to_ron;
 use crate::network::Network;
-use crate::report::Scored;
 use crate::report::html::{facts, section};
 use crate::report::text::{self, duration};
 use crate::safety::{Model, Risk};
 use crate::scenario::changes::Change;
+use crate::score::Scored;
 use crate::study::Run;
 
 pub(super) fn of_run(run: &Run) -> Markup {

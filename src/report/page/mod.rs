@@ -14,8 +14,8 @@ mod subject;
 use maud::{Markup, html};
 
 use super::html::page;
-use super::text::percent;
-use super::{Scored, text};
+use super::text::{self, percent};
+use crate::score::Scored;
 use crate::study::Run;
 pub(super) use comparison::of_comparison;
 pub(super) use sketch::centre_line;

@@ -106,8 +106,8 @@ impl Alternative {
     }
 
     /// Reasons to doubt the verdict.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
     }
 }
 

@@ -16,6 +16,7 @@ use super::replicate::{Replicated, Replicator};
 use super::{Run, RunOptions, in_order};
 use crate::error::Result;
 use crate::scenario::Scenario;
+use crate::table::printable;
 pub use alternative::Alternative;
 pub(crate) use lineup::Lineup;
 pub use plan::{ComparisonPlan, Sweep};
@@ -34,6 +35,8 @@ pub struct Comparison {
     pub(crate) stretch_m: f64,
     /// The precision that was asked for.
     pub(crate) precision: Option<f64>,
+    /// What was found in the folder that it was written to. It is in none of the files.
+    pub(crate) folder_warning: Option<String>,
 }
 
 /// Runs the base and every alternative, and works out their ratios.
@@ -138,6 +141,7 @@ impl<'a> Pool<'a> {
             alternatives,
             stretch_m: self.lineup.stretch_m,
             precision: None,
+            folder_warning: None,
         }
     }
 }
@@ -168,10 +172,11 @@ impl Comparison {
         let named = self.alternatives.iter().flat_map(|alternative| {
             alternative
                 .warnings()
-                .iter()
+                .into_iter()
                 .map(|warning| format!("{}: {warning}", alternative.name()))
         });
-        let all = self.general_warnings().into_iter().chain(named);
-        all.map(|warning| warning.replace(char::is_control, " ")).collect()
+        let all =
+            self.general_warnings().into_iter().chain(named).chain(self.folder_warning.clone());
+        all.map(|warning| printable(&warning)).collect()
     }
 }

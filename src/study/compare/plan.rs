@@ -36,6 +36,16 @@ pub struct Sweep {
     pub values: Vec<String>,
 }
 
+impl Sweep {
+    /// Tries `key` with each of `values`.
+    pub fn new(key: impl Into<String>, values: impl IntoIterator<Item = impl ToString>) -> Self {
+        Self {
+            key: key.into(),
+            values: values.into_iter().map(|value| value.to_string()).collect(),
+        }
+    }
+}
+
 impl FromStr for Sweep {
     type Err = Error;
 
@@ -54,7 +64,7 @@ impl FromStr for Sweep {
             return Err(Error::input(format!("`{text}` is not a key with a list of values"))
                 .remedy("write KEY=A,B,C, such as demand.scale=0.8,1.2"));
         }
-        Ok(Self { key: key.trim().to_owned(), values })
+        Ok(Self::new(key.trim(), values))
     }
 }
 
@@ -107,6 +117,10 @@ impl ComparisonPlan {
                     "there is nothing to compare the base with".to_owned(),
                     "name an alternative's file, or use --set-alternative or --sweep".to_owned(),
                 )
+            } else if let Some(Sweep { key, .. }) =
+                self.sweep.as_ref().filter(|s| s.values.is_empty())
+            {
+                (format!("the sweep of `{key}` has no values"), "give at least one".to_owned())
             } else if let Some(precision) = self.precision.filter(|p| !(*p > 0.0 && *p <= 1.0)) {
                 (
                     format!("a precision of {precision} is not above 0 and at most 1"),

@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use super::number;
+use crate::error::{Error, Result};
 use crate::table::source::Record;
 use crate::table::text::excerpt;
-use crate::{Error, Result};
 
 #[derive(Debug, Default, Clone, Copy)]
 pub(super) struct Header {

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use super::header::{self, Header};
 use crate::error::suggest;
+use crate::error::{Error, Result};
 use crate::table::source::{Format, Record, Source, Workbook, declared_delimiter};
 use crate::table::{Delimiter, TableOptions};
-use crate::{Error, Result};
 
 /// The records that are searched for a header.
 const SAMPLE_RECORDS: usize = 100;

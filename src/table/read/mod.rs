@@ -15,7 +15,7 @@ use super::TableOptions;
 use super::source::{Record, Records};
 use super::text::excerpt;
 use crate::error::suggest;
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 pub(crate) use row::Row;
 

@@ -9,9 +9,9 @@ use super::date::{self, SpelledDate};
 use super::number::{self, Reading};
 use super::survey::Evidence;
 use super::{Column, Table, header};
+use crate::error::{Error, Result};
 use crate::table::text::excerpt;
 use crate::table::{DateOrder, DecimalMark};
-use crate::{Error, Result};
 
 const DATE_ORDER_FLAG: &str = "`--date-order dmy` or `--date-order mdy`";
 

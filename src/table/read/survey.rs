@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::date;
 use super::number::{self, Reading};
-use crate::Result;
+use crate::error::Result;
 use crate::table::source::{Record, Source};
 use crate::table::{DateOrder, DecimalMark, Delimiter, TableOptions};
 

@@ -5,8 +5,8 @@ use std::fmt::Display;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
+use crate::error::{Error, Result};
 use crate::table::text::excerpt;
-use crate::{Error, Result};
 
 thread_local! {
     static CONTAINING: Cell<bool> = const { Cell::new(false) };

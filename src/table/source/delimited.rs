@@ -6,9 +6,9 @@
 use std::path::Path;
 
 use super::{Reader, Record, too_many_columns};
+use crate::error::{Error, Result};
 use crate::table::text::Lines;
 use crate::table::{Delimiter, Encoding, limits};
-use crate::{Error, Result};
 
 pub(super) struct DelimitedReader {
     lines: Lines,

@@ -11,7 +11,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Delimiter, Encoding, input, limits};
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 pub(crate) use contain::contain;
 pub(super) use delimited::declared_delimiter;

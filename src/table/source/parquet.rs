@@ -13,8 +13,8 @@ use parquet::file::reader::{FileReader, SerializedFileReader};
 use super::contain::{contain, damaged};
 use super::parquet_column::{ColumnBatch, Meaning};
 use super::{Reader, Record, too_many_columns};
+use crate::error::{Error, Result};
 use crate::table::{input, limits};
-use crate::{Error, Result};
 
 const PARQUET: &str = "Parquet";
 

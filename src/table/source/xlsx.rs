@@ -9,8 +9,8 @@ use calamine::{DataRef, ExcelDateTime, Reader as _, SheetType, SheetVisible, Xls
 
 use super::contain::{contain, damaged};
 use super::{Reader, Record, too_many_columns};
+use crate::error::{Error, Result};
 use crate::table::{digits, input, limits};
-use crate::{Error, Result};
 
 const XLSX: &str = "an xlsx workbook";
 const UNCALCULATED: &str = "(a formula saved without its result)";

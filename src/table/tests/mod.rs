@@ -10,7 +10,7 @@ use std::io::Write;
 use tempfile::NamedTempFile;
 
 use super::{Column, Kind, Row, Staging, Table, TableOptions, TableWriter, Value};
-use crate::Result;
+use crate::error::Result;
 
 fn file(bytes: impl AsRef<[u8]>) -> NamedTempFile {
     let mut file = NamedTempFile::new().unwrap();

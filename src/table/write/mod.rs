@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use self::csv::CsvWriter;
 use self::parquet::ParquetWriter;
 use super::Staging;
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 pub(crate) use value::{Kind, Value};
 

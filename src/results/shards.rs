@@ -3,9 +3,11 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::outputs::{Exports, write_comparison, write_run};
-use super::{Generated, Outputs, dataset};
+use super::exports::Exports;
+use super::run::{write_comparison, write_run};
+use super::{Outputs, generate};
 use crate::error::{Error, Result};
+use crate::generate::Generated;
 use crate::scenario::{Record, Scenario};
 use crate::study::{
     Comparison, ComparisonPlan, Lineup, Pool, Run, RunOptions, Shard, ShardWriter, Shards,
@@ -98,7 +100,7 @@ pub fn merge_to(shards: &[impl AsRef<Path>], folder: impl AsRef<Path>) -> Result
             })?;
             write_comparison(folder, || Ok(pool.finish())).map(Box::new).map(Merged::Comparison)
         }
-        dataset::COMMAND => dataset::merge(&shards, folder).map(Box::new).map(Merged::Dataset),
+        generate::COMMAND => generate::merge(&shards, folder).map(Box::new).map(Merged::Dataset),
         other => Err(Error::input(format!("shards of `{other}` cannot be merged"))),
     }
 }

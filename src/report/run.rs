@@ -1,0 +1,22 @@
+//! The files of one run.
+
+use std::path::Path;
+
+use super::{geojson, page, summary, tables};
+use crate::error::Result;
+use crate::study::Run;
+use crate::table::{StagedFile, Staging};
+
+pub(crate) fn stage(
+    staging: &mut Staging,
+    summary_file: StagedFile,
+    folder: &Path,
+    run: &Run,
+) -> Result<()> {
+    summary::write(summary_file, &summary::of_run(run))?;
+    tables::cells(staging, folder, run.risk())?;
+    tables::conflicts(staging, folder, run.risk(), Into::into)?;
+    tables::detectors(staging, folder, run)?;
+    geojson::cells(staging, folder, run.risk(), Some(run.scenario().network()))?;
+    staging.write(folder.join(page::FILE), page::of_run(run))
+}
