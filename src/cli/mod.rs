@@ -3,6 +3,7 @@
 mod calibrate;
 mod check;
 mod compare;
+mod completions;
 mod console;
 mod estimate;
 mod flags;
@@ -13,6 +14,8 @@ mod mapping;
 mod merge;
 mod run;
 mod score;
+#[cfg(test)]
+mod tests;
 mod validate;
 
 use std::process::ExitCode;
@@ -53,6 +56,7 @@ enum Command {
     Check(check::Args),
     Init(init::Args),
     Import(import::Args),
+    Completions(completions::Args),
 }
 
 pub fn main() -> ExitCode {
@@ -84,6 +88,7 @@ fn execute(cli: Cli, console: &Console) -> Result<ExitCode> {
         Command::Check(args) => args.execute(console),
         Command::Init(args) => args.execute(console),
         Command::Import(args) => args.execute(console),
+        Command::Completions(args) => return Ok(args.execute(console)),
     };
     done.map(|()| ExitCode::SUCCESS)
 }

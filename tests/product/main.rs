@@ -4,6 +4,7 @@ mod calibrate_crashes;
 mod calibrate_detectors;
 mod calibrate_trajectories;
 mod compare;
+mod completions;
 mod controls;
 mod docs;
 mod estimate;
