@@ -57,6 +57,7 @@ mod score;
 mod sim;
 mod study;
 mod table;
+mod words;
 
 pub use calibrate::crashes::{CrashCalibration, CrashRecords, OutcomeFit};
 pub use calibrate::detectors::{

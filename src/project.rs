@@ -11,6 +11,7 @@ use crate::safety::model::BUILT_IN;
 use crate::scenario::Scenario;
 use crate::sim::Simulator;
 use crate::table::Staging;
+use crate::words::counted;
 
 macro_rules! examples {
     ($($path:literal),* $(,)?) => {
@@ -90,8 +91,8 @@ pub fn check<K: AsRef<str>, V: AsRef<str>>(
             Simulator::new(&scenario)?;
             let left_out = scenario.start.warning(scenario.network());
             Ok(format!(
-                "a scenario of {} OD pairs on {}{}",
-                scenario.demand.pairs.len(),
+                "a scenario of {} on {}{}",
+                counted(scenario.demand.pairs.len(), "OD pair"),
                 describe(scenario.network()),
                 left_out.map(|warning| format!("; {warning}")).unwrap_or_default()
             ))
@@ -100,6 +101,6 @@ pub fn check<K: AsRef<str>, V: AsRef<str>>(
 }
 
 fn describe(network: &Network) -> String {
-    let km = network.roads().iter().map(|road| road.length()).sum::<f64>() / 1000.0;
-    format!("{} roads ({km:.1} km) and {} stations", network.roads().len(), network.stations.len())
+    let (roads, km) = (counted(network.roads().len(), "road"), network.length_km());
+    format!("{roads} ({km:.1} km) and {}", counted(network.stations.len(), "station"))
 }

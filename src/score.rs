@@ -5,7 +5,7 @@ use crate::formats::trajectories::{Field, Names, Reading, Trajectories};
 use crate::network::Network;
 use crate::safety::{Assessor, Extent, Frame, Model, Risk, Scores};
 use crate::study::RunOptions;
-use crate::table::printable;
+use crate::words::printable;
 
 /// The crash risk of a file of trajectories.
 #[derive(Debug, Clone)]

@@ -4,9 +4,9 @@ use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
 
 use crate::error::{Error, Result};
+use crate::table::EPOCH;
 
 pub(crate) const DAY: i64 = 86_400;
-const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 
 /// What times count from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

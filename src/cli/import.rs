@@ -38,7 +38,7 @@ pub struct Args {
     /// The side that traffic keeps to on a map [default: judged from the layout]
     #[arg(long, value_name = "SIDE", value_parser = ["left", "right"])]
     drive_on: Option<String>,
-    /// Replace a network.ron or scenario.ron that is already in the folder
+    /// Replace a network.ron, scenario.ron or notes.txt that is already in the folder
     #[arg(long)]
     force: bool,
 }

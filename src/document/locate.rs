@@ -31,6 +31,13 @@ pub(super) fn opening(text: &str, keys: &[String]) -> Option<usize> {
     Some(inside.as_ptr() as usize - text.as_ptr() as usize)
 }
 
+/// The place just after the value of the file's last field or, with none, just inside its bracket.
+pub(super) fn end_of_fields(text: &str) -> usize {
+    let members = super::options().from_str::<Members>(text).ok();
+    let last = members.and_then(|mut members| find(text, &[members.0.pop()?.0]).ok());
+    last.map(|span| span.end).or_else(|| opening(text, &[])).unwrap_or(0)
+}
+
 /// The fields of a struct or map by name, or the items of a list or tuple by number.
 struct Members<'a>(Vec<(String, &'a RawValue)>);
 

@@ -114,11 +114,22 @@ impl Document {
         }
     }
 
-    /// Adds a top-level field after the last, taking the file's last bracket as its end.
+    /// Adds a top-level field after the last, whatever comments follow that.
     pub fn add(&mut self, name: &str, value: &str) {
-        let end = self.text[..self.text.rfind(')').unwrap_or(0)].trim_end().len();
-        let comma = if self.text[..end].ends_with([',', '(']) { "" } else { "," };
-        self.text.insert_str(end, &format!("{comma}\n    {name}: {value},"));
+        let end = locate::end_of_fields(&self.text);
+        let separator = if self.text[..end].ends_with('(') { "" } else { "," };
+        let rest_of_line = self.text[end..].lines().next().unwrap_or_default();
+        // A comment on the last field's line stays there.
+        let (at, before, after) =
+            match rest_of_line.trim_start_matches([',', ' ']).starts_with("//") {
+                true if rest_of_line.trim_start().starts_with(',') => {
+                    (end + rest_of_line.len(), "", ",")
+                }
+                true => (end + rest_of_line.len(), separator, ","),
+                false => (end, separator, ""),
+            };
+        self.text.insert_str(at, &format!("\n    {name}: {value}{after}"));
+        self.text.insert_str(end, before);
     }
 
     pub fn text(&self) -> &str {
@@ -281,5 +292,21 @@ mod tests {
     fn endless_nesting_is_refused() {
         let text = format!("(length: 1, x: {})", "[".repeat(100_000));
         assert!(Document::new("f.ron", text).parse::<Sample>().is_err());
+    }
+
+    #[test]
+    fn a_field_is_added_whatever_follows_the_last() {
+        for (text, expected) in [
+            ("S(a: 1)", "S(a: 1,\n    b: 2)"),
+            ("S(\n    a: 1,\n)", "S(\n    a: 1,\n    b: 2,\n)"),
+            ("S(a: 1 // one\n)", "S(a: 1, // one\n    b: 2,\n)"),
+            ("S(a: 1, // one\n)", "S(a: 1, // one\n    b: 2,\n)"),
+            ("S(a: [1]) // (end)", "S(a: [1],\n    b: 2) // (end)"),
+            ("()", "(\n    b: 2)"),
+        ] {
+            let mut document = Document::new("a.ron", text);
+            document.add("b", "2");
+            assert_eq!(document.text(), expected);
+        }
     }
 }

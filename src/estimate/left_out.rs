@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::dataset::Dataset;
 use super::sample::Cell;
-use crate::table::excerpt;
+use crate::words::excerpt;
 
 const NO_OBSERVATIONS: &str = "no observations";
 const NEVER_AVAILABLE: &str = "the observed outcome is never available";

@@ -15,7 +15,8 @@ use crate::error::{Error, Result};
 use crate::network::Network;
 use crate::network::spec::Hand;
 use crate::scenario::spec::ScenarioSpec;
-use crate::table::{Staging, excerpt, open_input};
+use crate::table::{Staging, open_input};
+use crate::words::{counted, excerpt};
 
 const NETWORK_FILE: &str = "network.ron";
 const SCENARIO_FILE: &str = "scenario.ron";
@@ -141,11 +142,9 @@ impl Import {
 
     /// Writes `network.ron`, `scenario.ron` and `notes.txt`, and returns the scenario's path.
     ///
-    /// It refuses to replace a network or scenario that differs, since that may hold edits.
+    /// It refuses to replace one that differs, since that may hold edits.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<PathBuf> {
-        for (name, text) in
-            [(NETWORK_FILE, &self.network_text), (SCENARIO_FILE, &self.scenario_text)]
-        {
+        for (name, text) in self.files() {
             let path = folder.as_ref().join(name);
             if path.is_file() && std::fs::read(&path).ok().as_deref() != Some(text.as_bytes()) {
                 return Err(Error::input("this file exists, and may hold your edits")
@@ -160,11 +159,19 @@ impl Import {
     pub fn overwrite(&self, folder: impl AsRef<Path>) -> Result<PathBuf> {
         let folder = folder.as_ref();
         let mut staging = Staging::new();
-        staging.write(folder.join(NETWORK_FILE), &self.network_text)?;
-        staging.write(folder.join(SCENARIO_FILE), &self.scenario_text)?;
-        staging.write(folder.join(NOTES_FILE), &self.notes)?;
+        self.files()
+            .into_iter()
+            .try_for_each(|(name, text)| staging.write(folder.join(name), text))?;
         staging.commit()?;
         Ok(folder.join(SCENARIO_FILE))
+    }
+
+    fn files(&self) -> [(&str, &str); 3] {
+        [
+            (NETWORK_FILE, &self.network_text),
+            (SCENARIO_FILE, &self.scenario_text),
+            (NOTES_FILE, &self.notes),
+        ]
     }
 }
 
@@ -263,10 +270,7 @@ fn warmup(network: &Network, scenario: &ScenarioSpec) -> f64 {
 }
 
 fn contents(file: &str, network: &Network, scenario: &ScenarioSpec) -> String {
-    let counted =
-        |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-    let km = network.roads().iter().map(|road| road.length()).sum::<f64>() / 1000.0;
-    let roads = counted(network.roads().len(), "road");
+    let (roads, km) = (counted(network.roads().len(), "road"), network.length_km());
     let stations = counted(network.stations.len(), "station");
     let kind = if scenario.demand.synthetic == Some(true) { "placeholder flow" } else { "flow" };
     let flows = counted(scenario.demand.flows.iter().flatten().count(), kind);

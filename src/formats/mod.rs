@@ -6,7 +6,7 @@ pub(crate) mod export;
 mod import;
 mod importer;
 mod osm;
-pub(crate) mod records;
+mod records;
 pub(crate) mod resolved;
 mod ssam;
 pub(crate) mod sumo;
@@ -15,3 +15,7 @@ pub(crate) mod weather;
 pub(crate) mod xml;
 
 pub use importer::{Import, ImportOptions};
+
+/// In m.
+const MILE: f64 = 1609.344;
+const KMH_PER_MPH: f64 = MILE / 1000.0;

@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::calibrate::clock::{self, Clock};
 use crate::error::{Error, Result, suggest};
-use crate::table::{Column, Row, Table, excerpt};
+use crate::table::{Column, Row, Table};
 
 /// Numbers from 1990 on, as Unix times, are never a run's seconds.
 const LEAST_UNIX_TIME: f64 = 631_152_000.0;
@@ -128,20 +128,35 @@ impl Pattern {
 }
 
 /// Columns, each with the values that a row may have in it.
-pub(super) struct Filter<'a>(Vec<(Column, &'a str)>);
+pub(super) struct Filter<'a> {
+    values: Vec<(Column, &'a str)>,
+    is_same: fn(&str, &str) -> bool,
+}
 
 impl<'a> Filter<'a> {
-    pub fn new(table: &Table, only: &'a [(String, String)]) -> Result<Self> {
+    pub fn new(table: &Table, given: &'a [(String, String)]) -> Result<Self> {
         let find = |(name, value): &'a (String, String)| Ok((table.require(name)?, value.trim()));
-        only.iter().map(find).collect::<Result<_>>().map(Self)
+        Ok(Self { values: given.iter().map(find).collect::<Result<_>>()?, is_same: same_label })
     }
 
+    /// Compares no value as a number, since the vehicles `0.1` and `0.10` are two.
+    pub fn by_name(table: &Table, given: &'a [(String, String)]) -> Result<Self> {
+        Ok(Self { is_same: str::eq_ignore_ascii_case, ..Self::new(table, given)? })
+    }
+
+    /// Whether the row has one of each column's values.
     pub fn allows(&self, row: &Row) -> bool {
-        self.0.iter().all(|&(column, _)| {
-            self.0
-                .iter()
-                .any(|&(other, value)| other == column && same_label(row.text(column), value))
-        })
+        self.values.iter().all(|&(column, _)| self.met(row).any(|met| met == column))
+    }
+
+    pub fn matches_any(&self, row: &Row) -> bool {
+        self.met(row).next().is_some()
+    }
+
+    fn met(&self, row: &Row) -> impl Iterator<Item = Column> {
+        let met =
+            self.values.iter().filter(|(column, value)| (self.is_same)(row.text(*column), value));
+        met.map(|(column, _)| *column)
     }
 }
 
@@ -253,18 +268,6 @@ pub(super) fn commonest_step(steps: impl Iterator<Item = i64>) -> Option<i64> {
     let mut counts: BTreeMap<i64, usize> = BTreeMap::new();
     steps.for_each(|step| *counts.entry(step).or_default() += 1);
     counts.into_iter().rev().max_by_key(|(_, count)| *count).map(|(step, _)| step)
-}
-
-/// Such as "`a`, `b` and 12 more".
-pub(crate) fn some_of<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
-    const MOST: usize = 6;
-    let mut names = names.into_iter();
-    let shown: Vec<_> =
-        names.by_ref().take(MOST).map(|name| format!("`{}`", excerpt(name, 40))).collect();
-    match names.count() {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
-    }
 }
 
 #[cfg(test)]

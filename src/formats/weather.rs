@@ -8,7 +8,8 @@ use super::records::{
 };
 use crate::calibrate::clock::{Clock, DAY};
 use crate::error::{Error, Result};
-use crate::table::{Column, Row, Table, TableOptions, excerpt};
+use crate::table::{Column, Row, Table, TableOptions};
+use crate::words::excerpt;
 
 const SURFACE: &[&str] = &["surface", "road_surface", "wet"];
 const RAIN_WORDS: &[&str] = &["rain", "rainfall", "precip", "precipitation", "prcp"];

@@ -13,7 +13,8 @@ use quick_xml::encoding::DecodingReader;
 use quick_xml::events::{BytesStart, Event};
 
 use crate::error::{Error, Result};
-use crate::table::{Input, excerpt, open_input};
+use crate::table::{Input, open_input};
+use crate::words::excerpt;
 
 const MAX_DEPTH: usize = 64;
 const MAX_ATTRIBUTES: usize = 256;

@@ -13,9 +13,9 @@ use crate::calibrate::clock::{Clock, DAY, day_of};
 use crate::calibrate::crashes::Crash;
 use crate::document::{Checked, Field};
 use crate::error::Result;
-use crate::formats::records::some_of;
 use crate::numeric::random::Key;
 use crate::safety::model::CellSize;
+use crate::words::some_of;
 
 /// A time without crashes that should have had this many is more likely a time without records.
 const UNLIKELY_GAP: f64 = 10.0;

@@ -104,6 +104,11 @@ impl Network {
         &self.roads
     }
 
+    /// Of all roads together.
+    pub(crate) fn length_km(&self) -> f64 {
+        self.roads.iter().map(Road::length).sum::<f64>() / 1000.0
+    }
+
     /// Where the road called `name` stands in [`roads`](Self::roads).
     pub fn road_index(&self, name: &str) -> Option<usize> {
         self.names.get(name).copied()

@@ -120,8 +120,13 @@ impl RouteGraph {
 
     /// The legs driven from the start of the road `origin`, if there is a way.
     pub fn route(&self, origin: usize, tree: &RouteTree) -> Option<Vec<Leg>> {
+        Some(self.route_indices(origin, tree)?.into_iter().map(|leg| self.leg(leg)).collect())
+    }
+
+    /// The same, with each leg as its index.
+    pub fn route_indices(&self, origin: usize, tree: &RouteTree) -> Option<Vec<usize>> {
         let first = self.first[origin];
         let legs = std::iter::successors(Some(first), |&leg| tree.next[leg]);
-        tree.time[first].is_finite().then(|| legs.map(|leg| self.leg(leg)).collect())
+        tree.time[first].is_finite().then(|| legs.collect())
     }
 }

@@ -9,7 +9,8 @@ use super::summary;
 use super::text::columns;
 use crate::error::Result;
 use crate::estimate::{Estimate, EstimateStatus, Estimates};
-use crate::table::{Staging, excerpt};
+use crate::table::Staging;
+use crate::words::excerpt;
 
 impl Estimates {
     /// Writes `estimates.json` and `model.ron` into `folder`.

@@ -9,6 +9,7 @@ use super::{geojson, page, summary, tables, text};
 use crate::error::Result;
 use crate::score::{Reasons, Scored};
 use crate::table::{StagedFile, Staging};
+use crate::words::counted;
 
 pub(crate) fn stage(
     staging: &mut Staging,
@@ -78,7 +79,6 @@ impl fmt::Display for Scored {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let reading = &self.reading;
         let length = text::duration(reading.seconds.end - reading.seconds.start);
-        let counted = |count, what| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
         let rows = counted(reading.rows, "row");
         writeln!(f, "{} ({}): {rows} over {length}", self.name(), reading.format)?;
         writeln!(

@@ -8,7 +8,7 @@ use crate::safety::risk::HEAVY_TAIL;
 use crate::safety::{HotSpot, Model, Risk};
 use crate::scenario::Scenario;
 use crate::study::Run;
-use crate::table::printable;
+use crate::words::{counted, printable};
 
 pub(crate) const HOT_SPOTS: usize = 10;
 
@@ -81,8 +81,8 @@ fn bounded(interval: Interval, write: fn(f64) -> String) -> String {
 
 /// Such as "40 replications of 30 min".
 pub(crate) fn replications(scenario: &Scenario) -> String {
-    let (count, length) = (scenario.replications(), duration(scenario.timing.duration));
-    format!("{count} replication{} of {length}", if count == 1 { "" } else { "s" })
+    let length = duration(scenario.timing.duration);
+    format!("{} of {length}", counted(scenario.replications(), "replication"))
 }
 
 /// Such as "rear-end (RE)" for the outcome `re`.

@@ -1,16 +1,16 @@
 //! Origin–destination flows by time slice.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 use super::od_table::TableFormat;
 use super::spec::overlay;
+use super::ways::Ways;
 use super::{MAX_SECONDS, TIMES};
 use crate::document::{Checked, Field, is_default};
 use crate::error::suggest;
-use crate::network::routes::RouteTree;
 use crate::network::{Network, Road};
 
 /// In veh/h, on one row.
@@ -169,13 +169,12 @@ fn check_share(parent: &Field, share: Option<f64>) -> Checked<Option<f64>> {
 
 /// Checks flows against a network, remembering the routes that it has found.
 pub(super) struct FlowChecker<'a> {
-    network: &'a Network,
-    trees: HashMap<usize, RouteTree>,
+    ways: Ways<'a>,
 }
 
 impl<'a> FlowChecker<'a> {
     pub fn new(network: &'a Network) -> Self {
-        Self { network, trees: HashMap::new() }
+        Self { ways: Ways::new(network) }
     }
 
     /// Returns the flow's origin and destination.
@@ -189,14 +188,11 @@ impl<'a> FlowChecker<'a> {
         )?;
         let origin = self.end(&field.at("from"), &flow.from, Road::is_origin, "start")?;
         let destination = self.end(&field.at("to"), &flow.to, Road::is_destination, "end")?;
-        let (routes, roads) = (&self.network.routes, self.network.roads());
-        let first = routes.leg_at(origin, 0.0);
-        let tree = self.trees.entry(destination).or_insert_with(|| routes.towards(destination));
-        if tree.time[first].is_finite() {
+        if self.ways.lead(origin, 0.0, destination) {
             return Ok((origin, destination));
         }
-        let reached = |road: &usize| routes.towards(*road).time[first].is_finite();
-        let ends = (0..roads.len()).filter(|&road| roads[road].is_destination()).filter(reached);
+        let roads = self.ways.network.roads();
+        let ends = (0..roads.len()).filter(|&road| self.ways.lead(origin, 0.0, road));
         Err(field.fault(
             format!("no route leads from `{}` to `{}`", flow.from, flow.to),
             format!("for `to`, {}", suggest("", ends.map(|road| roads[road].name()))),
@@ -210,7 +206,7 @@ impl<'a> FlowChecker<'a> {
         fits: fn(&Road) -> bool,
         verb: &str,
     ) -> Checked<usize> {
-        let (road, roads) = (self.network.road_named(field, name)?, self.network.roads());
+        let (road, roads) = (self.ways.network.road_named(field, name)?, self.ways.network.roads());
         if fits(&roads[road]) {
             return Ok(road);
         }

@@ -13,6 +13,7 @@ pub(crate) mod spec;
 pub(crate) mod start;
 #[cfg(test)]
 mod tests;
+pub(crate) mod ways;
 
 use std::ops::RangeInclusive;
 use std::path::Path;

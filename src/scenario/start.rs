@@ -1,14 +1,12 @@
 //! Vehicles that are already on the road when a simulation starts.
 
-use std::collections::HashMap;
-
 use serde::{Deserialize, Serialize};
 
+use super::ways::Ways;
 use crate::document::{Checked, Field, is_default};
 use crate::driver::Fleet;
 use crate::driver::guard::CLEARANCE;
 use crate::error::suggest;
-use crate::network::routes::RouteTree;
 use crate::network::{Network, Road};
 use crate::numeric::KMH;
 
@@ -129,7 +127,7 @@ impl StartingVehicle {
         let length =
             field.at("length").within(self.length.unwrap_or(usual.into()), LENGTHS, "m")?;
         let speed = field.at("speed").within(self.speed, 0.0..=MAX_SPEED_KMH, "km/h")?;
-        let destination = |name| ways.destination(&field.at("to"), name, index, position);
+        let leaving_by = |name| destination(ways, &field.at("to"), name, index, position);
         Ok(Starter {
             number,
             road: index,
@@ -138,42 +136,21 @@ impl StartingVehicle {
             speed: (speed * KMH) as f32,
             length: length as f32,
             heavy,
-            destination: self.to.as_deref().map(destination).transpose()?,
+            destination: self.to.as_deref().map(leaving_by).transpose()?,
             track: span.track,
             front: position + span.offset,
         })
     }
 }
 
-/// Says where traffic can go from a place, remembering the routes that it has found.
-pub(crate) struct Ways<'a> {
-    network: &'a Network,
-    trees: HashMap<usize, RouteTree>,
-}
-
-impl<'a> Ways<'a> {
-    pub fn new(network: &'a Network) -> Self {
-        Self { network, trees: HashMap::new() }
+fn destination(ways: &mut Ways, field: &Field, name: &str, road: usize, at: f64) -> Checked<usize> {
+    let (destination, roads) = (ways.network.road_named(field, name)?, ways.network.roads());
+    if ways.lead(road, at, destination) {
+        return Ok(destination);
     }
-
-    /// Whether traffic at a chainage of `road` can leave the network at the end of `destination`.
-    pub fn lead(&mut self, road: usize, chainage: f64, destination: usize) -> bool {
-        let routes = &self.network.routes;
-        self.network.roads()[destination].is_destination() && {
-            let tree = self.trees.entry(destination).or_insert_with(|| routes.towards(destination));
-            tree.time[routes.leg_at(road, chainage)].is_finite()
-        }
-    }
-
-    fn destination(&mut self, field: &Field, name: &str, road: usize, at: f64) -> Checked<usize> {
-        let (destination, roads) = (self.network.road_named(field, name)?, self.network.roads());
-        if self.lead(road, at, destination) {
-            return Ok(destination);
-        }
-        let ends = (0..roads.len()).filter(|&end| self.lead(road, at, end));
-        Err(field.fault(
-            format!("a vehicle at {at} m on `{}` cannot leave by `{name}`", roads[road].name()),
-            suggest("", ends.map(|end| &roads[end]).map(Road::name)),
-        ))
-    }
+    let ends = (0..roads.len()).filter(|&end| ways.lead(road, at, end));
+    Err(field.fault(
+        format!("a vehicle at {at} m on `{}` cannot leave by `{name}`", roads[road].name()),
+        suggest("", ends.map(|end| &roads[end]).map(Road::name)),
+    ))
 }

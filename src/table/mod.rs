@@ -22,5 +22,8 @@ pub use options::{DateOrder, DecimalMark, Delimiter, Encoding, TableOptions};
 pub(crate) use read::{Column, Row, Table};
 pub(crate) use source::contain;
 pub(crate) use staging::{StagedFile, Staging, spare};
-pub(crate) use text::{excerpt, printable, read_text};
+pub(crate) use text::read_text;
 pub(crate) use write::{Kind, TableWriter, Value};
+
+/// What Unix times count from.
+pub(crate) const EPOCH: jiff::civil::DateTime = jiff::civil::datetime(1970, 1, 1, 0, 0, 0, 0);

@@ -7,6 +7,7 @@ use encoding_rs::{Decoder, DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_125
 
 use super::{Encoding, Input, limits, open_input};
 use crate::error::{Error, Result};
+use crate::words::excerpt;
 
 /// Stands for bytes that the encoding does not have. UTF-8 never holds it, so its line fails.
 const MALFORMED: u8 = 0xff;
@@ -133,20 +134,6 @@ impl Lines {
             "save the file as UTF-8, or name a table's encoding, as in `--encoding windows-1250`",
         )
     }
-}
-
-/// A user's text with spaces for its control characters, which must not reach a terminal.
-pub(crate) fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
-
-/// The start of `text`, safe to print on a terminal.
-pub(crate) fn excerpt(text: &str, most_characters: usize) -> String {
-    let printable = |c: char| if c.is_control() && c != '\t' { '\u{fffd}' } else { c };
-    let mut characters = text.chars().map(printable);
-    let mut excerpt: String = characters.by_ref().take(most_characters).collect();
-    excerpt.extend(characters.next().map(|_| '…'));
-    excerpt
 }
 
 /// UTF-16 without a byte-order mark shows as a zero in every other byte of its ASCII characters.

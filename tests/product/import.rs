@@ -155,6 +155,9 @@ fn edits_are_not_overwritten_unasked() {
     folder.write("out/scenario.ron", "mine");
     assert_holds(&folder.refuses(WEAVE, &[]), &["scenario.ron", "--force"]);
     assert_eq!(folder.read("out/scenario.ron"), "mine");
+    folder.write("notes.txt", "mine");
+    assert_holds(&folder.refuses("import diamond.osm -o .", &[]), &["notes.txt", "--force"]);
+    assert_eq!(folder.read("notes.txt"), "mine");
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::{Flag, Reading, Reason, StationReadings};
 use crate::calibrate::clock::day_of;
 use crate::calibrate::samples::{Sample, StationSamples};
+use crate::words::counted;
 
 /// A lane needs this share of a period's samples. Its count is then scaled up for the rest.
 const LEAST_COVERAGE: f64 = 0.5;
@@ -121,7 +122,7 @@ pub(super) fn readings(
     let flags = dropped.into_iter().map(|((day, reason), count)| Flag {
         day,
         reason,
-        detail: format!("in {count} sample{}", if count == 1 { "" } else { "s" }),
+        detail: format!("in {}", counted(count, "sample")),
     });
     (readings.collect(), flags.collect())
 }

@@ -12,7 +12,8 @@ use crate::scenario::Scenario;
 use crate::scenario::changes::Change;
 use crate::scenario::controls::{HELD_KMH, HeldSpeed, HoldSpeed};
 use crate::scenario::demand::{DemandSpec, Flow};
-use crate::scenario::start::{Class, LENGTHS, MAX_SPEED_KMH, StartingVehicle, Ways};
+use crate::scenario::start::{Class, LENGTHS, MAX_SPEED_KMH, StartingVehicle};
+use crate::scenario::ways::Ways;
 
 /// Entries are counted, and speeds held, in periods of this many seconds.
 const PERIOD: i64 = 60;

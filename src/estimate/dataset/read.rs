@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use super::{About, Dataset, Event, NO_CRASH, Replication};
 use crate::error::{Error, Result, suggest};
 use crate::safety::model::ModelSpec;
-use crate::table::{Column, Row, Table, TableOptions, excerpt};
+use crate::table::{Column, Row, Table, TableOptions};
+use crate::words::excerpt;
 
 pub(crate) const ENDINGS: [&str; 4] = ["csv", "csv.gz", "parquet", "xlsx"];
 /// Features are kept in single precision, as the scorer has them, and their squares must fit.

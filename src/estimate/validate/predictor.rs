@@ -12,7 +12,7 @@ use crate::estimate::sample::Cell;
 use crate::estimate::search::Stop;
 use crate::numeric::KMH;
 use crate::safety::model::{CellSize, ModelSpec, Outcome, Part, Term};
-use crate::table::excerpt;
+use crate::words::excerpt;
 
 const TTC: &str = "ttc";
 const SPEED: &str = "speed";

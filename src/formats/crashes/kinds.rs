@@ -8,7 +8,8 @@ use crate::calibrate::crashes::unknown_outcome;
 use crate::error::{Error, Result};
 use crate::formats::records::Pattern;
 use crate::safety::Model;
-use crate::table::{Table, excerpt};
+use crate::table::Table;
+use crate::words::excerpt;
 
 const OTHER: &str = "other";
 /// The usual English names for outcomes of the built-in models, beside their own titles.

@@ -7,13 +7,14 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
-use super::records::{Filter, Given, Times, some_of, time_zone, undecided};
+use super::records::{Filter, Given, Times, time_zone, undecided};
 use crate::calibrate::clock::{Clock, DAY, day_of, parse_day};
 use crate::calibrate::crashes::{Crash, CrashRecords};
 use crate::error::{Error, Result};
 use crate::safety::factors::HOURS_A_YEAR;
 use crate::scenario::Scenario;
 use crate::table::{Column, Row, Table, TableOptions};
+use crate::words::some_of;
 use kinds::Kinds;
 use places::Places;
 

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::CrashFormat;
 use crate::document::Field;
 use crate::error::{Error, Result, suggest};
+use crate::formats::MILE;
 use crate::formats::records::{Given, Pattern, words};
 use crate::network::snap::Snapper;
 use crate::network::spec::Origin;
@@ -17,7 +18,6 @@ const OFF_THE_NETWORK: &str = "off the network";
 const OTHER_ROADS: &str = "on other roads";
 const CHAINAGE: &[&str] =
     &["chainage", "chainage_m", "position", "position_m", "at", "km", "chainage_km", "milepost"];
-const MILE: f64 = 1609.344;
 const USUAL_SNAP_DISTANCE: f64 = 30.0;
 
 /// A place, or no place where the table has none; or else why the crash is not on the network.

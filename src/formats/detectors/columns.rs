@@ -2,6 +2,7 @@
 
 use super::DetectorFormat;
 use crate::error::{Error, Result};
+use crate::formats::KMH_PER_MPH;
 use crate::formats::records::{Given, Times, time_zone, undecided, with_word, words};
 use crate::numeric::KMH;
 use crate::table::{Column, Table};
@@ -34,10 +35,9 @@ const POSITION: &[&str] =
     &["position", "chainage", "abs_postmile", "postmile", "milemarker", "milepost", "km"];
 const COUNT_WORDS: &[&str] = &["count", "counts", "volume", "vol", "flow", "vehicles"];
 
-const MPH: f64 = 1.609_344;
 const SPEED_UNITS: [(&str, f64); 6] = [
     ("km/h", 1.0),
-    ("mph", MPH),
+    ("mph", KMH_PER_MPH),
     ("m/s", 1.0 / KMH),
     ("kmh", 1.0),
     ("kph", 1.0),
@@ -255,7 +255,7 @@ impl Units {
             None if speeds.columns.is_empty() || speeds.says(&["kmh", "kph", "kmph", "kmhr"]) => {
                 1.0
             }
-            None if speeds.says(&["mph"]) => MPH,
+            None if speeds.says(&["mph"]) => KMH_PER_MPH,
             None if speeds.says(&["mps", "ms"]) => 1.0 / KMH,
             None => {
                 return Err(unsaid(

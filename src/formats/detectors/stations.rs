@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use crate::calibrate::samples::{Channel, Sample, StationSamples};
 use crate::error::{Error, Result, suggest};
-use crate::formats::records::{same_label, some_of};
+use crate::formats::records::same_label;
 use crate::network::Network;
+use crate::words::some_of;
 
 /// Lanes times replications, for one station.
 const MAX_CHANNELS: usize = 20_000;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::table::excerpt;
+use crate::words::{counted, excerpt};
 
 const MOST_EXAMPLES: usize = 6;
 
@@ -59,8 +59,7 @@ impl fmt::Display for Notes {
                 if *cases > 0 {
                     let shown = examples[..examples.len().min(MOST_EXAMPLES)].join(", ");
                     let more = if examples.len() > MOST_EXAMPLES { ", …" } else { "" };
-                    let noun = if *cases == 1 { "case" } else { "cases" };
-                    writeln!(f, "      {cases} {noun}: {shown}{more}")?;
+                    writeln!(f, "      {}: {shown}{more}", counted(cases, "case"))?;
                 }
             }
         }

@@ -7,7 +7,6 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::layout::Layout;
 use super::notes::Notes;
-use crate::network::routes::RouteTree;
 use crate::network::{Network, Road};
 use crate::scenario::demand::{DemandSpec, Flow};
 
@@ -67,7 +66,7 @@ fn spread(layout: &Layout, notes: &mut Notes) -> BTreeMap<Pair, f64> {
     for destination in ends(Layout::is_destination) {
         let tree = network.routes.towards(destination);
         for &origin in &origins {
-            let Some(legs) = legs(network, origin, &tree) else { continue };
+            let Some(legs) = network.routes.route_indices(origin, &tree) else { continue };
             let flow = supply(&roads[origin]) * legs.windows(2).map(share).product::<f64>();
             if flow >= LEAST_FLOW {
                 flows.insert((origin, destination), flow);
@@ -97,15 +96,13 @@ fn routes(network: &Network, pairs: impl Iterator<Item = Pair>) -> HashMap<Pair,
     let mut routes = HashMap::new();
     for group in pairs.chunk_by(|a, b| a.1 == b.1) {
         let tree = network.routes.towards(group[0].1);
-        routes.extend(group.iter().map(|&p| (p, legs(network, p.0, &tree).unwrap_or_default())));
+        routes.extend(
+            group
+                .iter()
+                .map(|&p| (p, network.routes.route_indices(p.0, &tree).unwrap_or_default())),
+        );
     }
     routes
-}
-
-fn legs(network: &Network, origin: usize, tree: &RouteTree) -> Option<Vec<usize>> {
-    let first = network.routes.leg_at(origin, 0.0);
-    let legs = std::iter::successors(Some(first), |&leg| tree.next[leg]);
-    tree.time[first].is_finite().then(|| legs.collect())
 }
 
 fn supply(origin: &Road) -> f64 {

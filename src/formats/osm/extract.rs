@@ -14,7 +14,8 @@ use crate::formats::import::graph::MAX_POINTS;
 use crate::formats::import::notes::Notes;
 use crate::formats::import::select::Bounds;
 use crate::formats::xml::{Element, Xml};
-use crate::table::{contain, excerpt, open_input};
+use crate::table::{contain, open_input};
+use crate::words::excerpt;
 
 /// OpenStreetMap itself allows 2,000.
 const MAX_WAY_NODES: usize = 100_000;

@@ -1,8 +1,7 @@
 //! What a way's tags say of its direction, lanes and limit.
 
+use crate::formats::KMH_PER_MPH;
 use crate::formats::import::graph::Kind;
-
-const KMH_PER_MPH: f64 = 1.609_344;
 
 /// The only keys that are kept.
 const KEYS: [&str; 19] = [

@@ -53,3 +53,11 @@ pub(super) fn read_traffic(
     loops.add_stations(layout)?;
     Ok(ScenarioSpec { detector_period, ..scenario })
 }
+
+/// Seconds, or `[days:]hours:minutes:seconds`.
+pub(super) fn parse_time(text: &str) -> Option<f64> {
+    let seconds = |(part, unit): (&str, f64)| Some(part.trim().parse::<f64>().ok()? * unit);
+    let time =
+        text.rsplit(':').zip([1.0, 60.0, 3600.0, 86_400.0]).map(seconds).sum::<Option<f64>>();
+    time.filter(|_| matches!(text.split(':').count(), 1 | 3 | 4))
+}

@@ -10,7 +10,7 @@ use crate::formats::import::layout::Layout;
 use crate::formats::import::notes::Notes;
 use crate::formats::import::select::{self, Bounds};
 use crate::formats::xml::Element;
-use crate::table::excerpt;
+use crate::words::excerpt;
 
 /// A lane that cars may use: its edge, and its index among that edge's lanes for cars.
 pub(super) type CarLane = (usize, i32);

@@ -13,7 +13,7 @@ use crate::formats::xml::{Element, Xml};
 use crate::network::check::MAX_ROAD_LENGTH;
 use crate::network::spec::Hand;
 use crate::numeric::KMH;
-use crate::table::excerpt;
+use crate::words::excerpt;
 
 /// Edges, lanes and connections together.
 const MAX_ELEMENTS: usize = 5_000_000;

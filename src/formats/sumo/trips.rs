@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::formats::import::notes::Notes;
 use crate::formats::xml::Element;
 use crate::scenario::demand::MAX_FLOW;
-use crate::table::excerpt;
+use crate::words::excerpt;
 
 /// Single vehicles are counted over slices of this many seconds.
 pub(super) const SLICE: i64 = 300;
@@ -351,12 +351,7 @@ pub(super) fn seconds(element: &Element, key: &str) -> Result<Option<f64>> {
         if matches!(text, "now" | "begin") {
             return Some(0.0);
         }
-        let parts = text.rsplit(':').zip([1.0, 60.0, 3600.0, DAY]);
-        let time: Option<f64> =
-            parts.map(|(part, unit)| Some(part.trim().parse::<f64>().ok()? * unit)).sum();
-        time.filter(|time| {
-            (0.0..=LATEST).contains(time) && matches!(text.split(':').count(), 1 | 3 | 4)
-        })
+        super::parse_time(text).filter(|time| (0.0..=LATEST).contains(time))
     };
     let time =
         |text| parse(text).ok_or_else(|| element.invalid(key, "seconds from 0 up, or h:m:s"));

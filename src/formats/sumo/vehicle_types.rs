@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::error::Result;
 use crate::formats::xml::{Element, Xml};
-use crate::table::excerpt;
+use crate::words::excerpt;
 
 pub(super) const DEFAULT_TYPE: &str = "DEFAULT_VEHTYPE";
 pub(super) const WEIGHTS: RangeInclusive<f64> = 0.0..=1e12;

@@ -10,7 +10,7 @@ use super::trip::LONGEST_GAP;
 use crate::error::{Error, Result};
 use crate::numeric::KMH;
 use crate::safety::{Frame, State};
-use crate::table::excerpt;
+use crate::words::excerpt;
 
 /// No road vehicle is faster, in m/s.
 const FASTEST: f32 = 250.0 * KMH as f32;

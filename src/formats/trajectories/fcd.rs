@@ -9,7 +9,7 @@ use super::limits;
 use super::sample::{Contents, Sample};
 use super::sighting::{Sighting, SightingFile, Sightings};
 use crate::error::Result;
-use crate::formats::sumo::VehicleTypes;
+use crate::formats::sumo::{VehicleTypes, parse_time};
 use crate::formats::xml::{Element, Xml};
 use crate::network::plan::Pose;
 use crate::network::spec::Origin;
@@ -135,12 +135,9 @@ impl Sightings for Reader<'_> {
 
 const DISTANCES: RangeInclusive<f64> = -limits::DISTANCE..=limits::DISTANCE;
 
-/// Seconds, or `[days:]hours:minutes:seconds` as `--human-readable-time` writes them.
+/// The time of a `<timestep>`, which may not precede the one `before` it.
 fn step_time(element: &Element, before: Option<f64>) -> Result<f64> {
-    let parts: Vec<_> = element.require("time")?.rsplit(':').collect();
-    let seconds = |(part, unit): (&&str, f64)| Some(part.trim().parse::<f64>().ok()? * unit);
-    let time: Option<f64> = parts.iter().zip([1.0, 60.0, 3600.0, 86_400.0]).map(seconds).sum();
-    let time = time.filter(|time| parts.len() <= 4 && time.abs() <= limits::TIME);
+    let time = parse_time(element.require("time")?).filter(|time| time.abs() <= limits::TIME);
     match time.ok_or_else(|| element.invalid("time", "a time in seconds"))? {
         time if before.is_some_and(|before| time < before) => {
             Err(element.invalid("time", "the steps of one run, in order"))

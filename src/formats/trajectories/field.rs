@@ -1,6 +1,7 @@
 //! The things that a row of trajectories can say, and their units.
 
 use crate::error::{Error, Result, suggest};
+use crate::formats::MILE;
 use crate::numeric::KMH;
 
 /// One foot in m.
@@ -96,9 +97,9 @@ impl Field {
         match self {
             Self::Time => &[("s", 1.0), ("ms", 1e-3), ("us", 1e-6), ("ns", 1e-9), ("min", 60.0)],
             Self::Position | Self::Length | Self::Radius | Self::X | Self::Y => {
-                &[("m", 1.0), ("ft", FOOT), ("cm", 0.01), ("km", 1000.0), ("mi", 1609.344)]
+                &[("m", 1.0), ("ft", FOOT), ("cm", 0.01), ("km", 1000.0), ("mi", MILE)]
             }
-            Self::Speed => &[("m/s", 1.0), ("ft/s", FOOT), ("km/h", KMH), ("mph", 0.44704)],
+            Self::Speed => &[("m/s", 1.0), ("ft/s", FOOT), ("km/h", KMH), ("mph", MILE / 3600.0)],
             Self::Acceleration => &[("m/s2", 1.0), ("ft/s2", FOOT), ("g", 9.81)],
             Self::Grade | Self::Superelevation => &[("fraction", 1.0), ("percent", 0.01)],
             _ => &[],

@@ -12,11 +12,6 @@ pub(super) fn is_wet(surface: &str) -> Option<bool> {
     which(surface, &["dry"], &["wet"])
 }
 
-/// Whether a cell is one of the ways to write "no value".
-pub(super) fn is_blank(text: &str) -> bool {
-    text.is_empty() || among(text, &["na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"])
-}
-
 pub(super) fn among(text: &str, words: &[impl AsRef<str>]) -> bool {
     words.iter().any(|word| word.as_ref().eq_ignore_ascii_case(text))
 }

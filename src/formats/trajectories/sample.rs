@@ -7,7 +7,7 @@ use super::field::Field;
 use super::limits;
 use crate::error::{Error, Result};
 use crate::network::Network;
-use crate::table::excerpt;
+use crate::words::excerpt;
 
 /// The mean lengths of the default fleet's cars and heavy vehicles, in m.
 const FLEET_LENGTHS: [f32; 2] = [4.5, 13.5];

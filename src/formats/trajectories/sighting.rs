@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::formats::sumo::LaneMap;
 use crate::network::Network;
 use crate::network::plan::Pose;
-use crate::table::excerpt;
+use crate::words::excerpt;
 
 /// One vehicle at one instant, as such a file has it.
 #[derive(Debug, Clone, Copy)]

@@ -16,7 +16,7 @@ use crate::report::html::{
 use crate::report::rows::Rows;
 use crate::report::text::{figure, interval, outcome_title};
 use crate::table::Staging;
-use crate::table::printable;
+use crate::words::printable;
 
 pub(crate) fn stage(
     staging: &mut Staging,

@@ -12,7 +12,8 @@ use crate::error::Result;
 use crate::report::rows::{Rows, percent};
 use crate::report::text::{duration, figure};
 use crate::table::Kind::{Integer, Number, Text};
-use crate::table::{Staging, TableWriter, printable};
+use crate::table::{Staging, TableWriter};
+use crate::words::{counted, printable};
 
 pub(crate) fn stage(
     staging: &mut Staging,
@@ -78,9 +79,12 @@ fn summary(done: &DetectorCalibration) -> Value {
 impl DetectorCalibration {
     /// Such as "5 stations, 4 h from 2024-03-01 06:00:00".
     pub(super) fn readings(&self) -> String {
-        let (count, length) = (self.stations().len(), duration(self.observed.duration()));
-        let plural = if count == 1 { "" } else { "s" };
-        format!("{count} station{plural}, {length} from {}", self.clock.time(self.start))
+        let length = duration(self.observed.duration());
+        format!(
+            "{}, {length} from {}",
+            counted(self.stations().len(), "station"),
+            self.clock.time(self.start)
+        )
     }
 
     fn held_names(&self) -> Vec<&str> {

@@ -11,7 +11,8 @@ use crate::error::Result;
 use crate::report::rows::Rows;
 use crate::report::text::{duration, figure};
 use crate::table::Kind::{Number, Text};
-use crate::table::{Staging, TableWriter, printable};
+use crate::table::{Staging, TableWriter};
+use crate::words::{counted, printable};
 
 pub(crate) fn stage(
     staging: &mut Staging,
@@ -96,8 +97,8 @@ fn summary(done: &TrajectoryCalibration) -> Value {
 impl TrajectoryCalibration {
     /// Such as "88 vehicles over 3 min".
     pub(super) fn recording(&self) -> String {
-        let (count, length) = (self.observed.vehicles(), duration(self.observed.duration));
-        format!("{count} vehicle{} over {length}", if count == 1 { "" } else { "s" })
+        let length = duration(self.observed.duration);
+        format!("{} over {length}", counted(self.observed.vehicles(), "vehicle"))
     }
 
     /// The overall fit, then what qualifies it.

@@ -5,7 +5,7 @@ use std::fmt;
 use crate::report::text::{self, columns, figure, outcome_title};
 use crate::safety::Model;
 use crate::study::{Alternative, Comparison, Ratio, Run, StretchRatios, Verdict, find};
-use crate::table::printable;
+use crate::words::printable;
 
 /// Stretches that the terminal lists for each alternative.
 const LISTED: usize = 5;

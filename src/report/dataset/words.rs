@@ -5,7 +5,7 @@ use std::fmt;
 use crate::generate::{Generated, Statistic, Stratum};
 use crate::report::rows::{Rows, percent};
 use crate::report::text::figure;
-use crate::table::printable;
+use crate::words::printable;
 
 /// Warnings of events that were lost in ways that weights cannot well make up for.
 pub(super) fn losses(strata: &[Stratum]) -> Vec<String> {

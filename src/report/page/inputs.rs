@@ -11,6 +11,7 @@ use crate::safety::{Model, Risk};
 use crate::scenario::changes::Change;
 use crate::score::Scored;
 use crate::study::Run;
+use crate::words::counted;
 
 pub(super) fn of_run(run: &Run) -> Markup {
     let (scenario, tally) = (run.scenario(), run.tally());
@@ -87,8 +88,7 @@ pub(super) fn changes<'a>(changes: impl IntoIterator<Item = &'a Change>) -> Mark
 }
 
 fn network(network: &Network) -> String {
-    let km = network.roads().iter().map(|road| road.length()).sum::<f64>() / 1000.0;
-    let size = format!("{} roads, {km:.1} km", network.roads().len());
+    let size = format!("{}, {:.1} km", counted(network.roads().len(), "road"), network.length_km());
     let parts = [network.name(), &size, &network.spec.credit];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; ")
 }

@@ -16,7 +16,7 @@ use super::replicate::{Replicated, Replicator};
 use super::{Run, RunOptions, in_order};
 use crate::error::Result;
 use crate::scenario::Scenario;
-use crate::table::printable;
+use crate::words::printable;
 pub use alternative::Alternative;
 pub(crate) use lineup::Lineup;
 pub use plan::{ComparisonPlan, Sweep};

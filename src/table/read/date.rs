@@ -4,6 +4,7 @@ use jiff::SignedDuration;
 use jiff::civil::{self, Date, DateTime};
 
 use crate::table::DateOrder;
+use crate::table::EPOCH;
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -66,7 +67,7 @@ pub(super) fn unix_time(count: f64) -> Option<DateTime> {
     let seconds =
         [1.0, 1e3, 1e6, 1e9].map(|unit| count / unit).into_iter().find(|s| SECONDS.contains(s))?;
     let since_epoch = SignedDuration::from_micros((seconds * 1e6).round() as i64);
-    civil::datetime(1970, 1, 1, 0, 0, 0, 0).checked_add(since_epoch).ok()
+    EPOCH.checked_add(since_epoch).ok()
 }
 
 /// The time since midnight of `9:05`, `09:05:30.25`, `9h05` or `9:05 PM`. `24:00` ends the day.

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use super::number;
 use crate::error::{Error, Result};
 use crate::table::source::Record;
-use crate::table::text::excerpt;
+use crate::words::excerpt;
 
 #[derive(Debug, Default, Clone, Copy)]
 pub(super) struct Header {

@@ -13,9 +13,9 @@ use self::layout::Layout;
 use self::survey::Conventions;
 use super::TableOptions;
 use super::source::{Record, Records};
-use super::text::excerpt;
 use crate::error::suggest;
 use crate::error::{Error, Result};
+use crate::words::{counted, excerpt};
 
 pub(crate) use row::Row;
 
@@ -167,8 +167,8 @@ impl Table {
         if fits && !record.misquoted {
             return Ok(());
         }
-        let cells = if width == 1 { "cell" } else { "cells" };
-        let miscounted = format!("the row has {width} {cells}, but the table is {named} wide");
+        let miscounted =
+            format!("the row has {}, but the table is {named} wide", counted(width, "cell"));
         let error = if record.misquoted {
             Error::input("text follows a closing quote")
                 .remedy("put the whole cell in quotes, and double each quote inside it")

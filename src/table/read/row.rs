@@ -10,8 +10,8 @@ use super::number::{self, Reading};
 use super::survey::Evidence;
 use super::{Column, Table, header};
 use crate::error::{Error, Result};
-use crate::table::text::excerpt;
 use crate::table::{DateOrder, DecimalMark};
+use crate::words::excerpt;
 
 const DATE_ORDER_FLAG: &str = "`--date-order dmy` or `--date-order mdy`";
 
@@ -36,12 +36,17 @@ impl<'a> Row<'a> {
         self.0.record.text(column.0)
     }
 
+    /// Whether the cell is empty, or says `NA`, `NaN` or `null`.
+    pub(crate) fn is_absent(&self, column: Column) -> bool {
+        number::is_absent(self.text(column))
+    }
+
     /// A finite number.
     pub(crate) fn number(&self, column: Column) -> Result<f64> {
         self.optional_number(column)?.ok_or_else(|| self.not_a(column, "number"))
     }
 
-    /// A finite number, or `None` for a cell that is empty or says `NA`, `NaN` or `null`.
+    /// A finite number, or `None` for a cell that is [absent](Self::is_absent).
     pub(crate) fn optional_number(&self, column: Column) -> Result<Option<f64>> {
         let plain = self.0.record.stored_number(column.0).or_else(|| {
             let text = self.text(column);
@@ -50,7 +55,7 @@ impl<'a> Row<'a> {
         });
         match plain {
             Some(number) if number.is_finite() => Ok(Some(number)),
-            _ if number::is_absent(self.text(column)) => Ok(None),
+            _ if self.is_absent(column) => Ok(None),
             _ => self.local_number(column).map(Some),
         }
     }

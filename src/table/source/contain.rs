@@ -6,7 +6,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use crate::error::{Error, Result};
-use crate::table::text::excerpt;
+use crate::words::excerpt;
 
 thread_local! {
     static CONTAINING: Cell<bool> = const { Cell::new(false) };

@@ -1,7 +1,7 @@
 //! The values of one Parquet column, as cells.
 
 use jiff::SignedDuration;
-use jiff::civil::{self, DateTime};
+use jiff::civil::DateTime;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type as Physical};
 use parquet::column::reader::ColumnReader;
 use parquet::data_type::{ByteArray, FixedLenByteArray, Int96};
@@ -9,9 +9,8 @@ use parquet::errors::{ParquetError, Result};
 use parquet::schema::types::ColumnDescriptor;
 
 use super::Record;
+use crate::table::EPOCH;
 use crate::table::digits;
-
-const EPOCH: DateTime = civil::datetime(1970, 1, 1, 0, 0, 0, 0);
 
 /// What a column's stored values stand for.
 #[derive(Clone, Copy)]
