@@ -1,6 +1,4 @@
-//! The manual's examples and tables are true, and files of released formats still open.
-
-use std::path::Path;
+//! The manual's examples and tables are true.
 
 use lanerisk::PARAMETERS;
 
@@ -54,15 +52,4 @@ fn links_between_pages_lead_somewhere() {
             assert!(leads_somewhere, "{}: {link}", path.display());
         }
     }
-}
-
-#[test]
-fn files_of_format_1_still_run() {
-    let (folder, stored) = (Folder::new(), shipped("tests/stored/format-1"));
-    folder.succeeds("run", &[Path::new(&stored).join("alternative.ron").to_str().unwrap()]);
-    let inputs = &folder.json("results/summary.json")["inputs"];
-    assert_eq!(inputs["scenario"]["changes"].as_array().unwrap().len(), 10);
-    assert_eq!(inputs["scenario"]["demand"]["flows"].as_array().unwrap().len(), 3);
-    assert_eq!(inputs["network"]["roads"].as_array().unwrap().len(), 6);
-    assert_eq!(inputs["model"]["coefficients"]["nest_scale"], 1.622);
 }

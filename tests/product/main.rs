@@ -19,4 +19,5 @@ mod score;
 mod screen;
 mod shards;
 mod starting_vehicles;
+mod stored;
 mod support;

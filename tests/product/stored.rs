@@ -1,0 +1,90 @@
+//! Files of every released format still open, and mean what they did.
+//!
+//! Never edit one to make a test pass: users have files like it.
+
+use serde_json::{Value, json};
+
+use crate::support::{Folder, files, shipped};
+
+fn stored(path: &str) -> String {
+    shipped(&format!("tests/stored/{path}"))
+}
+
+fn summary(words: &str, path: &str) -> Value {
+    let folder = Folder::new();
+    folder.succeeds(words, &[&stored(path)]);
+    folder.json("results/summary.json")
+}
+
+#[test]
+fn every_ron_file_passes_its_check() {
+    let all = files(stored("").as_ref()).into_keys().map(|path| stored(path.to_str().unwrap()));
+    let paths: Vec<_> = all.filter(|path| path.ends_with(".ron")).collect();
+    let said = Folder::new().succeeds("check", &Vec::from_iter(paths.iter().map(String::as_str)));
+    for kind in ["a network", "a scenario", "a study", "a crash model"] {
+        assert!(said.contains(&format!(": ok, {kind}")), "{said}");
+    }
+}
+
+#[test]
+fn files_of_format_1_still_run() {
+    let inputs = &summary("run", "format-1/alternative.ron")["inputs"];
+    assert_eq!(inputs["scenario"]["changes"].as_array().unwrap().len(), 10);
+    assert_eq!(inputs["scenario"]["demand"]["flows"].as_array().unwrap().len(), 3);
+    assert_eq!(inputs["network"]["roads"].as_array().unwrap().len(), 6);
+    assert_eq!(inputs["model"]["coefficients"]["nest_scale"], 1.622);
+}
+
+#[test]
+fn starting_vehicles_start_and_factors_apply_by_name() {
+    let summary = summary("run --replications 1", "format-1/start.ron");
+    assert_eq!(
+        (&summary["vehicles"]["entered"], &summary["calibrated"]),
+        (&json!(3), &json!(true))
+    );
+    let mean = |key: &str| summary[key]["total"]["mean"].as_f64().unwrap();
+    // 1,000 hours hold 30,000 runs of two minutes.
+    assert!((mean("crashes_a_year") / mean("expected_crashes") / 30_000.0 - 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn fitted_factors_still_know_their_model_by_its_fingerprint() {
+    let path = "written-format-1/calibrated/scenario.ron";
+    assert_eq!(summary("run", path)["calibrated"], true);
+    assert_eq!(summary("run --model bounded", path)["calibrated"], false);
+}
+
+#[test]
+fn imported_networks_keep_their_plans_and_their_place_on_earth() {
+    let folder = Folder::new();
+    let short = "run --replications 1 --set duration=60";
+    folder.succeeds(short, &[&stored("written-format-1/imported-map/scenario.ron")]);
+    // The map's motorway starts at 0° N, 0° E.
+    let start = &folder.json("results/cells.geojson")["features"][0]["geometry"]["coordinates"][0];
+    assert!([0, 1].iter().all(|&axis| start[axis].as_f64().unwrap().abs() < 1e-4), "{start}");
+    folder.succeeds(short, &[&stored("written-format-1/imported-sumo/scenario.ron")]);
+    assert!(folder.rows("results/detectors.csv").iter().any(|row| row.number("count") > 0.0));
+}
+
+#[test]
+fn a_fitted_model_scores_exported_trajectories_in_both_formats() {
+    let (folder, model) = (Folder::new(), stored("written-format-1/fitted-model.ron"));
+    let rows = folder.rows(&stored("written-format-1/trajectories.csv")).len();
+    let [csv, parquet] = ["csv", "parquet"].map(|ending| {
+        let table = stored(&format!("written-format-1/trajectories.{ending}"));
+        folder.succeeds("score", &[&table, "--model", &model]);
+        folder.json("results/summary.json")
+    });
+    assert_eq!(csv, parquet);
+    assert_eq!((&csv["vehicle_seconds"], &csv["data"]["assumed"]), (&json!(rows), &json!({})));
+    assert_eq!(csv["inputs"]["model"]["fitted"]["crashes"], 718);
+}
+
+#[test]
+fn exported_readings_are_screened() {
+    let (folder, table) = (Folder::new(), stored("written-format-1/detectors.csv"));
+    folder.succeeds("screen --period 60", &[&table]);
+    let count = |name: &str| folder.rows(name).iter().map(|row| row.number("count")).sum::<f64>();
+    // The two replications are averaged.
+    assert_eq!(2.0 * count("screened/readings.csv"), count(&table));
+}
