@@ -1,60 +1,71 @@
-//! A wide search among a few parameters, by the cross-entropy method (Rubinstein 1999).
+//! A search of the unit cube by the cross-entropy method (Rubinstein 1999).
 //!
-//! Each generation draws points around a centre, and moves the centre to the best of them. It uses
-//! only their ranks, so a jump in the error, as where a queue sets in, does not throw it.
+//! Each generation is drawn about a centre, which then moves to the mean of the best. It needs only
+//! ranks, so noise and the odd jam do not throw it, and a whole generation can be simulated at once.
 
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use super::spsa::{Trial, Unknown};
 use crate::error::Result;
 use crate::numeric::random::Key;
 
-pub(crate) const POPULATION: usize = 20;
-const ELITE: usize = 5;
-/// The weight of the elite's own variance in the next generation's.
-const ADAPTATION: f64 = 0.25;
-/// An error counts this much more for each squared first spread that its point lies from the start,
-/// so that a parameter which does not help stays near its value.
-const RELUCTANCE: f64 = 0.004;
+/// One member in so many is of the elite.
+const ELITE_ONE_IN: usize = 4;
+/// The elite's weight in the new variance. A low one keeps the search from closing in too soon.
+const LEARNING: f64 = 0.25;
 
-/// The centre after some `generations`. An unknown's probe is the first spread of its draws, and
-/// `errors` gives a positive error for each trial.
-pub(crate) fn evolve(
-    unknowns: &[Unknown],
-    generations: usize,
-    key: Key,
-    mut errors: impl FnMut(&[Trial]) -> Result<Vec<f64>>,
-) -> Result<Vec<f64>> {
-    let (start, first): (Vec<_>, Vec<_>) =
-        unknowns.iter().map(|own| (own.start, own.probe)).unzip();
-    let (mut centre, mut spreads, mut stream) = (start.clone(), first.clone(), key.stream());
-    for generation in 0..generations as u32 {
-        let mut draw = |i: usize| {
-            let offset = spreads[i] * stream.sample::<f64, _>(StandardNormal);
-            unknowns[i].within(centre[i] + offset)
-        };
-        let trials: Vec<Trial> = (0..POPULATION)
-            .map(|_| ((0..start.len()).map(&mut draw).collect(), generation))
-            .collect();
-        let score = |(error, (point, _)): (f64, &Trial)| {
-            let away: f64 =
-                (0..start.len()).map(|i| ((point[i] - start[i]) / first[i]).powi(2)).sum();
-            (error * (1.0 + RELUCTANCE * away), point.clone())
-        };
-        let mut ranked: Vec<_> = errors(&trials)?.into_iter().zip(&trials).map(score).collect();
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (i, (centre, spread)) in centre.iter_mut().zip(&mut spreads).enumerate() {
-            let elite = || ranked[..ELITE].iter().map(|(_, point)| point[i]);
-            // About the old centre, so that the spread stays wide while the centre is on the move.
-            let variance =
-                elite().map(|value| (value - *centre).powi(2)).sum::<f64>() / ELITE as f64;
-            *spread =
-                ((1.0 - ADAPTATION) * spread.powi(2) + ADAPTATION * variance).sqrt().min(*spread);
-            *centre = unknowns[i].within(elite().sum::<f64>() / ELITE as f64);
+pub(crate) struct Evolution {
+    /// A multiple of 4.
+    pub population: usize,
+    pub first_spread: f64,
+    pub generations: u32,
+    pub key: Key,
+}
+
+impl Evolution {
+    /// Returns the last centre, and each generation's median cost.
+    ///
+    /// `costs` is given the number of a generation, and its members.
+    pub fn minimise(
+        &self,
+        mut centre: Vec<f64>,
+        mut costs: impl FnMut(u32, &[Vec<f64>]) -> Result<Vec<f64>>,
+    ) -> Result<(Vec<f64>, Vec<f64>)> {
+        let (mut spreads, mut history) = (vec![self.first_spread; centre.len()], Vec::new());
+        let best = self.population / ELITE_ONE_IN;
+        for generation in 0..self.generations {
+            let members = self.draw(&centre, &spreads, generation);
+            let mut ranked: Vec<_> =
+                costs(generation, &members)?.into_iter().zip(members).collect();
+            ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+            history.push(ranked[self.population / 2].0);
+            for (axis, (middle, spread)) in centre.iter_mut().zip(&mut spreads).enumerate() {
+                let elite = || ranked[..best].iter().map(|(_, member)| member[axis]);
+                // About the old centre, so that the spread stays wide along a slope.
+                let variance = elite().map(|x| (x - *middle).powi(2)).sum::<f64>() / best as f64;
+                *spread = ((1.0 - LEARNING) * spread.powi(2) + LEARNING * variance).sqrt();
+                *middle = elite().sum::<f64>() / best as f64;
+            }
         }
+        Ok((centre, history))
     }
-    Ok(centre)
+
+    /// Members come in mirrored pairs, so that chance alone moves the centre little.
+    fn draw(&self, centre: &[f64], spreads: &[f64], generation: u32) -> Vec<Vec<f64>> {
+        let mut stream = self.key.with(generation.into()).stream();
+        let pair = |_| {
+            let step = |spread: &f64| spread * stream.sample::<f64, _>(StandardNormal);
+            let steps: Vec<f64> = spreads.iter().map(step).collect();
+            [1.0_f64, -1.0].map(|sign| {
+                centre
+                    .iter()
+                    .zip(&steps)
+                    .map(|(x, step)| (x + sign * step).clamp(0.0, 1.0))
+                    .collect()
+            })
+        };
+        (0..self.population / 2).flat_map(pair).collect()
+    }
 }
 
 #[cfg(test)]
@@ -62,13 +73,19 @@ mod tests {
     use super::*;
 
     #[test]
-    fn it_crosses_a_plateau_and_leaves_an_idle_parameter_near_its_start() {
-        let error =
-            |(point, _): &Trial| if point[0] < 0.3 { 9.0 } else { 0.1 + (point[0] - 0.6).powi(2) };
-        let errors = |trials: &[Trial]| Ok(trials.iter().map(error).collect());
-        let unknown =
-            |start| Unknown { start, range: (0.0, 1.0), probe: 0.11, group: 0, weights: None };
-        let found = evolve(&[0.2, 0.5].map(unknown), 10, Key::new(1), errors).unwrap();
-        assert!((found[0] - 0.6).abs() < 0.05 && (found[1] - 0.5).abs() < 0.15, "{found:?}");
+    fn a_bowl_s_lowest_point_is_found_through_noise_and_within_bounds() {
+        let lowest = [0.1, 0.9, 0.4, 0.7, 1.3];
+        let mut noise = Key::new(2).stream();
+        let mut cost = |point: &Vec<f64>| {
+            let squares = point.iter().zip(lowest).map(|(x, best)| (x - best).powi(2));
+            squares.sum::<f64>() + noise.random_range(0.0..0.01)
+        };
+        let costs = |_, members: &[Vec<f64>]| Ok(members.iter().map(&mut cost).collect());
+        let search =
+            Evolution { population: 32, first_spread: 0.3, generations: 30, key: Key::new(1) };
+        let (found, _) = search.minimise(vec![0.5; 5], costs).unwrap();
+        for (found, best) in found.iter().zip(lowest) {
+            assert!((found - best.min(1.0)).abs() < 0.04, "{found} for {best}");
+        }
     }
 }

@@ -46,6 +46,8 @@ pub(crate) struct DemandSpec {
 pub(crate) enum Arrivals {
     #[default]
     Poisson,
+    /// Random headways, but the count so far never strays more than a few from that expected.
+    Balanced,
     Even,
 }
 

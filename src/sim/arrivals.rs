@@ -9,8 +9,12 @@ use rand::RngExt;
 use rand_distr::Exp1;
 use rand_pcg::Pcg64Mcg;
 
+use crate::numeric::float::exp;
 use crate::numeric::random::Key;
-use crate::scenario::demand::{Arrivals, OdPair, Slice};
+use crate::scenario::demand::{Arrivals, Demand, Slice};
+
+/// Balanced arrivals come in groups of this many, each within the time that it is expected to take.
+const GROUP: u64 = 100;
 
 /// The vehicles of one OD pair, in order.
 ///
@@ -22,18 +26,33 @@ pub(super) struct Stream<'a> {
     pub time: f64,
     /// An index into the guidance.
     pub destination: u32,
+    /// Its index in the demand.
+    pair: usize,
     slices: &'a [Slice],
     arrivals: Arrivals,
     key: Key,
     gaps: Pcg64Mcg,
     count: u64,
+    /// For balanced arrivals, the expected number between the last mark and its group's end.
+    left_in_group: f64,
+    /// Factors on the rate, each with the time from which it holds.
+    factors: Vec<(f64, f64)>,
 }
 
 impl<'a> Stream<'a> {
-    pub fn new(pair: &'a OdPair, destination: u32, arrivals: Arrivals, key: Key) -> Self {
-        let (slices, gaps) = (&pair.slices[..], key.stream());
-        let mut stream =
-            Self { time: f64::NEG_INFINITY, destination, slices, arrivals, key, gaps, count: 0 };
+    pub fn new(demand: &'a Demand, pair: usize, destination: u32, key: Key) -> Self {
+        let mut stream = Self {
+            time: f64::NEG_INFINITY,
+            destination,
+            pair,
+            slices: &demand.pairs[pair].slices,
+            arrivals: demand.arrivals,
+            key,
+            gaps: key.stream(),
+            count: 0,
+            left_in_group: 0.0,
+            factors: Vec::new(),
+        };
         stream.step();
         stream
     }
@@ -46,12 +65,30 @@ impl<'a> Stream<'a> {
         )
     }
 
-    fn step(&mut self) {
-        let mut expected: f64 = match self.arrivals {
+    /// The expected number of vehicles from the last one's mark to the next one's.
+    fn next_mark(&mut self) -> f64 {
+        match self.arrivals {
             Arrivals::Poisson => self.gaps.sample(Exp1),
             Arrivals::Even if self.count == 0 => self.gaps.random(),
             Arrivals::Even => 1.0,
-        };
+            Arrivals::Balanced => {
+                let to_come = GROUP - self.count % GROUP;
+                let mut skipped = 0.0;
+                if to_come == GROUP {
+                    skipped = std::mem::replace(&mut self.left_in_group, GROUP as f64);
+                }
+                // The first of `to_come` uniform marks in what is left of the group.
+                let share = 1.0 - exp(-self.gaps.sample::<f32, _>(Exp1) / to_come as f32);
+                let gap = self.left_in_group * f64::from(share);
+                self.left_in_group -= gap;
+                skipped + gap
+            }
+        }
+    }
+
+    fn step(&mut self) {
+        let factor = self.factors.iter().rfind(|(from, _)| *from <= self.time);
+        let mut expected = 1.0 / factor.map_or(1.0, |(_, factor)| *factor) * self.next_mark();
         self.count += 1;
         while let [slice, later @ ..] = self.slices {
             let from = self.time.max(slice.start);
@@ -80,6 +117,13 @@ impl<'a> Queue<'a> {
     #[inline]
     pub fn first(&self, time: f64) -> Option<&Stream<'a>> {
         self.0.peek().filter(|stream| stream.time <= time)
+    }
+
+    /// From `time` on, multiplies each pair's rate by its own one of `factors`.
+    pub fn scale(&mut self, time: f64, factors: &[f64]) {
+        let mut streams = std::mem::take(&mut self.0).into_vec();
+        streams.iter_mut().for_each(|stream| stream.factors.push((time, factors[stream.pair])));
+        self.0 = streams.into();
     }
 
     pub fn pop(&mut self) {
@@ -113,30 +157,54 @@ impl Eq for Stream<'_> {}
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::scenario::demand::OdPair;
+
+    /// The times of all arrivals, for slices given as (start, end, rate).
+    fn times(arrivals: Arrivals, slices: &[(f64, f64, f64)], seed: u64) -> Vec<f64> {
+        let slice = |&(start, end, rate)| Slice { start, end, rate, heavy_share: 0.0 };
+        let pair = OdPair { origin: 0, destination: 0, slices: slices.iter().map(slice).collect() };
+        let demand = Demand { pairs: vec![pair], arrivals };
+        let mut stream = Stream::new(&demand, 0, 0, Key::new(seed));
+        let next = || {
+            let time = stream.time;
+            stream.step();
+            time.is_finite().then_some(time)
+        };
+        std::iter::from_fn(next).collect()
+    }
+
+    fn mean_and_variance(values: &[f64]) -> (f64, f64) {
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        (mean, values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64)
+    }
 
     #[test]
     fn counts_follow_the_slices_and_are_poisson() {
-        let slice = |start, end, rate| Slice { start, end, rate, heavy_share: 0.0 };
-        let slices = vec![slice(0.0, 100.0, 0.5), slice(200.0, 300.0, 0.1)];
-        let pair = OdPair { origin: 0, destination: 0, slices };
         let mut early = Vec::new();
         let mut late = 0.0_f64;
         for seed in 0..2000 {
-            let mut stream = Stream::new(&pair, 0, Arrivals::Poisson, Key::new(seed));
-            let times = std::iter::from_fn(|| {
-                let time = stream.time;
-                stream.step();
-                time.is_finite().then_some(time)
-            });
-            let (first, second): (Vec<f64>, Vec<f64>) = times.partition(|&time| time < 100.0);
+            let all = times(Arrivals::Poisson, &[(0.0, 100.0, 0.5), (200.0, 300.0, 0.1)], seed);
+            let (first, second): (Vec<f64>, Vec<f64>) = all.iter().partition(|&&time| time < 100.0);
             assert!(second.iter().all(|time| (200.0..300.0).contains(time)));
             early.push(first.len() as f64);
             late += second.len() as f64 / 2000.0;
         }
-        let mean = early.iter().sum::<f64>() / 2000.0;
-        let variance = early.iter().map(|count| (count - mean).powi(2)).sum::<f64>() / 2000.0;
+        let (mean, variance) = mean_and_variance(&early);
         assert!(
             (mean - 50.0).abs() < 0.5 && (variance - 50.0).abs() < 5.0 && (late - 10.0).abs() < 0.3
         );
+    }
+
+    #[test]
+    fn balanced_arrivals_have_exponential_headways_but_no_drift() {
+        let runs = (0..400).map(|seed| times(Arrivals::Balanced, &[(0.0, 4100.0, 0.5)], seed));
+        let runs: Vec<_> = runs.collect();
+        // Halfway through a group of 100 the count is binomial, with a variance of 25 and not 2,050.
+        let counts: Vec<_> = runs.iter().map(|run| run.len() as f64).collect();
+        let (mean, variance) = mean_and_variance(&counts);
+        assert!((mean - 2050.0).abs() < 1.0 && (variance - 25.0).abs() < 5.0, "{mean} {variance}");
+        let headways = runs.iter().flat_map(|run| run.windows(2).map(|pair| pair[1] - pair[0]));
+        let (mean, variance) = mean_and_variance(&headways.collect::<Vec<_>>());
+        assert!((mean - 2.0).abs() < 0.01 && (variance.sqrt() / mean - 1.0).abs() < 0.02);
     }
 }

@@ -23,6 +23,15 @@ impl Passages {
         (self.count > 0).then(|| self.speed_sum / f64::from(self.count) / KMH)
     }
 
+    /// Those that came after `before`.
+    pub fn since(&self, before: &Self) -> Self {
+        Self {
+            count: self.count - before.count,
+            speed_sum: self.speed_sum - before.speed_sum,
+            covered: self.covered - before.covered,
+        }
+    }
+
     fn add(&mut self, speed: f32, length: f32) {
         self.count += 1;
         self.speed_sum += f64::from(speed);

@@ -8,6 +8,7 @@ use crate::driver::guard::Obstacle;
 use crate::driver::{Driver, lane_choice};
 use crate::numeric::random::Key;
 use crate::safety::State;
+use crate::scenario::demand::OdPair;
 
 /// An entering vehicle is no faster than lets it match its leader at this braking, in m/s².
 const GENTLE_BRAKING: f32 = 0.4;
@@ -18,7 +19,9 @@ const VERGE_PREFERENCE: (f32, f32) = (1.5, 10.0);
 /// The start of a road where traffic enters.
 #[derive(Debug)]
 pub(super) struct Entrance<'a> {
-    queue: Queue<'a>,
+    pub queue: Queue<'a>,
+    /// The road.
+    pub origin: usize,
     /// The first segment of each lane that comes from no other road.
     segments: Vec<usize>,
     /// How far in a vehicle may be placed, in m: short of any junction or lane end.
@@ -31,23 +34,19 @@ impl<'a> Entrance<'a> {
     pub fn all(simulator: &'a Simulator, key: Key) -> Vec<Self> {
         let (scenario, course) = (&simulator.scenario, &simulator.course);
         let (network, demand) = (&scenario.network, &scenario.demand);
-        let entrance = |pairs: &'a [crate::scenario::demand::OdPair]| {
+        let mut indices = 0..;
+        let entrance = |pairs: &[OdPair]| {
             let (origin, mut queue) = (pairs[0].origin, Queue::default());
             let road = &network.roads()[origin];
-            for pair in pairs {
+            for (pair, index) in pairs.iter().zip(&mut indices) {
                 let key = key.named(road.name()).named(network.roads()[pair.destination].name());
-                queue.add(Stream::new(
-                    pair,
-                    simulator.guidance_to(pair.destination),
-                    demand.arrivals,
-                    key,
-                ));
+                queue.add(Stream::new(demand, index, simulator.guidance_to(pair.destination), key));
             }
             let lanes = road.spans.iter().filter(|span| span.from == 0.0 && !span.is_fed);
             let first_leg = network.routes.leg(network.routes.leg_at(origin, 0.0));
             let depth = lanes.clone().map(|span| span.to).fold(first_leg.to, f64::min) as f32 / 2.0;
             let segments = lanes.map(|span| course.segment_at(origin, span.lane, 0.0)).collect();
-            Self { queue, segments, depth, driver: None }
+            Self { queue, origin, segments, depth, driver: None }
         };
         demand.pairs.chunk_by(|a, b| a.origin == b.origin).map(entrance).collect()
     }

@@ -129,15 +129,17 @@ impl Simulator {
         replication: u32,
         observer: &mut dyn FnMut(&Frame) -> Result<()>,
     ) -> Result<Measured> {
+        let mut run = self.begin(replication);
+        run.run_until(self.scenario.timing.duration, observer)?;
+        Ok(run.finish())
+    }
+
+    /// A replication at the start of its warm-up, for a caller that acts on it as it goes.
+    pub(crate) fn begin(&self, replication: u32) -> Replication<'_> {
         let key = Key::new(self.scenario.seed()).with(replication.into());
         let mut run = Replication::new(self, key);
         run.start(self, key);
-        while run.time < self.scenario.timing.duration {
-            run.second(observer)?;
-        }
-        run.count_waiting();
-        run.tally.vehicles.on_road = run.traffic.len() as u64;
-        Ok(Measured { tally: run.tally, detectors: run.detectors.readings })
+        run
     }
 
     fn guidance_to(&self, road: usize) -> u32 {
@@ -172,7 +174,7 @@ impl Draws {
 }
 
 /// All that changes in one replication, beside what it borrows.
-struct Replication<'a> {
+pub(crate) struct Replication<'a> {
     scenario: &'a Scenario,
     course: &'a Course,
     guidance: &'a [Vec<Guide>],
@@ -224,6 +226,50 @@ impl<'a> Replication<'a> {
             last_settled: vec![0; course.segments.len()],
             watches: Vec::with_capacity(course.forks.len()),
             work: Vec::with_capacity(1024),
+        }
+    }
+
+    /// Simulates every second before `time`.
+    pub fn run_until(
+        &mut self,
+        time: i64,
+        observer: &mut dyn FnMut(&Frame) -> Result<()>,
+    ) -> Result<()> {
+        while self.time < time {
+            self.second(observer)?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Measured {
+        self.count_waiting();
+        self.tally.vehicles.on_road = self.traffic.len() as u64;
+        Measured { tally: self.tally, detectors: self.detectors.readings }
+    }
+
+    /// The vehicles with their present speeds. All else about them is a second old.
+    pub fn frame(&self) -> Frame<'_> {
+        self.traffic.frame(self.time)
+    }
+
+    /// By station, since the start of the warm-up.
+    pub fn passages(&self) -> &[Passages] {
+        &self.detectors.totals
+    }
+
+    /// How long the first vehicle in the queue to enter a road has waited, in s.
+    pub fn entry_delay(&self, origin: usize) -> f64 {
+        let (now, entrance) =
+            (self.time as f64, self.entrances.iter().find(|e| e.origin == origin));
+        entrance
+            .and_then(|entrance| entrance.queue.first(now))
+            .map_or(0.0, |first| now - first.time)
+    }
+
+    /// From now on, multiplies each OD pair's flow by its own factor, which must be above 0.
+    pub fn scale_demand(&mut self, factors: &[f64]) {
+        for entrance in &mut self.entrances {
+            entrance.queue.scale(self.time as f64, factors);
         }
     }
 

@@ -145,14 +145,8 @@ impl Sign {
         if let (Some(rule), Some(station)) = (&rules.by_detector, zone.station)
             && time % i64::from(rule.every) == 0
         {
-            let (now, before) =
-                (totals[station], std::mem::replace(&mut self.last_read, totals[station]));
-            let since = Passages {
-                count: now.count - before.count,
-                speed_sum: now.speed_sum - before.speed_sum,
-                ..now
-            };
-            self.asked_by_detector = answer(rule, since);
+            self.asked_by_detector = answer(rule, totals[station].since(&self.last_read));
+            self.last_read = totals[station];
         }
         let scheduled =
             rules.schedule.iter().filter(|entry| (entry.start..entry.end).contains(&(time as f64)));

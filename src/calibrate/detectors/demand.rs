@@ -23,7 +23,7 @@ pub(super) const SMALL_FLOW: f64 = 10.0;
 
 #[derive(Debug, Clone)]
 pub(super) struct Pair {
-    origin: usize,
+    pub origin: usize,
     destination: usize,
     pub route: Vec<Leg>,
     passes: Vec<Pass>,
@@ -92,6 +92,11 @@ impl Matrix {
             seed.extend(flows);
         }
         Self { pairs, slices, seed, has_seed }
+    }
+
+    /// The number of pairs that pass no station with readings.
+    pub fn unseen_pairs(&self) -> usize {
+        self.pairs.iter().filter(|pair| !pair.is_seen()).count()
     }
 
     /// Each flow's pair and slice.

@@ -3,11 +3,11 @@
 //! W-SPSA moves in small steps, and learns nothing about a queue that it does not yet have. So the
 //! counts first give the flows, and the free speeds give the desired speed. If there are queues, a
 //! scan of how cautiously drivers follow finds about the capacity that causes them, and a wide
-//! search of all parameters moves them to the right places. Their lengths then correct the flows.
+//! search of all parameters moves them to the right places. Both run under `steering`.
 
-use super::queues;
+use super::hold;
 use super::trial::{Bench, Simulated};
-use crate::calibrate::evolution::{POPULATION, evolve};
+use crate::calibrate::evolution::Evolution;
 use crate::calibrate::fit::quantile;
 use crate::driver::PARAMETERS;
 use crate::error::Result;
@@ -26,18 +26,24 @@ const CAUTION: [(&str, f64); 3] =
 const FIRST_SCAN: [f64; 5] = [0.0, -1.0, 1.0, 2.0, 3.0];
 const SCAN_STEP: f64 = 0.1;
 const LONGEST_SCAN: usize = 9;
-/// The share of what the scan leaves that goes to the wide search, which needs some generations.
-const WIDE_SHARE: f64 = 0.8;
-/// Its first spread, as a share of each range.
-const WIDE_SPREAD: f64 = 0.11;
+/// The wide search's first spread, as a share of each range.
+const WIDE_SPREAD: f64 = 0.1;
+const POPULATION: usize = 20;
 const LEAST_GENERATIONS: usize = 3;
+/// A misfit counts this much more for each squared range that its point lies from the start, so
+/// that a parameter which does not help stays near its value.
+const RELUCTANCE: f64 = 0.15;
 /// With more of the demand than this left waiting, there is a queue at an entry.
 const MOST_WAITING: f64 = 0.01;
 /// It takes this many vehicles to measure a station's share to within 3%.
 const LEAST_VEHICLES: f64 = 1000.0;
 
-/// Improves `point` with no more than `budget` simulations.
-pub(super) fn improve(bench: &mut Bench, mut point: Vec<f64>, budget: usize) -> Result<Vec<f64>> {
+/// Improves `point` with no more than `budget` simulations. Also returns whether there are queues.
+pub(super) fn improve(
+    bench: &mut Bench,
+    mut point: Vec<f64>,
+    budget: usize,
+) -> Result<(Vec<f64>, bool)> {
     let flows = bench.matrix.seed.len();
     let mut corrections = vec![1.0; bench.observed.readings.len()];
     let explain = |bench: &Bench, point: &mut Vec<f64>, corrections: &[f64]| {
@@ -65,10 +71,11 @@ pub(super) fn improve(bench: &mut Bench, mut point: Vec<f64>, budget: usize) -> 
     if is_queued {
         let left = |bench: &Bench| budget.saturating_sub(bench.spent);
         scan_caution(bench, &mut point, left(bench).min(LONGEST_SCAN))?;
-        point = search_widely(bench, point, (WIDE_SHARE * left(bench) as f64) as usize)?;
-        queues::adjust(bench, &mut point, left(bench))?;
+        correct_holds(bench, &point, left(bench))?;
+        search_widely(bench, &mut point, left(bench).saturating_sub(1))?;
+        correct_holds(bench, &point, left(bench))?;
     }
-    Ok(point)
+    Ok((point, is_queued))
 }
 
 /// A parameter's place in a point and its range, if it is being fitted.
@@ -145,7 +152,7 @@ fn scan_caution(bench: &mut Bench, point: &mut Vec<f64>, mut budget: usize) -> R
             (moved, 0)
         };
         let trials: Vec<_> = steps.iter().map(trial).collect();
-        for (error, (tried, _)) in bench.mean_squares(&trials)?.into_iter().zip(trials) {
+        for (error, (tried, _)) in bench.steered_misfits(&trials)?.into_iter().zip(trials) {
             if error < least {
                 (least, *point) = (error, tried);
             }
@@ -155,19 +162,44 @@ fn scan_caution(bench: &mut Bench, point: &mut Vec<f64>, mut budget: usize) -> R
     Ok(())
 }
 
-fn search_widely(bench: &mut Bench, point: Vec<f64>, budget: usize) -> Result<Vec<f64>> {
-    const CHECKS: usize = 3;
-    let generations = budget.saturating_sub(2 * CHECKS) / POPULATION;
+fn search_widely(bench: &mut Bench, point: &mut [f64], budget: usize) -> Result<()> {
+    let generations = budget / POPULATION;
     if generations < LEAST_GENERATIONS || bench.parameters.is_empty() {
-        return Ok(point);
+        return Ok(());
     }
-    let (flows, values) = point.split_at(bench.matrix.seed.len());
-    let unknowns = bench.unknowns(values, WIDE_SPREAD);
-    let key = Key::new(bench.scenario().seed()).named("generations");
-    let found = evolve(&unknowns, generations, key, |trials| {
-        let whole = trials.iter().map(|(values, seed)| ([flows, values].concat(), *seed));
-        bench.mean_squares(&whole.collect::<Vec<_>>())
+    let (flows, values) = point.split_at_mut(bench.matrix.seed.len());
+    let ranges = bench.ranges.clone();
+    let share = |(value, (low, high)): (&f64, &(f64, f64))| (value - low) / (high - low);
+    let start: Vec<f64> = values.iter().zip(&ranges).map(share).collect();
+    let values_at = |shares: &[f64]| -> Vec<f64> {
+        shares.iter().zip(&ranges).map(|(share, (low, high))| low + share * (high - low)).collect()
+    };
+    let search = Evolution {
+        population: POPULATION,
+        first_spread: WIDE_SPREAD,
+        generations: generations as u32,
+        key: Key::new(bench.scenario().seed()).named("generations"),
+    };
+    let (found, _) = search.minimise(start.clone(), |generation, members| {
+        let trial = |shares: &Vec<f64>| ([&*flows, &values_at(shares)].concat(), generation);
+        let misfits = bench.steered_misfits(&members.iter().map(trial).collect::<Vec<_>>())?;
+        let cost = |(misfit, shares): (f64, &Vec<f64>)| {
+            let away: f64 = shares.iter().zip(&start).map(|(a, b)| (a - b).powi(2)).sum();
+            misfit * (1.0 + RELUCTANCE * away)
+        };
+        Ok(misfits.into_iter().zip(members).map(cost).collect())
     })?;
-    let found = [flows, &found].concat();
-    bench.better_of(point, found, CHECKS)
+    values.copy_from_slice(&values_at(&found));
+    Ok(())
+}
+
+/// Corrects the held speeds by one simulation, if there are any and `budget` allows.
+fn correct_holds(bench: &mut Bench, point: &[f64], budget: usize) -> Result<()> {
+    let mut holds = bench.holds.clone();
+    if holds.is_empty() || budget == 0 {
+        return Ok(());
+    }
+    let run = bench.steer(&[(point.to_vec(), 0)])?.remove(0);
+    holds.iter_mut().for_each(|hold| hold::correct(hold, bench.observed, &run.simulated));
+    bench.hold(holds)
 }

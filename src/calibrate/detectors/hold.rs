@@ -1,15 +1,21 @@
 //! Queues that come from beyond the network, as speeds held past a road's last station.
 
 use super::observed::Observed;
+use super::trial::Simulated;
+use crate::calibrate::fit::quantile;
+use crate::error::Result;
 use crate::scenario::Scenario;
+use crate::scenario::changes::Change;
 use crate::scenario::controls::{HELD_KMH, HeldSpeed, HoldSpeed};
 
 /// A hold starts this far past its station, in m, unless that leaves it less road than this.
 const CLEARANCE: f64 = 20.0;
+/// The most that one correction changes a held speed by, as a factor.
+const MOST_CORRECTION: f64 = 1.2;
 
 /// For each road that leaves the network, the hold that its last station calls for, with that station.
 ///
-/// The held speed is the observed one, in each period when the station saw a queue. No hold is set
+/// The held speed starts as the observed one, in each period when the station saw a queue. No hold is set
 /// where a lane ends or a ramp joins further on, since the queue may then be the road's own.
 pub(super) fn holds(scenario: &Scenario, observed: &Observed) -> Vec<(usize, HoldSpeed)> {
     let network = scenario.network();
@@ -39,4 +45,32 @@ pub(super) fn holds(scenario: &Scenario, observed: &Observed) -> Vec<(usize, Hol
         (!hold.schedule.is_empty()).then_some((station, hold))
     };
     (0..network.roads().len()).filter_map(hold).collect()
+}
+
+/// `scenario` with these holds in place of any that it had.
+pub(super) fn with_holds(scenario: &Scenario, holds: &[(usize, HoldSpeed)]) -> Result<Scenario> {
+    scenario.revised(|spec| {
+        spec.changes.retain(|change| !matches!(change, Change::HoldSpeed(_)));
+        spec.changes.extend(holds.iter().map(|(_, hold)| Change::HoldSpeed(hold.clone())));
+    })
+}
+
+/// Scales a hold so that its station, which read `simulated`, would read what was observed.
+///
+/// Traffic that queues for a held stretch goes slower than the held speed, by a share that depends
+/// on the drivers.
+pub(super) fn correct(
+    (station, hold): &mut (usize, HoldSpeed),
+    observed: &Observed,
+    simulated: &Simulated,
+) {
+    let ratio = |period: usize| {
+        let speed = simulated.readings[*station][period].1?;
+        Some(observed.queue(*station, period)? / f64::from(speed).max(1.0))
+    };
+    let ratio = quantile((0..observed.periods).filter_map(ratio).collect(), 0.5).unwrap_or(1.0);
+    for held in &mut hold.schedule {
+        let speed = held.speed * ratio.clamp(1.0 / MOST_CORRECTION, MOST_CORRECTION);
+        held.speed = speed.round().clamp(*HELD_KMH.start(), *HELD_KMH.end());
+    }
 }

@@ -2,7 +2,7 @@
 //!
 //! `observed` lines readings up with the network. `demand` finds flows that explain the counts,
 //! `hold` puts queues from outside on the road's end, `search` refines it all by simulation (first
-//! `head_start`, then W-SPSA), and `assess` measures the result.
+//! `head_start`, then W-SPSA, both with `steering` if there are queues), and `assess` measures the result.
 //! Only `window` knows of dates, and nothing here of files.
 
 mod assess;
@@ -12,9 +12,9 @@ mod hold;
 mod least_squares;
 pub(crate) mod observed;
 mod options;
-mod queues;
 pub(crate) mod search;
 mod sight;
+mod steering;
 pub(crate) mod trial;
 mod weights;
 mod window;

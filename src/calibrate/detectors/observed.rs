@@ -94,6 +94,16 @@ impl Observed {
         self.readings[station][period]?.speed.filter(|&speed| speed < self.queue_speeds[station])
     }
 
+    /// The speed at an instant, between the middles of the two nearest periods.
+    pub fn speed_at(&self, station: usize, time: f64) -> Option<f64> {
+        let place = (time / self.period as f64 - 0.5).clamp(0.0, (self.periods - 1) as f64);
+        let speed = |period: f64| self.readings[station][period as usize]?.speed;
+        match (speed(place.floor()), speed(place.ceil())) {
+            (Some(early), Some(late)) => Some(early + (late - early) * place.fract()),
+            (early, late) => early.or(late),
+        }
+    }
+
     /// The mean count of a reading.
     pub fn mean_count(&self) -> f64 {
         self.each().map(|(.., reading)| reading.count).sum::<f64>() / self.each().count() as f64

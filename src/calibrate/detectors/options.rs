@@ -9,7 +9,7 @@ const MAX_SIMULATIONS: u32 = 1_000_000;
 const USUAL_SLICE: i64 = 900;
 
 /// The parameters that decide free speed, capacity, discharge from a queue, lane use and merging.
-const SENSITIVE: [&str; 11] = [
+const SENSITIVE: [&str; 12] = [
     "speed_factor",
     "speed_factor_sd",
     "free_sensitivity",
@@ -17,6 +17,7 @@ const SENSITIVE: [&str; 11] = [
     "dec_scale",
     "time_gap",
     "time_gap_queue",
+    "standstill_gap",
     "spacing_braking",
     "keep_side_car",
     "look_ahead",
@@ -59,7 +60,7 @@ impl Default for DetectorCalibrationOptions {
             to: None,
             slice: None,
             parameters: SENSITIVE.map(String::from).to_vec(),
-            simulations: 400,
+            simulations: 800,
             gradients: 1,
             hold: true,
             head_start: true,

@@ -4,14 +4,16 @@ use super::demand::{Matrix, SMALL_FLOW};
 use super::observed::Observed;
 use super::trial::Bench;
 use super::{DetectorCalibrationOptions, head_start, hold, weights};
+use crate::calibrate::fit::quantile;
 use crate::calibrate::spsa::{Search, Unknown};
 use crate::calibrate::workers::Workers;
 use crate::driver::PARAMETERS;
 use crate::error::{Error, Result};
 use crate::numeric::random::Key;
 use crate::scenario::Scenario;
-use crate::scenario::changes::Change;
-use crate::scenario::demand::MAX_FLOW;
+
+use crate::scenario::demand::{Arrivals, MAX_FLOW};
+use crate::scenario::fleet::FleetSpec;
 use crate::scenario::spec::ScenarioSpec;
 
 /// All flows perturbed at once move a station's count by about this share, however many they are.
@@ -20,6 +22,10 @@ const FLOW_PROBE: f64 = 0.06;
 const PARAMETER_PROBE: f64 = 0.04;
 /// The most of the budget that the head start may take.
 const HEAD_START_SHARE: f64 = 0.4;
+/// The most simulations that steered flows are taken from.
+const MOST_FOR_FLOWS: usize = 16;
+/// Speeds above this quantile may be faults of the detectors.
+const FAST_QUANTILE: f64 = 0.98;
 const MAX_FLOWS: usize = 200_000;
 
 /// What the search found.
@@ -48,33 +54,41 @@ pub(crate) fn fit(
     let framed = observed.frame(scenario)?;
     let matrix = Matrix::new(&framed, observed, options.slice(observed.period));
     check(&matrix)?;
-    let holds = if options.hold { hold::holds(&framed, observed) } else { Vec::new() };
+
+    let is_capped = is_capped(&framed, observed);
     let base = framed.revised(|spec| {
+        if is_capped {
+            spec.fleet.car.max_speed = FleetSpec::defaults().car.max_speed;
+        }
         restate_demand(spec, &matrix, &matrix.seed, &framed);
-        if options.hold {
-            spec.changes.retain(|change| !matches!(change, Change::HoldSpeed(_)));
-            spec.changes.extend(holds.iter().map(|(_, hold)| Change::HoldSpeed(hold.clone())));
+        // The flows are those of one day as it happened, to which chance must add no drift of its own.
+        if framed.demand.arrivals == Arrivals::Poisson {
+            spec.demand.arrivals = Some(Arrivals::Balanced);
         }
     })?;
     let has_speeds = observed.each().any(|(.., reading)| reading.speed.is_some());
     let parameters = if has_speeds { options.parameter_indices()? } else { Vec::new() };
     let mut bench = Bench::new(&base, &matrix, observed, parameters, workers)?;
+    if options.hold {
+        bench.hold(hold::holds(&framed, observed))?;
+    }
 
     let (budget, given) = (options.simulations as usize, bench.given_values());
-    let mut start = [&matrix.seed[..], &given].concat();
+    let (mut start, mut is_queued) = ([&matrix.seed[..], &given].concat(), false);
     if options.head_start {
-        start =
+        (start, is_queued) =
             head_start::improve(&mut bench, start, (budget as f64 * HEAD_START_SHARE) as usize)?;
     }
-    let (point, history) = refine(&mut bench, &start, options)?;
+    let (point, history) = refine(&mut bench, &start, is_queued, options)?;
 
     let (flows, values) = point.split_at(matrix.seed.len());
     let values: Vec<f64> = values.iter().map(|value| (value * 1e5).round() / 1e5).collect();
-    let unseen = matrix.pairs.iter().filter(|pair| !pair.is_seen()).count();
-    let scenario = base.revised(|spec| {
+
+    let scenario = bench.scenario().revised(|spec| {
         restate_demand(spec, &matrix, flows, &framed);
         spec.drivers = bench.drivers(&values);
-        spec.demand.synthetic = Some(observed.is_simulated || (base.is_synthetic() && unseen > 0));
+        spec.demand.synthetic =
+            Some(observed.is_simulated || (base.is_synthetic() && matrix.unseen_pairs() > 0));
         spec.crash_factors = None;
     })?;
     let names = bench.parameters.iter().map(|&index| PARAMETERS[index].name);
@@ -85,12 +99,24 @@ pub(crate) fn fit(
             .zip(values)
             .map(|((name, old), new)| (name, old, new))
             .collect(),
-        held: holds.iter().map(|(station, _)| *station).collect(),
+        held: bench.holds.iter().map(|(station, _)| *station).collect(),
         simulations: bench.spent,
         kept_start: point == start,
         history,
-        warnings: warnings(&base, &matrix, unseen, has_speeds),
+        warnings: warnings(&base, &matrix, has_speeds, is_capped),
     })
+}
+
+/// Whether the cars' top speed, as an imported vehicle type may set it, rules out the observed speeds.
+fn is_capped(scenario: &Scenario, observed: &Observed) -> bool {
+    let speeds = observed.each().filter_map(|(.., reading)| reading.speed).collect();
+    let top = scenario
+        .spec
+        .fleet
+        .car
+        .max_speed
+        .filter(|&top| Some(top) < FleetSpec::defaults().car.max_speed);
+    top.zip(quantile(speeds, FAST_QUANTILE)).is_some_and(|(top, fast)| fast > top)
 }
 
 fn check(matrix: &Matrix) -> Result<()> {
@@ -111,13 +137,17 @@ fn restate_demand(spec: &mut ScenarioSpec, matrix: &Matrix, flows: &[f64], scena
 }
 
 /// Runs W-SPSA with what is left of the budget. Its result must beat `start` on other seeds.
+///
+/// With queues it runs under steering. The result has fixed flows, and is judged with them.
 fn refine(
     bench: &mut Bench,
     start: &[f64],
+    is_queued: bool,
     options: &DetectorCalibrationOptions,
 ) -> Result<(Vec<f64>, Vec<f64>)> {
     let left = (options.simulations as usize).saturating_sub(bench.spent);
     let checks = (left / 25).clamp(1, 6);
+    let for_flows = if is_queued { (left / 8).clamp(1, MOST_FOR_FLOWS) } else { 0 };
     let (places, unknowns): (Vec<_>, Vec<_>) =
         unknowns(bench, start, options.weighted).into_iter().unzip();
     let whole = |part: &[f64]| {
@@ -127,17 +157,21 @@ fn refine(
     };
     let search = Search {
         unknowns: &unknowns,
-        budget: left.saturating_sub(2 * checks),
+        budget: left.saturating_sub(2 * checks + for_flows),
         gradients: options.gradients as usize,
         key: Key::new(bench.scenario().seed()).named("perturbations"),
     };
+
     let (found, history) = search.minimise(|trials| {
-        bench.errors(&trials.iter().map(|(part, seed)| (whole(part), *seed)).collect::<Vec<_>>())
+        let trials = trials.iter().map(|(part, seed)| (whole(part), *seed)).collect::<Vec<_>>();
+        if is_queued { bench.steered_errors(&trials) } else { bench.errors(&trials) }
     })?;
-    if history.is_empty() {
+    if history.is_empty() && (!is_queued || left < 2 * checks + for_flows) {
         return Ok((start.to_vec(), history));
     }
-    Ok((bench.better_of(start.to_vec(), whole(&found), checks)?, history))
+    let mut found = whole(&found);
+    bench.adopt_steered_flows(&mut found, for_flows)?;
+    Ok((bench.better_of(start.to_vec(), found, checks)?, history))
 }
 
 /// The flows that some reading bears on, then the parameters, each with its place in a point.
@@ -155,14 +189,20 @@ fn unknowns(bench: &Bench, start: &[f64], weighted: bool) -> Vec<(usize, Unknown
     flows.chain(parameters).collect()
 }
 
-fn warnings(scenario: &Scenario, matrix: &Matrix, unseen: usize, has_speeds: bool) -> Vec<String> {
-    let pairs = matrix.pairs.len();
+fn warnings(
+    scenario: &Scenario,
+    matrix: &Matrix,
+    has_speeds: bool,
+    is_capped: bool,
+) -> Vec<String> {
+    let (pairs, unseen) = (matrix.pairs.len(), matrix.unseen_pairs());
     let checks = [
         (unseen > 0, format!("{unseen} of {pairs} OD pairs pass no station with readings, and keep the seed's flows")),
         (
             !matrix.has_seed,
             "with no seed demand, how traffic splits among OD pairs is partly a guess, and pairs that pass no station have none".to_owned(),
         ),
+        (is_capped, "stations read speeds above `fleet.car.max_speed`, which is therefore back at its default".to_owned()),
         (!has_speeds, "the readings have no speeds, so behaviour was not fitted".to_owned()),
         (
             scenario.spec.crash_factors.as_ref().is_some_and(|sets| !sets.is_empty()),

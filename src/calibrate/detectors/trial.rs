@@ -3,11 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::demand::Matrix;
+use super::hold::with_holds;
 use super::observed::Observed;
+use super::steering::{Steered, steer};
 use crate::calibrate::spsa::{Trial, Unknown, mean_square};
 use crate::calibrate::workers::Workers;
 use crate::driver::{DriversSpec, PARAMETERS};
 use crate::error::Result;
+use crate::scenario::controls::HoldSpeed;
 use crate::scenario::{MAX_REPLICATIONS, Scenario};
 use crate::sim::{Measured, Passages, Simulator};
 
@@ -65,6 +68,8 @@ pub(super) struct Bench<'a> {
     /// The values that each of those may take.
     pub ranges: Vec<(f64, f64)>,
     pub measurements: Vec<Measurement>,
+    /// The holds that the calibration sets, each with its station.
+    pub holds: Vec<(usize, HoldSpeed)>,
     workers: &'a Workers<'a>,
     /// The simulations run so far.
     pub spent: usize,
@@ -89,6 +94,7 @@ impl<'a> Bench<'a> {
             parameters,
             ranges,
             measurements,
+            holds: Vec::new(),
             workers,
             spent: 0,
         })
@@ -96,6 +102,13 @@ impl<'a> Bench<'a> {
 
     pub fn scenario(&self) -> &Scenario {
         &self.simulator.scenario
+    }
+
+    /// Puts `holds` in place of any that the scenario has.
+    pub fn hold(&mut self, holds: Vec<(usize, HoldSpeed)>) -> Result<()> {
+        self.simulator = self.workers.simulator(&with_holds(self.scenario(), &holds)?)?;
+        self.holds = holds;
+        Ok(())
     }
 
     /// The values that the scenario gives the parameters.
@@ -128,12 +141,26 @@ impl<'a> Bench<'a> {
     pub fn simulate(&mut self, trials: &[Trial]) -> Result<Vec<Simulated>> {
         self.spent += trials.len();
         self.workers.map(self.scenario(), trials, |(point, seed)| {
-            let (flows, values) = point.split_at(self.matrix.seed.len());
-            let mut simulator = self.simulator.clone();
-            simulator.scenario.demand.pairs = self.matrix.demand(flows);
-            simulator.set_behaviour(self.drivers(values).behaviour());
-            Simulated::new(&simulator, MAX_REPLICATIONS + seed)
+            Simulated::new(&self.simulator_at(point), MAX_REPLICATIONS + seed)
         })
+    }
+
+    /// The same, with the flows steered by the queues.
+    pub fn steer(&mut self, trials: &[Trial]) -> Result<Vec<Steered>> {
+        self.spent += trials.len();
+        let jobs: Vec<_> = trials.iter().map(|trial| ("steered", trial)).collect();
+        self.workers.map(self.scenario(), &jobs, |(_, (point, seed))| {
+            let (simulator, flows) = (self.simulator_at(point), &point[..self.matrix.seed.len()]);
+            steer(&simulator, MAX_REPLICATIONS + seed, self.matrix, flows, self.observed)
+        })
+    }
+
+    fn simulator_at(&self, point: &[f64]) -> Simulator {
+        let (flows, values) = point.split_at(self.matrix.seed.len());
+        let mut simulator = self.simulator.clone();
+        simulator.scenario.demand.pairs = self.matrix.demand(flows);
+        simulator.set_behaviour(self.drivers(values).behaviour());
+        simulator
     }
 
     /// Each trial's error in every measurement, over its scale.
@@ -142,9 +169,29 @@ impl<'a> Bench<'a> {
         Ok(self.errors_of(&simulated))
     }
 
-    /// Each trial's mean squared error.
-    pub fn mean_squares(&mut self, trials: &[Trial]) -> Result<Vec<f64>> {
-        Ok(self.errors(trials)?.chunks(1).map(mean_square).collect())
+    /// Each trial's mean squared error when its flows are steered.
+    pub fn steered_misfits(&mut self, trials: &[Trial]) -> Result<Vec<f64>> {
+        Ok(self.steered_errors(trials)?.chunks(1).map(mean_square).collect())
+    }
+
+    /// Each trial's errors when its flows are steered.
+    pub fn steered_errors(&mut self, trials: &[Trial]) -> Result<Vec<Vec<f64>>> {
+        let runs: Vec<_> = self.steer(trials)?.into_iter().map(|run| run.simulated).collect();
+        Ok(self.errors_of(&runs))
+    }
+
+    /// Replaces the flows by those that steering comes to, in up to `budget` simulations.
+    pub fn adopt_steered_flows(&mut self, point: &mut [f64], budget: usize) -> Result<()> {
+        // The second pass starts nearer, and so has less to correct late.
+        let passes = budget.min(2);
+        for _ in 0..passes {
+            let seeds = (self.spent as u32..).take(budget / passes);
+            let runs = self.steer(&seeds.map(|seed| (point.to_vec(), seed)).collect::<Vec<_>>())?;
+            for (index, flow) in point[..self.matrix.seed.len()].iter_mut().enumerate() {
+                *flow = runs.iter().map(|run| run.flows[index]).sum::<f64>() / runs.len() as f64;
+            }
+        }
+        Ok(())
     }
 
     /// `new` if it fits better than `old` on some seeds that no search has used, or else `old`.
@@ -157,7 +204,7 @@ impl<'a> Bench<'a> {
         Ok(if mean_square(&errors[seeds..]) < mean_square(&errors[..seeds]) { new } else { old })
     }
 
-    pub fn errors_of(&self, runs: &[Simulated]) -> Vec<Vec<f64>> {
+    fn errors_of(&self, runs: &[Simulated]) -> Vec<Vec<f64>> {
         runs.iter().map(|run| self.measurements.iter().map(|m| m.error(run)).collect()).collect()
     }
 }

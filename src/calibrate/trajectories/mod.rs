@@ -1,9 +1,8 @@
 //! Driver behaviour from observed trajectories.
 //!
 //! `observed` reads the recording, and `traffic` makes the scenario replay it. `meter` takes the
-//! `measures` of both sides. `sensitivity` picks the parameters that matter, and `evolve` fits them.
+//! `measures` of both sides. `sensitivity` picks the parameters that matter, and `evolution` fits them.
 
-mod evolve;
 pub(crate) mod measures;
 mod meter;
 mod observed;
@@ -14,6 +13,7 @@ mod trial;
 
 use serde::Serialize;
 
+use super::evolution::Evolution;
 use super::parameters;
 use super::sobol::MAX_SAMPLES;
 use super::workers::Workers;
@@ -32,6 +32,9 @@ pub(crate) use sensitivity::Sensitivity;
 use traffic::Replay;
 use trial::Bench;
 
+/// The members of a generation, and the first spread of their draws as a share of each range.
+const POPULATION: usize = 32;
+const FIRST_SPREAD: f64 = 0.3;
 /// The search's replications lie beyond any that a run can reach, and those of the analysis.
 const FIRST_REPLICATION: u32 = MAX_REPLICATIONS + MAX_SAMPLES;
 /// The replications that each member of a generation is judged on.
@@ -123,7 +126,7 @@ impl<'a> Task<'a> {
     }
 
     fn search_simulations(&self) -> u64 {
-        let judged = self.options.generations * evolve::POPULATION as u32 * JUDGED_ON;
+        let judged = self.options.generations * POPULATION as u32 * JUDGED_ON;
         u64::from(judged + 2 * DECIDED_ON)
     }
 
@@ -181,12 +184,13 @@ impl<'a> Task<'a> {
             misfits(&points, FIRST_REPLICATION + DECIDED_ON + generation * JUDGED_ON, JUDGED_ON)
         };
         let (start, key) = (parameters.iter().map(share), Key::new(bench.scenario.seed()));
-        let (shares, median_misfits) = evolve::minimise(
-            start.collect(),
-            self.options.generations,
-            key.named("evolve"),
-            costs,
-        )?;
+        let search = Evolution {
+            population: POPULATION,
+            first_spread: FIRST_SPREAD,
+            generations: self.options.generations,
+            key: key.named("evolve"),
+        };
+        let (shares, median_misfits) = search.minimise(start.collect(), costs)?;
         let finalists = [bench.given.clone(), bench.point(parameters, &shares)];
         let decided = misfits(&finalists, FIRST_REPLICATION, DECIDED_ON)?;
         let kept_start = decided[0] <= decided[1];
