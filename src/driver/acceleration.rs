@@ -1,7 +1,8 @@
 //! Acceleration in a lane: free flow, following, closing in, and what the vehicle can do.
 
 use super::{Behaviour, GRAVITY};
-use crate::numeric::float::{clamp, exp, ln, max, min, select};
+use crate::numeric::float::{clamp, max, min, select};
+use crate::numeric::rough::{exp2, log2};
 
 /// Drivers plan this far ahead, in s, whatever the step. Behaviour then depends little on it.
 const HORIZON: f32 = 1.0;
@@ -43,11 +44,11 @@ pub fn delayed_stimulus(opening: f32, its_growth: f32, reaction_time: f32, step:
 pub fn following(b: &Behaviour, speed: f32, gap: f32, stimulus: f32, density: f32) -> f32 {
     let faster = stimulus >= 0.0;
     let pick = |acc, dec| select(faster, acc, dec);
-    let power = pick(b.acc_speed_power, 0.0) * ln(max(speed, 2.0))
-        - pick(b.acc_gap_power, b.dec_gap_power) * ln(max(gap, 2.0))
-        + pick(b.acc_stimulus_power, b.dec_stimulus_power) * ln(max(stimulus.abs(), 1e-9))
-        + pick(b.acc_density_power, b.dec_density_power) * ln(max(density, 5.0));
-    pick(b.acc_scale, -b.dec_scale) * exp(power)
+    let power = pick(b.acc_speed_power, 0.0) * log2(max(speed, 2.0))
+        - pick(b.acc_gap_power, b.dec_gap_power) * log2(max(gap, 2.0))
+        + pick(b.acc_stimulus_power, b.dec_stimulus_power) * log2(max(stimulus.abs(), 1e-9))
+        + pick(b.acc_density_power, b.dec_density_power) * log2(max(density, 5.0));
+    pick(b.acc_scale, -b.dec_scale) * exp2(power)
 }
 
 /// How much a driver feels held up, from 0 to 1, a second on. A queue raises it at once, and it

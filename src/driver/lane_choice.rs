@@ -1,7 +1,8 @@
 //! Toledo's first level: the latent target lane, a logit over the current lane and its neighbours.
 
 use super::Behaviour;
-use crate::numeric::float::{clamp, exp, ln, max, min, select};
+use crate::numeric::float::{clamp, max, min, select};
+use crate::numeric::rough::{exp, power};
 
 /// A longer gap ahead adds no utility, in m.
 const SPACING_CAP: f32 = 100.0;
@@ -44,7 +45,7 @@ pub fn path_coefficients(b: &Behaviour, changes: u8, is_next_exit: bool) -> (f32
 /// d^θ, for `distance` in m to where the lane leaves the route.
 #[inline(always)]
 pub fn path_pressure(b: &Behaviour, distance: f32) -> f32 {
-    exp(b.path_power * ln(clamp(distance * 1e-3, 0.05, 1e3)))
+    power(clamp(distance * 1e-3, 0.05, 1e3), b.path_power)
 }
 
 /// The constant of the current lane, with the terms that only it has.
@@ -65,8 +66,9 @@ pub fn keep_side_utility(b: &Behaviour, heavy: bool, speed: f32, desired: f32) -
 /// Draws −1 (outer), 0 (stay) or 1 (inner), from the side lanes' utilities over the current one's.
 #[inline(always)]
 pub fn choose(outer: f32, inner: f32, uniform: f32) -> i32 {
-    let (outer, inner) = (exp(min(outer, 40.0)), exp(min(inner, 40.0)));
-    let mark = uniform * (1.0 + outer + inner);
+    let (outer, inner) = (exp(outer), exp(inner));
+    // The mark is never 0, which would fall to a lane however slight its weight.
+    let mark = (1.0 - uniform) * (1.0 + outer + inner);
     select(mark < outer, -1, select(mark < outer + inner, 1, 0))
 }
 

@@ -3,9 +3,11 @@
 use super::Behaviour;
 use super::acceleration::shed_within;
 use super::gap::LEAST_GAP;
-use crate::numeric::float::{clamp, logistic, max, min};
+use crate::numeric::float::{clamp, max, min};
+use crate::numeric::rough::logistic;
 
 /// The chance in one second that a driver who must change lane, and was refused, forces in.
+#[inline(always)]
 pub fn nosing_probability(
     b: &Behaviour,
     distance: f32,
@@ -59,6 +61,7 @@ pub fn making_room(
 /// The ceiling of a driver who must change lane within `distance` or lose the route. It slows to
 /// gain time, but not far below the target lane's speed, which would only make changing harder,
 /// and never to a stop, so that two who want each other's lanes cannot lock.
+#[inline(always)]
 pub fn holding_back(b: &Behaviour, speed: f32, distance: f32, lane_speed: f32) -> f32 {
     let braking = max(shed_within(distance, speed, b.exit_braking), -b.exit_braking);
     max(braking, max(b.exit_crawl, b.exit_speed_share * lane_speed) - speed)

@@ -38,7 +38,6 @@ columns! {
     pub(crate) struct Driver in Drivers {
         /// Keys the draws that it makes each second.
         pub key: u32 = 0,
-        pub heavy: bool = false,
         pub length: f32 = 0.0,
         pub power: f32 = 1.0,
         pub top_speed: f32 = 1.0,
@@ -52,6 +51,7 @@ columns! {
         pub time_gap: f32 = 1.0,
         /// The driver's look-ahead over the mean.
         pub foresight: f32 = 1.0,
+        pub heavy: bool = false,
     }
 }
 

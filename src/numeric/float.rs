@@ -42,8 +42,9 @@ pub fn exp(x: f32) -> f32 {
     let shifted = bounded * LOG2_E + ROUNDER;
     let twos = shifted - ROUNDER;
     let r = bounded - twos * LN_2_HIGH - twos * LN_2_LOW;
-    let tail = 1.0 / 24.0 + r * (1.0 / 120.0 + r * (1.0 / 720.0));
-    let series = 1.0 + r * (1.0 + r * (0.5 + r * (1.0 / 6.0 + r * tail)));
+    let r2 = r * r;
+    let tail = (1.0 / 24.0 + r * (1.0 / 120.0)) + r2 * (1.0 / 720.0);
+    let series = 1.0 + (r + r2 * ((0.5 + r * (1.0 / 6.0)) + r2 * tail));
     let scale = f32::from_bits(shifted.to_bits().wrapping_add(127) << 23);
     select(x > -LIMIT, series * scale, 0.0)
 }
@@ -70,12 +71,6 @@ pub fn ln(x: f32) -> f32 {
     let high = (C[4] + C[5] * f) + f2 * (C[6] + C[7] * f);
     let series = f + f2 * (low + f2 * f2 * high);
     twos as f32 * LN_2_HIGH + (series + twos as f32 * LN_2_LOW)
-}
-
-/// 1 / (1 + e^−x).
-#[inline(always)]
-pub fn logistic(x: f32) -> f32 {
-    1.0 / (1.0 + exp(-x))
 }
 
 #[cfg(test)]

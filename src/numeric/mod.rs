@@ -5,6 +5,7 @@ pub(crate) mod float;
 pub(crate) mod interval;
 pub(crate) mod random;
 pub(crate) mod rank;
+pub(crate) mod rough;
 pub(crate) mod vector;
 
 /// Metres per second in one km/h.

@@ -60,6 +60,9 @@ impl FromStr for VectorLevel {
 /// vectorises only if the compiler can see that its stores touch none of its inputs: so copy
 /// parameters into the body, and gather results in local arrays before storing them.
 macro_rules! vectorised {
+    ($level:expr, $simd:ident => $body:expr) => {
+        fearless_simd::dispatch!($level.level, $simd => $body)
+    };
     ($level:expr, $body:expr) => {
         fearless_simd::dispatch!($level.level, _ => $body)
     };

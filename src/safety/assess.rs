@@ -55,12 +55,12 @@ impl Assessor {
     /// Returns the frame's scores, for whoever writes observations.
     pub fn observe(&mut self, frame: &Frame) -> &Scores {
         let scores = self.scorer.score(frame);
-        vectorised!(self.vector, {
-            self.cells.record(frame, scores);
+        vectorised!(self.vector, simd => {
+            self.cells.record(simd, frame, scores);
             for (outcome, tail) in self.tails.iter_mut().enumerate() {
-                tail.record(scores.of_outcome(outcome), frame.len);
+                tail.record(simd, scores.of_outcome(outcome), frame.len);
             }
-            self.conflicts.record(frame);
+            self.conflicts.record(simd, frame);
         });
         if let Some(replay) = &mut self.replay {
             replay.record(frame, scores);

@@ -1,12 +1,14 @@
 //! Sums observations into cells: a length of one road, all lanes, for one period.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, f64x8, i32x16, mask32x16};
 use serde::{Deserialize, Serialize};
 
-use super::frame::{Frame, States};
+use super::frame::Frame;
 use super::logit::Scores;
 use super::model::CellSize;
 use crate::numeric::KMH;
-use crate::numeric::block::{WIDTH, flagged, mask};
+use crate::numeric::block::{WIDTH, flags, to_rows, vector};
 
 /// A length of road. Place `index` starts at that many cell lengths from chainage 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -38,7 +40,6 @@ impl Traffic {
         self.metres / self.observations / KMH
     }
 
-    #[inline(always)]
     pub fn add(&mut self, other: &Self) {
         self.observations += other.observations;
         self.metres += other.metres;
@@ -94,9 +95,13 @@ pub(crate) struct CellCounter {
     period: i64,
     /// By road, where its places lie in the sums. A strip grows to fit the positions that it meets.
     strips: Vec<Strip>,
-    /// The current period's sums.
-    traffic: Vec<Traffic>,
-    probabilities: Vec<Vec<f64>>,
+    outcomes: usize,
+    /// The current period's sums for each place: those of [`Traffic`], then each probability's.
+    sums: Vec<Row>,
+    rows_per_place: usize,
+    /// Working space: each vehicle's place along its road, and the index of its first row.
+    places: Vec<[i32; WIDTH]>,
+    slots: Vec<[usize; WIDTH]>,
     table: CellTable,
 }
 
@@ -108,65 +113,123 @@ struct Strip {
     start: usize,
 }
 
+/// Eight sums in one cache line, which one vehicle adds to at once.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(align(64))]
+struct Row([f64; ROW]);
+
+impl Row {
+    #[inline(always)]
+    fn add<S: Simd>(&mut self, more: f64x8<S>) {
+        (f64x8::load_array_ref(more.simd, &self.0) + more).store_array(&mut self.0);
+    }
+}
+
+const ROW: usize = 8;
+const TRAFFIC_SUMS: usize = 4;
+
 impl CellCounter {
     pub fn new(size: CellSize, outcomes: usize) -> Self {
-        let (probabilities, table) = (vec![Vec::new(); outcomes], CellTable::default());
-        Self { size, period: 0, strips: Vec::new(), traffic: Vec::new(), probabilities, table }
+        let (rows_per_place, table) =
+            ((TRAFFIC_SUMS + outcomes).div_ceil(ROW), CellTable::default());
+        Self {
+            size,
+            period: 0,
+            strips: Vec::new(),
+            outcomes,
+            sums: vec![Row::default(); rows_per_place],
+            rows_per_place,
+            places: Vec::new(),
+            slots: Vec::new(),
+            table,
+        }
     }
 
     #[inline(always)]
-    pub fn record(&mut self, frame: &Frame, scores: &Scores) {
+    pub fn record<S: Simd>(&mut self, simd: S, frame: &Frame, scores: &Scores) {
         let period = frame.time.div_euclid(self.size.period.into());
         if period != self.period {
             self.close_period();
             self.period = period;
         }
-        for (block, (states, filled)) in frame.filled_blocks().enumerate() {
-            let slots = self.slots(states, filled);
-            for (&slot, &speed) in slots.iter().zip(&states.speed).take(filled) {
-                let traffic = &mut self.traffic[slot];
-                traffic.observations += 1.0;
-                traffic.metres += f64::from(speed);
-            }
-            // Most of the rest is zero for most vehicles.
-            let those = |bits: u32| flagged(bits & ((1 << filled) - 1)).map(|k| k % WIDTH);
-            for k in those(mask(|k| (states.wish[k] != 0) | states.changing[k])) {
-                let traffic = &mut self.traffic[slots[k]];
-                traffic.wishes += f64::from(states.wish[k] != 0);
-                traffic.lane_changes += f64::from(states.changing[k]);
-            }
-            for (outcome, sums) in self.probabilities.iter_mut().enumerate() {
-                let p: &[f32; WIDTH] = &scores.of_outcome(outcome).as_chunks().0[block];
-                for k in those(mask(|k| p[k] > 0.0)) {
-                    sums[slots[k]] += f64::from(p[k]);
+        let (zero, one) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
+        self.find_slots(frame);
+        for (block, (states, slots)) in frame.blocks.iter().zip(&self.slots).enumerate() {
+            let is_content = i32x16::load_array_ref(simd, &states.wish).simd_eq(0);
+            let is_changing = mask32x16::from_bitmask(simd, flags(simd, &states.changing).into());
+            let traffic = [
+                one,
+                vector(simd, &states.speed),
+                is_content.select(zero, one),
+                is_changing.select(one, zero),
+            ];
+            for row in 0..self.rows_per_place {
+                let mut columns = [zero; ROW];
+                for (index, column) in (row * ROW..).zip(&mut columns) {
+                    match index.checked_sub(TRAFFIC_SUMS) {
+                        None => *column = traffic[index % ROW],
+                        Some(outcome) if outcome < self.outcomes => {
+                            *column =
+                                vector(simd, &scores.of_outcome(outcome).as_chunks().0[block]);
+                        }
+                        Some(_) => {}
+                    }
+                }
+                let sums = &mut self.sums[row..];
+                for (pair, slots) in
+                    to_rows(simd, columns).into_iter().zip(slots.as_chunks::<2>().0)
+                {
+                    let (more, next) = pair.widen();
+                    sums[slots[0]].add(more);
+                    sums[slots[1]].add(next);
                 }
             }
         }
     }
 
-    /// Where each vehicle's place lies in the sums.
+    /// Finds where each vehicle's first row lies in the sums. Padding is sent to a place kept for it.
     #[inline(always)]
-    fn slots(&mut self, states: &States, filled: usize) -> [usize; WIDTH] {
+    fn find_slots(&mut self, frame: &Frame) {
         // Adding 1.5 × 2⁵² leaves a whole number in the low bits; unlike a cast, it vectorises.
         const ROUNDER: f64 = 6_755_399_441_055_744.0;
-        let (mut places, length) = ([0; WIDTH], self.size.length);
-        for (place, position) in places.iter_mut().zip(&states.position) {
-            *place = ((position / length).floor() + ROUNDER).to_bits() as i32;
+        let length = self.size.length;
+        self.places.resize(frame.blocks.len(), [0; WIDTH]);
+        self.slots.resize(frame.blocks.len(), [0; WIDTH]);
+        for (places, states) in self.places.iter_mut().zip(frame.blocks) {
+            let mut found = [0; WIDTH];
+            for (place, position) in found.iter_mut().zip(&states.position) {
+                *place = ((position / length).floor() + ROUNDER).to_bits() as i32;
+            }
+            *places = found;
         }
-        let (mut slots, mut k) = ([0; WIDTH], 0);
-        while k < filled.min(WIDTH) {
-            let strip = self.strips.get(states.road[k] as usize).copied().unwrap_or_default();
-            let along = places[k].wrapping_sub(strip.first) as u32;
-            if along < strip.places {
-                slots[k] = strip.start + along as usize;
-                k += 1;
-            } else {
-                // The strip moves, so the slots found so far may be stale.
-                self.make_room(states.road[k] as usize, places[k]);
-                k = 0;
+        // A strip that is too short moves, and the slots found so far may then be stale.
+        let (mut first, mut has_moved) = (0, false);
+        while let Some((row, road)) = self.look_up(frame, first) {
+            self.make_room(road, self.places[row / WIDTH][row % WIDTH]);
+            (first, has_moved) = (row / WIDTH, true);
+        }
+        if has_moved {
+            self.look_up(frame, 0);
+        }
+        self.slots.as_flattened_mut()[frame.len..].fill(0);
+    }
+
+    /// Fills in slots from block `first` on, until a vehicle is off its strip: then gives its row and road.
+    #[inline(never)]
+    fn look_up(&mut self, frame: &Frame, first: usize) -> Option<(usize, usize)> {
+        let (strips, rows) = (&self.strips[..], self.rows_per_place);
+        let blocks = frame.filled_blocks().zip(self.places.iter().zip(&mut self.slots));
+        for (block, ((states, filled), (places, slots))) in blocks.enumerate().skip(first) {
+            for k in 0..filled.min(WIDTH) {
+                let road = states.road[k] as usize;
+                let along = |strip: &Strip| places[k].wrapping_sub(strip.first) as u32;
+                match strips.get(road).filter(|strip| along(strip) < strip.places) {
+                    Some(strip) => slots[k] = (strip.start + along(strip) as usize) * rows,
+                    None => return Some((block * WIDTH + k, road)),
+                }
             }
         }
-        slots
+        None
     }
 
     /// Moves a road's strip to the end of the sums, wide enough for place `index` and as much again.
@@ -181,33 +244,30 @@ impl CellCounter {
             (from, to) if index < from => (index - old.places as i32, to),
             (from, _) => (from, index + 1 + old.places as i32),
         };
-        let new = Strip { first: from, places: (to - from) as u32, start: self.traffic.len() };
-        fn relocate<T: Copy + Default>(sums: &mut Vec<T>, old: Strip, new: Strip) {
-            sums.resize(new.start + new.places as usize, T::default());
-            if old.places > 0 {
-                let kept = old.start..old.start + old.places as usize;
-                sums.copy_within(kept, new.start + (old.first - new.first) as usize);
-            }
+        let rows = self.rows_per_place;
+        let new = Strip { first: from, places: (to - from) as u32, start: self.sums.len() / rows };
+        self.sums.resize((new.start + new.places as usize) * rows, Row::default());
+        if old.places > 0 {
+            let kept = old.start * rows..(old.start + old.places as usize) * rows;
+            self.sums.copy_within(kept, (new.start + (old.first - new.first) as usize) * rows);
         }
-        relocate(&mut self.traffic, old, new);
-        self.probabilities.iter_mut().for_each(|sums| relocate(sums, old, new));
         self.strips[road] = new;
     }
 
     fn close_period(&mut self) {
         for (road, strip) in (0..).zip(&self.strips) {
-            for (index, slot) in
-                (strip.first..).zip(strip.start..strip.start + strip.places as usize)
-            {
-                let traffic = std::mem::take(&mut self.traffic[slot]);
-                if traffic.observations > 0.0 {
+            let places = self.sums.chunks_mut(self.rows_per_place).skip(strip.start);
+            for (index, rows) in (strip.first..).zip(places.take(strip.places as usize)) {
+                let [observations, metres, wishes, lane_changes, ..] = rows[0].0;
+                if observations > 0.0 {
                     let sums =
-                        self.probabilities.iter_mut().map(|sums| std::mem::take(&mut sums[slot]));
-                    self.table.probabilities.extend(sums.map(|sum| sum / traffic.observations));
+                        rows.iter().flat_map(|row| row.0).skip(TRAFFIC_SUMS).take(self.outcomes);
+                    self.table.probabilities.extend(sums.map(|sum| sum / observations));
                     self.table
                         .keys
                         .push(CellKey { period: self.period, place: Place { road, index } });
-                    self.table.traffic.push(traffic);
+                    self.table.traffic.push(Traffic { observations, metres, wishes, lane_changes });
+                    rows.fill(Row::default());
                 }
             }
         }

@@ -5,10 +5,12 @@
 //! second. PET is the least delay between the leader's rear leaving a point of the lane and the
 //! follower's front reaching it.
 
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::frame::{Frame, State, States};
-use crate::numeric::block::{WIDTH, flagged, mask};
+use crate::numeric::block::{WIDTH, bits, first, flagged, flags, vector};
 
 /// In s.
 pub(crate) const TTC_LIMIT: f32 = 1.5;
@@ -82,31 +84,30 @@ struct Approach {
     is_following: bool,
 }
 
-#[inline(always)]
 fn is_under_limit(gap: f32, closing: f32) -> bool {
-    (gap > 0.0) & (gap <= TTC_LIMIT * closing)
+    gap > 0.0 && gap <= TTC_LIMIT * closing
 }
 
-/// A bit for each vehicle that is under the limit with any neighbour.
+/// A bit for each vehicle that may be under the limit with a neighbour.
 #[inline(always)]
-fn candidates(s: &States) -> u32 {
-    mask(|k| {
-        let ahead = is_under_limit(s.leader_gap[k], s.speed[k] - s.leader_speed[k]);
-        let lead = is_under_limit(s.lead_gap[k], s.speed[k] - s.lead_speed[k]);
-        let lag = is_under_limit(s.lag_gap[k], s.lag_speed[k] - s.speed[k]);
-        ahead | (s.changing[k] & (lead | lag))
-    })
+fn candidates<S: Simd>(simd: S, s: &States) -> u32 {
+    let speed = vector(simd, &s.speed);
+    let within = |gap, closing: f32x16<S>| bits(vector(simd, gap).simd_le(closing * TTC_LIMIT));
+    let ahead = within(&s.leader_gap, speed - vector(simd, &s.leader_speed));
+    let lead = within(&s.lead_gap, speed - vector(simd, &s.lead_speed));
+    let lag = within(&s.lag_gap, vector(simd, &s.lag_speed) - speed);
+    ahead | (flags(simd, &s.changing) & (lead | lag))
 }
 
 impl ConflictFinder {
     #[inline(always)]
-    pub fn record(&mut self, frame: &Frame) {
+    pub fn record<S: Simd>(&mut self, simd: S, frame: &Frame) {
         if !self.open.is_empty() {
             self.follow_up(frame);
         }
         self.time = frame.time;
         for (block, (states, filled)) in frame.filled_blocks().enumerate() {
-            for k in flagged(candidates(states) & ((1 << filled) - 1)) {
+            for k in flagged(candidates(simd, states) & first(filled)) {
                 self.examine(frame, block * WIDTH + k);
             }
         }
@@ -266,6 +267,7 @@ impl Encounter {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numeric::vector::{VectorLevel, vectorised};
 
     /// The conflicts among cars of 5 m, each given as its (lane, position, speed) at each second.
     fn conflicts(cars: &[&[(i32, f64, f32)]]) -> Vec<Conflict> {
@@ -291,7 +293,8 @@ mod tests {
                 block.set(row, state);
             }
             let (time, len) = (time as i64, cars.len());
-            finder.record(&Frame { time, blocks: &[block], len, leader_base: 1 });
+            let frame = Frame { time, blocks: &[block], len, leader_base: 1 };
+            vectorised!(VectorLevel::default(), simd => finder.record(simd, &frame));
         }
         finder.finish()
     }

@@ -22,12 +22,6 @@ columns! {
         pub acceleration: f32 = 0.0,
         /// In m.
         pub length: f32 = 0.0,
-        /// Whether it is a heavy vehicle.
-        pub heavy: bool = false,
-        /// Whether the road is wet.
-        pub wet: bool = false,
-        /// Whether it is performing a lane change: a second later it is in the other lane.
-        pub changing: bool = false,
         /// The lane that the driver wants, less its own; 0 if it is content.
         pub(crate) wish: i32 = 0,
         /// Infinite on a straight.
@@ -45,6 +39,12 @@ columns! {
         pub(crate) lead_speed: f32 = 0.0,
         pub(crate) lag_gap: f32 = f32::INFINITY,
         pub(crate) lag_speed: f32 = 0.0,
+        /// Whether it is a heavy vehicle.
+        pub heavy: bool = false,
+        /// Whether the road is wet.
+        pub wet: bool = false,
+        /// Whether it is performing a lane change: a second later it is in the other lane.
+        pub changing: bool = false,
     }
 }
 

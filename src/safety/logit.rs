@@ -68,7 +68,7 @@ impl Scores {
         self.probabilities.iter().map(move |column| column[row])
     }
 
-    /// One outcome's probability in each row, padded to whole blocks.
+    /// One outcome's probability in each row, padded to whole blocks with zeros.
     pub fn of_outcome(&self, outcome: usize) -> &[f32] {
         &self.probabilities[outcome]
     }
@@ -119,6 +119,7 @@ impl Scorer {
             column.resize(frame.blocks.len() * WIDTH, 0.0);
         }
         vectorised!(self.vector, self.score_blocks(frame.blocks));
+        self.scores.probabilities.iter_mut().for_each(|column| column[frame.len..].fill(0.0));
         &self.scores
     }
 
@@ -206,7 +207,11 @@ fn nested_logit(
     for scores in each!(false) {
         update(top, scores, max);
     }
-    update(inclusive, top, |value, highest| exp(value - highest));
+    if outcomes.iter().all(|outcome| outcome.nested) {
+        inclusive.fill(1.0);
+    } else {
+        update(inclusive, top, |value, highest| exp(value - highest));
+    }
     top_sum.copy_from_slice(inclusive);
     for scores in each!(false) {
         update(scores, top, |v, highest| select(v > NEVER, exp(v - highest), 0.0));

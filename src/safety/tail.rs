@@ -1,9 +1,10 @@
 //! How much of a risk rests on its worst few observations, in constant memory.
 
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::numeric::block::{WIDTH, flagged, mask};
-use crate::numeric::float::select;
+use crate::numeric::block::{WIDTH, bits, flagged, vector};
 
 /// The part of all observations that makes up the tail: 0.01%.
 const TAIL: f64 = 1e-4;
@@ -14,8 +15,8 @@ const BINS: usize = (1.0_f32.to_bits() >> SHIFT) as usize + 1;
 /// The histogram is kept for this part of the observations, or this many. So pooled replications
 /// give the right share unless one of them holds over a hundred times its part of the tail.
 const KEPT: (f64, f64) = (100.0 * TAIL, 1000.0);
-/// Observations between one look at the floor and the next.
-const REVIEW_EVERY: f64 = 16_384.0;
+/// The floor is looked at again whenever the observations have grown by this factor.
+const REVIEW_GROWTH: f64 = 1.5;
 
 /// The count and sum of all probabilities, and of the highest ones by logarithmic bins.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -23,7 +24,7 @@ pub(crate) struct Tail {
     count: f64,
     sum: f64,
     bins: Vec<[f64; 2]>,
-    /// Lower probabilities are too common to be in the tail, and are not binned.
+    /// Probabilities up to this are too common to be in the tail, and are not binned.
     #[serde(skip)]
     floor: f32,
     #[serde(skip)]
@@ -37,31 +38,26 @@ impl Default for Tail {
 }
 
 impl Tail {
-    /// Takes the first `len` of `probabilities`, which is padded to whole blocks.
+    /// Takes `len` probabilities, padded to whole blocks with zeros.
     #[inline(always)]
-    pub fn record(&mut self, probabilities: &[f32], len: usize) {
-        let mut sums = [0.0; WIDTH];
-        for (block, first) in
-            probabilities.as_chunks::<WIDTH>().0.iter().zip((0..len).step_by(WIDTH))
-        {
-            let (filled, floor) = ((len - first).min(WIDTH) as u32, self.floor);
-            for k in 0..WIDTH {
-                sums[k] += f64::from(select((k as u32) < filled, block[k], 0.0));
-            }
-            for k in flagged(mask(|k| block[k] >= floor) & ((1 << filled) - 1)) {
+    pub fn record<S: Simd>(&mut self, simd: S, probabilities: &[f32], len: usize) {
+        let mut sums = f32x16::splat(simd, 0.0);
+        for block in probabilities.as_chunks::<WIDTH>().0 {
+            sums += vector(simd, block);
+            for k in flagged(bits(vector(simd, block).simd_gt(self.floor))) {
                 let p = block[k % WIDTH];
                 let bin = &mut self.bins[((p.to_bits() >> SHIFT) as usize).min(BINS - 1)];
                 *bin = [bin[0] + 1.0, bin[1] + f64::from(p)];
             }
         }
-        self.sum += sums.iter().sum::<f64>();
+        self.sum += sums.to_array().into_iter().map(f64::from).sum::<f64>();
         self.count += len as f64;
-        if self.count >= self.reviewed_at + REVIEW_EVERY {
+        if self.count >= self.reviewed_at * REVIEW_GROWTH + KEPT.1 {
             self.review();
         }
     }
 
-    /// Puts the floor just above the bin that completes the part to be kept.
+    /// Puts the floor at the top of the bin that completes the part to be kept.
     #[cold]
     fn review(&mut self) {
         let mut wanted = (self.count * KEPT.0).max(KEPT.1);
@@ -70,7 +66,7 @@ impl Tail {
             wanted <= 0.0
         };
         let last = self.bins.iter().rposition(completes);
-        self.floor = last.map_or(0.0, |bin| f32::from_bits((bin as u32 + 1) << SHIFT));
+        self.floor = last.map_or(0.0, |bin| f32::from_bits(((bin as u32 + 1) << SHIFT) - 1));
         self.reviewed_at = self.count;
     }
 
@@ -96,6 +92,7 @@ impl Tail {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numeric::vector::{VectorLevel, vectorised};
 
     #[test]
     fn the_share_matches_sorting() {
@@ -105,7 +102,9 @@ mod tests {
             let ordered: Vec<f32> =
                 (0..falling.len()).map(|i| falling[i * stride % falling.len()]).collect();
             let mut tail = Tail::default();
-            ordered.chunks(10 * WIDTH).for_each(|frame| tail.record(frame, frame.len()));
+            for frame in ordered.chunks(10 * WIDTH) {
+                vectorised!(VectorLevel::default(), simd => tail.record(simd, frame, frame.len()));
+            }
             assert!((tail.share() / (sum(&falling[..20]) / sum(&falling)) - 1.0).abs() < 1e-3);
         }
     }

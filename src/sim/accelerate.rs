@@ -1,7 +1,7 @@
 //! Phase: each driver picks an acceleration, the least that any of its concerns allows.
 
 use super::Replication;
-use super::traffic::Block;
+use super::vehicle::Block;
 use crate::driver::acceleration::{
     aimed_gap, closing_in, delayed_stimulus, following, free_flow, is_following, most, shed_within,
     slowing_for, spacing, travel,
@@ -56,13 +56,19 @@ impl Replication<'_> {
         vectorised!(self.vector, {
             let (b, fleet, brakes) = (&{ *self.behaviour }, &{ *self.fleet }, &{ self.brakes });
             let (occasion, step) = (self.draws.acceleration, self.step);
-            for (block, states) in self.traffic.filled_mut() {
-                accelerate_block(b, fleet, brakes, occasion, step, block, states);
+            let traffic = &mut self.traffic;
+            for index in traffic.filled() {
+                let (block, states) = (&mut traffic.blocks[index], &traffic.states[index]);
+                let (rears, speeds) =
+                    accelerate_block(b, fleet, brakes, occasion, step, block, states);
+                traffic.next_rears.as_chunks_mut().0[index] = rears;
+                traffic.next_speeds.as_chunks_mut().0[index] = speeds;
             }
         });
     }
 }
 
+/// Returns where each rear will be after the step, and the speed then.
 #[inline(always)]
 fn accelerate_block(
     b: &Behaviour,
@@ -72,8 +78,9 @@ fn accelerate_block(
     step: f32,
     block: &mut Block,
     states: &States,
-) {
-    let [mut limits, mut best_limits, mut next_xs, mut next_speeds] = [[0.0; WIDTH]; 4];
+) -> ([f32; WIDTH], [f32; WIDTH]) {
+    let [mut limits, mut best_limits, mut next_xs, mut next_rears, mut next_speeds] =
+        [[0.0; WIDTH]; 5];
     for k in 0..WIDTH {
         let (driver, motion) = (block.driver.get(k), block.motion.get(k));
         let (outlook, intent) = (block.outlook.get(k), block.intent.get(k));
@@ -112,8 +119,10 @@ fn accelerate_block(
         limits[k] = braking;
         best_limits[k] = best_braking;
         next_xs[k] = select(motion.is_vehicle, motion.x + distance, 0.0);
+        next_rears[k] = next_xs[k] - states.length[k];
         next_speeds[k] = select(motion.is_vehicle, next_speed, 0.0);
     }
     (block.intent.braking, block.intent.best_braking) = (limits, best_limits);
-    (block.intent.next_x, block.intent.next_speed) = (next_xs, next_speeds);
+    block.intent.next_x = next_xs;
+    (next_rears, next_speeds)
 }

@@ -1,10 +1,14 @@
 //! Phase: vehicles move, pass detectors, come to new segments, and leave the network.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, mask32x16};
+
 use super::Replication;
 use super::course::Onward;
-use super::traffic::{Block, NO_FORK, Slot, at, slots_in, tail};
-use crate::numeric::block::{WIDTH, mask};
-use crate::numeric::float::{max, select};
+use super::traffic::{at, tail};
+use super::vehicle::{Block, NO_FORK, Slot};
+use crate::numeric::block::{WIDTH, bits, flags, gather, split, vector};
+use crate::numeric::float::max;
 use crate::numeric::vector::vectorised;
 use crate::safety::States;
 
@@ -15,8 +19,7 @@ const STOPPED: f32 = 0.1;
 #[derive(Default)]
 struct Sums {
     metres: [f32; WIDTH],
-    guarded: [u32; WIDTH],
-    beyond_limit: [u32; WIDTH],
+    beyond_limit: u32,
     longest_stop: [f32; WIDTH],
 }
 
@@ -25,52 +28,77 @@ impl Replication<'_> {
     #[inline(never)]
     pub(super) fn publish_accelerations(&mut self) {
         let (traffic, rate) = (&mut self.traffic, 1.0 / self.step);
-        vectorised!(self.vector, {
-            for (block, states) in traffic.filled_mut() {
-                let mut gains = block.intent.next_speed;
-                gains
-                    .iter_mut()
-                    .zip(states.speed)
-                    .for_each(|(gain, speed)| *gain = (*gain - speed) * rate);
-                states.acceleration = gains;
+        vectorised!(self.vector, simd => {
+            for index in traffic.filled() {
+                let (states, next) = (&mut traffic.states[index], &traffic.next_speeds);
+                let own = vector(simd, &next.as_chunks().0[index]) - vector(simd, &states.speed);
+                let leaders = vector(simd, &gather(next, &states.leader));
+                let leaders = leaders - vector(simd, &states.leader_speed);
+                states.acceleration = (own * rate).to_array();
+                states.leader_acceleration = (leaders * rate).to_array();
             }
         });
-        for slot in traffic.slots.clone() {
-            let leader = at!(traffic, slot, state.leader);
-            at!(traffic, slot, state.leader_acceleration) =
-                at!(traffic, leader, state.acceleration);
-        }
     }
 
     pub(super) fn advance(&mut self) {
-        let mut crossing = std::mem::take(&mut self.work);
-        crossing.clear();
+        let [mut smooth, mut uneven, mut counted] = std::mem::take(&mut self.work);
+        smooth.clear();
+        uneven.clear();
+        counted.clear();
         let traffic = &mut self.traffic;
-        let sums = vectorised!(self.vector, {
-            let (step, mut sums) = (self.step, Sums::default());
-            for index in traffic.filled() {
-                let flags = move_block(
-                    step,
-                    &mut traffic.blocks[index],
-                    &mut traffic.states[index],
-                    &mut sums,
-                );
-                crossing.extend(slots_in(index, flags));
-                traffic.show(index);
-            }
-            sums
-        });
+        let sums = vectorised!(self.vector, simd => {
+                    let (step, mut sums) = (self.step, Sums::default());
+                    for index in traffic.filled() {
+                        let (speeds, occupied) = (traffic.next_speeds.as_chunks().0[index], traffic.occupied(index));
+                        let (block, states) = (&mut traffic.blocks[index], &mut traffic.states[index]);
+                        move_block(simd, step, &speeds, occupied, block, states, &mut sums);
+                        let x = vector(simd, &block.motion.x);
+                        let passed = occupied & bits(x.simd_ge(vector(simd, &block.outlook.segment_end)));
+                        let is_smooth = bits(x.simd_lt(vector(simd, &block.outlook.smooth_until)));
+                        smooth.add(simd, index, passed & is_smooth);
+        counted.add(simd, index, passed & is_smooth & flags(simd, &block.outlook.is_counted));
+                        uneven.add(simd, index, passed & !is_smooth);
+                        traffic.show(simd, index);
+                    }
+                    sums
+                });
+        traffic.show_followers();
         let tally = &mut self.tally;
         tally.vehicle_steps += traffic.len() as u64;
         tally.metres += sums.metres.iter().map(|&metres| f64::from(metres)).sum::<f64>();
-        tally.guarded_steps += u64::from(sums.guarded.iter().sum::<u32>());
-        tally.beyond_friction += u64::from(sums.beyond_limit.iter().sum::<u32>());
+
+        tally.beyond_friction += u64::from(sums.beyond_limit);
         tally.longest_stop = sums.longest_stop.into_iter().fold(tally.longest_stop, max);
+        counted.iter().for_each(|&slot| self.pass_stations(slot));
+        smooth.iter().for_each(|&slot| self.cross_smoothly(slot));
         // From the last slot down, since a vehicle that leaves is replaced by the last one.
-        for &slot in crossing.iter().rev() {
+        for &slot in uneven.iter().rev() {
             self.cross(slot);
         }
-        self.work = crossing;
+        self.work = [smooth, uneven, counted];
+    }
+
+    /// For a vehicle that meets nothing new but the lanes beside it, as most do.
+    #[inline(always)]
+    fn cross_smoothly(&mut self, slot: Slot) {
+        let (block, k) = split(slot as usize);
+        let Block { motion, outlook, .. } = &mut self.traffic.blocks[block];
+        (motion.segment[k], outlook.segment_end[k]) =
+            (outlook.next_segment[k], outlook.smooth_until[k]);
+        let prospects = &self.prospects[motion.destination[k] as usize];
+        let prospect = &prospects[motion.segment[k] as usize];
+        self.weigh_lanes(slot, prospect);
+    }
+
+    /// Records a vehicle at the stations at the end of its segment, at the speed that it had there.
+    #[inline(always)]
+    fn pass_stations(&mut self, slot: Slot) {
+        let segment = &self.course.segments[at!(self.traffic, slot, motion.segment) as usize];
+        for &station in &segment.stations {
+            let own = self.traffic.body(slot);
+            let squared = own.speed * own.speed - 2.0 * own.trend * (own.x - segment.end);
+            self.detectors.record(station, self.time, max(squared, 0.0).sqrt(), own.length);
+        }
     }
 
     /// Takes a vehicle across every segment end that it has passed.
@@ -84,12 +112,7 @@ impl Replication<'_> {
             if x < segment.end || segment.onward == Onward::DeadEnd {
                 return self.settle(slot);
             }
-            for &station in &segment.stations {
-                let own = self.traffic.body(slot);
-                let speed =
-                    (own.speed * own.speed - 2.0 * own.trend * (x - segment.end)).max(0.0).sqrt();
-                self.detectors.record(station, self.time, speed, own.length);
-            }
+            self.pass_stations(slot);
             let guide = &self.guidance[at!(self.traffic, slot, motion.destination) as usize][index];
             let fork =
                 guide.fork.map(|fork| fork as usize).filter(|&fork| self.takes_fork(slot, fork));
@@ -127,7 +150,7 @@ impl Replication<'_> {
         let (traffic, branch) = (&self.traffic, &self.course.segments[branch]);
         let x = branch.start + beyond;
         let lead = traffic.body(traffic.lead_at(branch.track, x, tail(branch.track)));
-        lead.rear() > x && traffic.body(lead.behind).x < x - at!(traffic, slot, state.length)
+        lead.rear() > x && lead.x_behind < x - at!(traffic, slot, state.length)
     }
 
     fn move_to(&mut self, slot: Slot, index: usize, beyond: f32) {
@@ -146,24 +169,33 @@ impl Replication<'_> {
     }
 }
 
-/// Returns which vehicles have passed the end of their segment.
+/// `occupied` has a bit for each place that holds a vehicle.
 #[inline(always)]
-fn move_block(step: f32, block: &mut Block, states: &mut States, sums: &mut Sums) -> u32 {
-    let Block { motion, intent, outlook, .. } = block;
-    let (mut stopped_for, mut trends) = (motion.stopped_for, motion.trend);
-    for k in 0..WIDTH {
-        let (is_vehicle, gain) = (motion.is_vehicle[k], intent.next_speed[k] - states.speed[k]);
-        sums.metres[k] += select(is_vehicle, intent.next_x[k] - motion.x[k], 0.0);
-        sums.guarded[k] += u32::from(is_vehicle & intent.is_guarded[k]);
-        sums.beyond_limit[k] += u32::from(is_vehicle & (gain < -(intent.braking[k] + 0.01) * step));
-        let is_stopped = is_vehicle & (intent.next_speed[k] < STOPPED);
-        stopped_for[k] = select(is_stopped, stopped_for[k] + step, 0.0);
-        sums.longest_stop[k] = max(sums.longest_stop[k], stopped_for[k]);
-        // The floor keeps a fading trend clear of the slow subnormal numbers.
-        let trend = trends[k] * (1.0 - step) + gain;
-        trends[k] = select(trend.abs() > 1e-6, trend, 0.0);
-    }
-    (motion.stopped_for, motion.trend) = (stopped_for, trends);
-    (motion.x, states.speed) = (intent.next_x, intent.next_speed);
-    mask(|k| motion.is_vehicle[k] & (motion.x[k] >= outlook.segment_end[k]))
+fn move_block<S: Simd>(
+    simd: S,
+    step: f32,
+    speeds: &[f32; WIDTH],
+    occupied: u32,
+    block: &mut Block,
+    states: &mut States,
+    sums: &mut Sums,
+) {
+    let Block { motion, intent, .. } = block;
+    let (is_vehicle, zero) =
+        (mask32x16::from_bitmask(simd, occupied.into()), f32x16::splat(simd, 0.0));
+    let gain = vector(simd, speeds) - vector(simd, &states.speed);
+    let moved = vector(simd, &intent.next_x) - vector(simd, &motion.x);
+    sums.metres = (vector(simd, &sums.metres) + is_vehicle.select(moved, zero)).to_array();
+    let most_shed = (vector(simd, &intent.braking) + 0.01) * step;
+    sums.beyond_limit += bits(is_vehicle & gain.simd_lt(-most_shed)).count_ones();
+
+    let is_stopped = is_vehicle & vector(simd, speeds).simd_lt(STOPPED);
+    let stopped_for = is_stopped.select(vector(simd, &motion.stopped_for) + step, zero);
+    sums.longest_stop = stopped_for.max(vector(simd, &sums.longest_stop)).to_array();
+    motion.stopped_for = stopped_for.to_array();
+
+    // The floor keeps a fading trend clear of the slow subnormal numbers.
+    let trend = vector(simd, &motion.trend) * (1.0 - step) + gain;
+    motion.trend = trend.abs().simd_gt(1e-6).select(trend, zero).to_array();
+    (motion.x, states.speed) = (intent.next_x, *speeds);
 }

@@ -106,30 +106,40 @@ impl<'a> Stream<'a> {
 
 /// The streams of one origin, merged in order of arrival.
 #[derive(Debug, Default)]
-pub(super) struct Queue<'a>(BinaryHeap<Stream<'a>>);
+pub(super) struct Queue<'a> {
+    streams: BinaryHeap<Stream<'a>>,
+    /// The first stream's time, kept at hand since most seconds bring no one.
+    due: f64,
+}
 
 impl<'a> Queue<'a> {
     pub fn add(&mut self, stream: Stream<'a>) {
-        self.0.push(stream);
+        self.streams.push(stream);
+        self.note_due();
     }
 
     /// The stream of the first vehicle, if it has arrived by `time`.
     #[inline]
     pub fn first(&self, time: f64) -> Option<&Stream<'a>> {
-        self.0.peek().filter(|stream| stream.time <= time)
+        if self.due <= time { self.streams.peek() } else { None }
     }
 
     /// From `time` on, multiplies each pair's rate by its own one of `factors`.
     pub fn scale(&mut self, time: f64, factors: &[f64]) {
-        let mut streams = std::mem::take(&mut self.0).into_vec();
+        let mut streams = std::mem::take(&mut self.streams).into_vec();
         streams.iter_mut().for_each(|stream| stream.factors.push((time, factors[stream.pair])));
-        self.0 = streams.into();
+        self.streams = streams.into();
     }
 
     pub fn pop(&mut self) {
-        if let Some(mut stream) = self.0.peek_mut() {
+        if let Some(mut stream) = self.streams.peek_mut() {
             stream.step();
         }
+        self.note_due();
+    }
+
+    fn note_due(&mut self) {
+        self.due = self.streams.peek().map_or(f64::INFINITY, |stream| stream.time);
     }
 }
 

@@ -1,14 +1,17 @@
 //! Phase: each driver draws a target lane. The state that observers will see is fixed here too.
 
-use super::traffic::{Block, Flank, OPEN_SPACING};
+use fearless_simd::i32x16;
+use fearless_simd::prelude::*;
+
+use super::vehicle::{Block, Flank, OPEN_SPACING};
 use super::{Draws, Replication};
 use crate::driver::Behaviour;
 use crate::driver::acceleration::{held_up, passing_speed};
 use crate::driver::lane_choice::{
     LaneView, choose, keep_side_utility, path_pressure, stay_utility, traffic_utility,
 };
-use crate::numeric::block::WIDTH;
-use crate::numeric::float::{clamp, min, select};
+use crate::numeric::block::{WIDTH, bits, vector};
+use crate::numeric::float::{min, select};
 use crate::numeric::random::{draw, uniform};
 use crate::numeric::vector::vectorised;
 use crate::safety::States;
@@ -17,23 +20,30 @@ use crate::safety::States;
 const BARRED: f32 = -100.0;
 
 impl Replication<'_> {
+    /// Lists those who wish to change.
     pub(super) fn choose_lanes(&mut self) {
-        let overlaps = vectorised!(self.vector, {
-            let (b, draws, clock) = (&{ *self.behaviour }, self.draws, self.clock());
-            let mut overlaps = 0;
-            for (block, states) in self.traffic.filled_mut() {
-                overlaps += publish(block, states);
-                choose_block(b, draws, clock, block, states);
-            }
-            overlaps
-        });
+        self.work[0].clear();
+        let overlaps = vectorised!(self.vector, simd => {
+                    let (b, draws, clock) = (&{ *self.behaviour }, self.draws, self.clock());
+                    let mut overlaps = 0;
+                    for index in self.traffic.filled() {
+
+                        let occupied = self.traffic.occupied(index);
+        let (block, states) = (&mut self.traffic.blocks[index], &mut self.traffic.states[index]);
+                        overlaps += (publish(simd, block, states) & occupied).count_ones();
+                        choose_block(b, draws, clock, block, states);
+                        let wishing = !i32x16::load_array_ref(simd, &block.intent.side).simd_eq(0);
+                        self.work[0].add(simd, index, bits(wishing));
+                    }
+                    overlaps
+                });
         self.tally.overlaps += u64::from(overlaps);
     }
 }
 
-/// Copies where each vehicle is, before any starts to change lane. Returns the overlaps.
+/// Copies where each vehicle is, before any starts to change lane. Returns a bit for each overlap.
 #[inline(always)]
-fn publish(block: &mut Block, states: &mut States) -> u32 {
+fn publish<S: Simd>(simd: S, block: &mut Block, states: &mut States) -> u32 {
     let Block { motion, outlook, intent, .. } = block;
     states.lane = outlook.lane;
     states.leader = intent.leader;
@@ -42,15 +52,15 @@ fn publish(block: &mut Block, states: &mut States) -> u32 {
     states.changing = [false; WIDTH];
     intent.has_plan = [false; WIDTH];
     intent.ceiling = [f32::INFINITY; WIDTH];
-    let (mut overlaps, mut positions, mut spacings) = (0, [0.0; WIDTH], [0.0; WIDTH]);
+    let mut positions = [0.0; WIDTH];
     for k in 0..WIDTH {
         positions[k] = f64::from(motion.x[k]) - outlook.offset[k];
-        let own = clamp(intent.gap[k] + states.length[k], 1.0, OPEN_SPACING);
-        spacings[k] = 0.5 * (own + intent.leader_spacing[k].abs());
-        overlaps += u32::from(motion.is_vehicle[k] & (intent.gap[k] < 0.0));
     }
-    (states.position, motion.spacing) = (positions, spacings);
-    overlaps
+    states.position = positions;
+    let gap = vector(simd, &intent.gap);
+    let own = (gap + vector(simd, &states.length)).max(1.0).min(OPEN_SPACING);
+    motion.spacing = ((own + vector(simd, &intent.leader_spacing).abs()) * 0.5).to_array();
+    bits(gap.simd_lt(0.0))
 }
 
 #[inline(always)]

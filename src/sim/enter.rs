@@ -1,11 +1,13 @@
 //! Phase: waiting vehicles enter the road, each in the lane that suits it, at a speed that fits.
 
 use super::arrivals::{Queue, Stream};
-use super::traffic::{Motion, at, tail};
+use super::traffic::{at, tail};
+use super::vehicle::Motion;
 use super::{Replication, Simulator};
 use crate::driver::acceleration::{aimed_gap, held_up};
 use crate::driver::guard::Obstacle;
 use crate::driver::{Driver, lane_choice};
+use crate::numeric::float::{max, min};
 use crate::numeric::random::Key;
 use crate::safety::State;
 use crate::scenario::demand::OdPair;
@@ -158,35 +160,37 @@ impl Replication<'_> {
     ) -> Option<Placement> {
         let (b, lane) = (self.behaviour, &self.course.segments[segment]);
         let leader = self.traffic.body(self.traffic.body(tail(lane.track)).ahead);
+        if leader.rear() - lane.start < b.standstill_gap {
+            return None;
+        }
         let (desired, slow_to, slow_at) = self.speed_choice(driver, destination, segment);
-        let wall = self.course.tracks[lane.track as usize]
-            .wall
-            .min(self.signals.next_closure(lane.track, lane.start));
-        let reach = depth.min((wall - lane.start) / 2.0);
-        let furthest = lane.start + (late * desired).min(reach);
-        let by_road =
-            (slow_to * slow_to + 2.0 * b.slowing_braking * (slow_at - furthest).max(0.0)).sqrt();
-        let by_wall = (b.normal_braking * (wall - furthest)).sqrt();
-        let wish = desired.min(by_road).min(by_wall);
+        let closure = self.signals.next_closure(lane.track, lane.start);
+        let wall = min(self.course.tracks[lane.track as usize].wall, closure);
+        let reach = min(depth, (wall - lane.start) / 2.0);
+        let furthest = lane.start + min(late * desired, reach);
+        let by_road = slow_to * slow_to + 2.0 * b.slowing_braking * max(slow_at - furthest, 0.0);
+        let wish = min(desired, min(by_road, b.normal_braking * (wall - furthest)).sqrt());
 
         let needed = |speed| {
             aimed_gap(b, speed, held_up(b, 0.0, speed, desired), driver.time_gap * b.entry_time_gap)
         };
-        let matched = wish.min(leader.speed);
-        let x = (lane.start + (late * matched.max(1.0)).min(reach))
-            .min(leader.rear() - needed(matched));
+        let matched = min(wish, leader.speed);
+        let x =
+            min(lane.start + min(late * max(matched, 1.0), reach), leader.rear() - needed(matched));
         let x = if leader.rear() - furthest > 4.0 * needed(wish) { furthest } else { x };
-        let spare = leader.rear() - x - needed(matched);
-        let closing =
-            (2.0 * GENTLE_BRAKING * spare.max(0.0)).sqrt().min(spare / (2.0 * driver.time_gap));
-        let speed = wish.min(matched + closing.max(0.0));
+        if x < lane.start {
+            return None;
+        }
+        let spare = max(leader.rear() - x - needed(matched), 0.0);
+        let closing = min((2.0 * GENTLE_BRAKING * spare).sqrt(), spare / (2.0 * driver.time_gap));
+        let speed = min(wish, matched + closing);
 
         let (braking, best) =
             self.brakes.limits(speed, driver.heavy, self.course.section_of(segment).grade);
         let ahead = Obstacle { gap: leader.rear() - x, speed: leader.speed, braking: best };
         let is_safe = ahead.allows(0.0, speed, braking)
             && self.forks_ahead_allow(lane.track, x, speed, driver.heavy);
-        (x >= lane.start && is_safe).then_some(Placement { segment, x, speed })
+        is_safe.then_some(Placement { segment, x, speed })
     }
 
     pub(super) fn place(

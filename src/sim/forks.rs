@@ -1,7 +1,8 @@
 //! Seeing across forks, the only places where a vehicle's leader can be on another track.
 
 use super::Replication;
-use super::traffic::{Body, Slot, at, tail};
+use super::traffic::{Body, at, tail};
+use super::vehicle::Slot;
 use crate::driver::acceleration::closing_in;
 use crate::driver::guard::{CLEARANCE, Obstacle};
 
@@ -31,7 +32,7 @@ impl Replication<'_> {
         let trunk = &self.course.segments[from];
         let past =
             self.traffic.lead_at(trunk.track, trunk.end.next_down(), self.last_settled[from]);
-        let behind = |&slot: &Slot| Some(self.traffic.body(slot).behind);
+        let behind = |&slot: &Slot| Some(self.traffic.behind(slot));
         let in_sight = move |&slot: &Slot| trunk.end - self.traffic.body(slot).x < FORK_SIGHT;
         std::iter::successors(behind(&past), behind).take_while(in_sight)
     }

@@ -4,10 +4,11 @@
 //! may its followers be, in turn. The outcome is that of going through each lane front to back.
 
 use super::Replication;
-use super::traffic::{Slot, Traffic, at, slots_in};
+use super::traffic::{Traffic, at};
+use super::vehicle::Slot;
 use crate::driver::acceleration::travel;
 use crate::driver::guard::{CLEARANCE, Obstacle, travel_at_most};
-use crate::numeric::block::{mask, split};
+use crate::numeric::block::{WIDTH, gather, mask, split};
 use crate::numeric::vector::vectorised;
 
 /// The part of the clearance that is given up before braking goes beyond the vehicle's limit.
@@ -17,10 +18,7 @@ impl Traffic {
     /// Where a vehicle's rear will be after the step, and its speed then.
     #[inline(always)]
     pub fn after_step(&self, slot: Slot) -> (f32, f32) {
-        (
-            at!(self, slot, intent.next_x) - at!(self, slot, state.length),
-            at!(self, slot, intent.next_speed),
-        )
+        (self.next_rears[slot as usize], self.next_speeds[slot as usize])
     }
 }
 
@@ -28,42 +26,37 @@ impl Replication<'_> {
     #[inline(never)]
     pub(super) fn guard(&mut self) {
         let traffic = &mut self.traffic;
-        for slot in traffic.slots.clone() {
-            let (rear, speed) = traffic.after_step(traffic.body(slot).ahead);
-            at!(traffic, slot, intent.leader_next_rear) = rear;
-            at!(traffic, slot, intent.leader_next_speed) = speed;
-        }
-        let mut doubtful = std::mem::take(&mut self.work);
+        let mut doubtful = std::mem::take(&mut self.work[0]);
         doubtful.clear();
-        vectorised!(self.vector, {
+        vectorised!(self.vector, simd => {
             for index in traffic.filled() {
                 let block = &mut traffic.blocks[index];
                 block.intent.is_guarded.fill(false);
-                let flags = mask(
+                let speeds: &[f32; WIDTH] = &traffic.next_speeds.as_chunks().0[index];
+                let leader_rears = gather(&traffic.next_rears, &block.intent.leader);
+                let leader_speeds = gather(&traffic.next_speeds, &block.intent.leader);
+                let flags = mask(simd,
                     #[inline(always)]
                     |k| {
                         let (x, intent) = (block.motion.x[k], block.intent.get(k));
                         let (moved, braking) = (intent.next_x - x, intent.best_braking);
-                        let leader = Obstacle {
-                            gap: intent.leader_next_rear - x,
-                            speed: intent.leader_next_speed,
-                            braking,
-                        };
+                        let leader =
+                            Obstacle { gap: leader_rears[k] - x, speed: leader_speeds[k], braking };
                         let wall = Obstacle { gap: block.outlook.wall[k] - x, speed: 0.0, braking };
-                        let is_safe = leader.allows(moved, intent.next_speed, intent.braking)
-                            & wall.allows(moved, intent.next_speed, intent.braking);
-                        block.motion.is_vehicle[k] & !is_safe
+                        let is_safe = leader.allows(moved, speeds[k], intent.braking)
+                            & wall.allows(moved, speeds[k], intent.braking);
+                        !is_safe
                     },
                 );
-                doubtful.extend(slots_in(index, flags));
+                doubtful.add(simd, index, flags & traffic.occupied(index));
             }
         });
-        for &slot in &doubtful {
+        for &slot in doubtful.iter() {
             self.keep_behind(slot, at!(self.traffic, slot, outlook.wall), 0.0);
             let (rear, speed) = self.traffic.after_step(self.traffic.body(slot).ahead);
             self.keep_behind(slot, rear, speed);
         }
-        self.work = doubtful;
+        self.work[0] = doubtful;
     }
 
     /// Keeps a vehicle safe behind something that will be at `rear` after the step, and then its
@@ -72,7 +65,7 @@ impl Replication<'_> {
         let mut slot = first;
         while self.traffic.is_vehicle(slot) && self.hold_back(slot, rear, speed) {
             (rear, speed) = self.traffic.after_step(slot);
-            slot = self.traffic.body(slot).behind;
+            slot = self.traffic.behind(slot);
         }
         slot != first
     }
@@ -80,7 +73,8 @@ impl Replication<'_> {
     fn hold_back(&mut self, slot: Slot, rear: f32, leader_speed: f32) -> bool {
         let ((block, k), own) = (split(slot as usize), self.traffic.body(slot));
         let intents = &mut self.traffic.blocks[block].intent;
-        let (braking, planned) = (intents.braking[k], (intents.next_x[k], intents.next_speed[k]));
+        let (braking, planned) =
+            (intents.braking[k], (intents.next_x[k], self.traffic.next_speeds[slot as usize]));
         let obstacle =
             Obstacle { gap: rear - own.x, speed: leader_speed, braking: intents.best_braking[k] };
         if obstacle.allows(planned.0 - own.x, planned.1, braking) {
@@ -95,8 +89,9 @@ impl Replication<'_> {
             return false;
         }
         intents.next_x[k] = planned.0.min(own.x + distance);
-        intents.next_speed[k] = planned.1.min(next_speed);
-        intents.is_guarded[k] = true;
+        self.tally.guarded_steps += u64::from(!std::mem::replace(&mut intents.is_guarded[k], true));
+        self.traffic.next_rears[slot as usize] = intents.next_x[k] - own.length;
+        self.traffic.next_speeds[slot as usize] = planned.1.min(next_speed);
         true
     }
 }

@@ -18,7 +18,6 @@ pub(super) struct Guide {
     /// The lane changes needed by then, and their side.
     pub changes: u8,
     pub toward: i8,
-
     /// Whether no other exit comes before the deadline.
     pub is_next_exit: bool,
     /// How far before the deadline a sign announces it, in m.
@@ -37,7 +36,6 @@ impl Guide {
         deadline: f32::INFINITY,
         changes: 0,
         toward: 0,
-
         is_next_exit: false,
         notice: 0.0,
         is_last_chance: false,

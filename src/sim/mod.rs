@@ -1,12 +1,13 @@
 //! One replication of a scenario, a file for each phase.
 //!
-//! At each whole second: `signals`, `enter`, `survey`, `choose`, `change`. Then at each step:
+//! At each whole second: `signals`, `enter`, `survey`, `choose`, `attempt`, `change`. Then at each step:
 //! `forks`, `accelerate`, `guard`, `advance`. The observer is lent the states at the whole second,
 //! once the first step's accelerations are known and before anyone moves.
 
 mod accelerate;
 mod advance;
 mod arrivals;
+mod attempt;
 mod change;
 mod choose;
 mod course;
@@ -18,10 +19,14 @@ mod guidance;
 mod prospect;
 mod settle;
 mod signals;
+mod slot_list;
 mod start;
 mod survey;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod traffic;
+mod vehicle;
 
 use crate::document::Field;
 use crate::driver::{Behaviour, Fleet};
@@ -31,6 +36,7 @@ use crate::numeric::vector::VectorLevel;
 use crate::safety::Frame;
 use crate::scenario::Scenario;
 use accelerate::Brakes;
+use attempt::Docket;
 use course::Course;
 use detectors::Detectors;
 pub(crate) use detectors::Passages;
@@ -38,8 +44,10 @@ use enter::Entrance;
 use guidance::Guide;
 use prospect::Prospect;
 use signals::Signals;
+use slot_list::SlotList;
 pub use tally::{Tally, VehicleCounts};
-use traffic::{Slot, Traffic};
+use traffic::Traffic;
+use vehicle::Slot;
 
 /// The guidance of drivers who have lost their route.
 const ANYWHERE: u32 = 0;
@@ -198,8 +206,9 @@ pub(crate) struct Replication<'a> {
     /// By segment, the vehicle that came to it last: a good place to start a search along a track.
     last_settled: Vec<Slot>,
     watches: Vec<forks::Watch>,
-    /// A list of slots that phases borrow in turn, so that none allocates.
-    work: Vec<Slot>,
+    /// Lists that phases borrow in turn, so that none allocates.
+    work: [SlotList; 3],
+    docket: Docket,
 }
 
 impl<'a> Replication<'a> {
@@ -225,7 +234,8 @@ impl<'a> Replication<'a> {
             tally: Tally::default(),
             last_settled: vec![0; course.segments.len()],
             watches: Vec::with_capacity(course.forks.len()),
-            work: Vec::with_capacity(1024),
+            work: Default::default(),
+            docket: Docket::default(),
         }
     }
 
@@ -293,13 +303,14 @@ impl<'a> Replication<'a> {
         }
         self.tally.vehicle_seconds += self.traffic.len() as u64;
         self.draws = Draws::at(self.time);
-        self.traffic.see_leaders();
-        self.see_flanks();
+
+        self.survey();
         self.choose_lanes();
+        self.judge_gaps();
         self.change_lanes();
         for step in 0..self.scenario.timing.steps_per_second {
             if step > 0 {
-                self.traffic.see_leaders();
+                self.survey_leaders();
             }
             self.watch_forks();
             self.accelerate();
@@ -314,22 +325,5 @@ impl<'a> Replication<'a> {
         }
         self.time += 1;
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn changed_drivers_behave_as_those_of_a_new_simulator() {
-        let base = Scenario::load_with("scenarios/a44-peak.ron", [("duration", "1")]).unwrap();
-        let changed = base.with("drivers.look_ahead", 900).unwrap();
-        let tally = |simulator: &Simulator| simulator.replicate(0, |_| {});
-        let mut simulator = Simulator::new(&base).unwrap();
-        let before = tally(&simulator);
-        simulator.set_behaviour(changed.behaviour);
-        assert_eq!(tally(&simulator), tally(&Simulator::new(&changed).unwrap()));
-        assert_ne!(tally(&simulator), before);
     }
 }

@@ -2,14 +2,17 @@
 //!
 //! None of it depends on the driver, so it is worked out once for all, unless a lane is closed.
 
-use super::course::Course;
+use super::course::{Course, Onward};
 use super::guidance::Guide;
+use super::vehicle::FAR;
 use crate::driver::Behaviour;
 use crate::driver::lane_choice::{look_ahead, path_coefficients};
 use crate::numeric::float::select;
 
 /// The keep-side rule leads into a lane only if it serves the route for this long, in m.
 const THROUGH_LANE: f32 = 1500.0;
+/// No driver chooses a lane that it would have to leave again within this distance, in m.
+const WORTHWHILE: f32 = 250.0;
 /// Deadlines this close together count as one, in m. A vehicle stops short of a dead end.
 const SAME_PLACE: f32 = 5.0;
 
@@ -23,7 +26,12 @@ pub(super) struct Prospect {
     /// Whether that lane is in sight, but cannot be entered until a ramp's nose.
     pub is_before_nose: bool,
     /// Outer, then inner.
-    pub sides: [Option<Side>; 2],
+    pub sides: [Side; 2],
+    /// If the segment `next` differs in nothing but how its lanes compare, its end; or else −∞.
+    pub smooth_until: f32,
+    pub next: u32,
+    /// Whether there is a station at this segment's end.
+    pub is_counted: bool,
 }
 
 /// When a lane must be left, and how that weighs on it.
@@ -42,10 +50,10 @@ pub(super) struct Side {
     /// Added to a position, it gives the position along that track.
     pub shift: f32,
     pub duty: Duty,
-    /// Whether it suits the route better, and so is worth taking however soon it ends.
-    pub is_better: bool,
+    /// It may be chosen freely up to here, less the driver's look-ahead.
+    pub open_until: f32,
     /// ±1 where the keep-side rule favours or opposes a move there, or else 0.
-    pub keep_side: i8,
+    pub keep_side: f32,
     /// All fixed terms of its utility, less those of the own lane.
     pub constant: f32,
 }
@@ -54,9 +62,16 @@ impl Prospect {
     /// One for each guide.
     pub fn all(b: &Behaviour, course: &Course, guidance: &[Vec<Guide>]) -> Vec<Vec<Self>> {
         let appraise = |guides: &Vec<Guide>| {
-            (0..guides.len())
-                .map(|index| Self::new(b, course, index, |other| guides[other]))
-                .collect()
+            let prospect = |index| {
+                let prospect = Self::new(b, course, index, |other| guides[other]);
+                let next = smooth_onward(course, guides, index);
+                next.map_or(prospect, |next| Self {
+                    smooth_until: course.segments[next].end,
+                    next: next as u32,
+                    ..prospect
+                })
+            };
+            (0..guides.len()).map(prospect).collect()
         };
         guidance.iter().map(appraise).collect()
     }
@@ -69,12 +84,24 @@ impl Prospect {
     ) -> Self {
         let (segment, guide) = (&course.segments[index], advice(index));
         let (own, own_constant) = appraise(b, course, index, &guide);
+        let no_lane = Side {
+            segment: 0,
+            track: course.tracks.len() as u32,
+            shift: 0.0,
+            duty: Duty { deadline: FAR, look_ahead: 0.0, path_slope: 0.0 },
+            open_until: -FAR,
+            keep_side: 0.0,
+            constant: 0.0,
+        };
         let mut prospect = Self {
             own,
             changes: guide.changes,
             must_side: 0,
             is_before_nose: false,
-            sides: [None; 2],
+            sides: [no_lane; 2],
+            smooth_until: -FAR,
+            next: 0,
+            is_counted: !segment.stations.is_empty(),
         };
         for (side, slot) in [-1, 1].into_iter().zip(&mut prospect.sides) {
             // Where a ramp has no lane beside it yet, look at the one that it will have.
@@ -102,18 +129,37 @@ impl Prospect {
                 if side < 0 { (&theirs, is_worse) } else { (&guide, is_better) };
             let rule_holds = !outer_is_worse || outer.deadline - segment.start > THROUGH_LANE;
             let (duty, constant) = appraise(b, course, other, &theirs);
-            *slot = Some(Side {
+            *slot = Side {
                 segment: other as u32,
                 track: lane.track,
                 shift,
                 duty,
-                is_better,
-                keep_side: select(rule_holds, -side, 0),
+                // One that suits the route better is worth taking however soon it ends.
+                open_until: select(is_better, FAR, duty.deadline - WORTHWHILE),
+                keep_side: select(rule_holds, -side, 0).into(),
                 constant: constant - own_constant + select(side < 0, b.outer_constant, 0.0),
-            });
+            };
         }
         prospect
     }
+}
+
+/// The next segment, if the route takes no turn on the way to it, and the road there asks the same.
+fn smooth_onward(course: &Course, guides: &[Guide], index: usize) -> Option<usize> {
+    let Onward::Segment(next) = course.segments[index].onward else { return None };
+    let asks = |index: usize| {
+        let (lane, section) = (&course.segments[index], course.section_of(index));
+        // With two things to slow for, the second comes into sight on the way.
+        let slower = guides[index].slower.map(|(segment, _)| segment as usize);
+        let is_steady =
+            !section.has_variable_limit && slower.is_none_or(|next| guides[next].slower.is_none());
+        let road = (section.road, section.cues, section.grade, slower);
+        is_steady.then_some((road, lane.track, lane.lane, lane.offset))
+    };
+    let (from, guide) = (&course.segments[index], &guides[index]);
+    let is_eventful = guide.fork.is_some() || guide.is_last_chance;
+    let goes_on = guides[next].is_reachable && course.segments[next].start == from.end;
+    (!is_eventful && goes_on && asks(index).is_some() && asks(index) == asks(next)).then_some(next)
 }
 
 /// A lane's duty, and the fixed terms of its utility.

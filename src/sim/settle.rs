@@ -1,15 +1,14 @@
 //! What a vehicle works out on coming to a new segment: its speed, its lane's worth, its duties.
 
+use std::hint::select_unpredictable;
+
 use super::Replication;
 use super::guidance::{Guide, SLOWING_SIGHT};
-use super::prospect::{Duty, Prospect};
-use super::traffic::{Flank, Outlook, Slot, at};
+use super::prospect::Prospect;
+use super::traffic::{at, head};
+use super::vehicle::Slot;
 use crate::driver::Driver;
-
 use crate::numeric::block::split;
-
-/// No driver chooses a lane that it would have to leave again within this distance, in m.
-const WORTHWHILE: f32 = 250.0;
 
 impl Replication<'_> {
     /// The guide to a segment, with any closure on it or ahead of it laid over it.
@@ -22,7 +21,6 @@ impl Replication<'_> {
                 deadline: closure.from,
                 changes: closure.changes,
                 toward: closure.toward,
-
                 is_next_exit: false,
                 notice: 0.0,
                 ..guide
@@ -79,55 +77,56 @@ impl Replication<'_> {
         let (driver, motion) = (own.driver.get(k), own.motion.get(k));
         let index = motion.segment as usize;
         let (segment, section) = (&self.course.segments[index], self.course.section_of(index));
-        let with_closures;
-        let prospect = if self.signals.has_closures() {
-            with_closures = self.prospect_with_closures(motion.destination, index);
-            &with_closures
-        } else {
-            &self.prospects[motion.destination as usize][index]
-        };
-        let must_from = |duty: Duty| duty.deadline - duty.look_ahead * driver.foresight;
-        let (desired, slow_to, slow_at) = self.speed_choice(&driver, motion.destination, index);
-        let outlook = Outlook {
-            lane: segment.lane,
-            offset: segment.offset,
-            segment_end: segment.end,
-            desired,
-            slow_to,
-            slow_at,
-            wall: self.wall(slot, segment.track, motion.x),
-            deadline: prospect.own.deadline,
-            changes: prospect.changes,
-            must_from: must_from(prospect.own),
-            must_side: prospect.must_side.into(),
-            path_slope: prospect.own.path_slope,
-            is_before_nose: prospect.is_before_nose,
-        };
-        let no_lane = Flank { track: self.traffic.void, ..Flank::default() };
-        let own = &mut self.traffic.blocks[block];
-        own.outlook.set(k, outlook);
-        for (flanks, side) in own.flanks.iter_mut().zip(&prospect.sides) {
-            let Some(side) = side else {
-                flanks.set(k, no_lane);
-                continue;
-            };
-            let until =
-                if side.is_better { f32::INFINITY } else { must_from(side.duty) - WORTHWHILE };
-            flanks.open_until[k] = until;
-            flanks.track[k] = side.track;
-            flanks.segment[k] = side.segment;
-            flanks.shift[k] = side.shift;
-            flanks.deadline[k] = side.duty.deadline;
-            flanks.path_slope[k] = side.duty.path_slope;
-            flanks.constant[k] = side.constant;
-            flanks.keep_side[k] = side.keep_side.into();
-        }
+        let speeds = self.speed_choice(&driver, motion.destination, index);
+        let wall = self.wall(slot, segment.track, motion.x);
+
+        let outlook = &mut self.traffic.blocks[block].outlook;
+        (outlook.lane[k], outlook.offset[k]) = (segment.lane, segment.offset);
+        (outlook.segment_end[k], outlook.wall[k]) = (segment.end, wall);
+        (outlook.desired[k], outlook.slow_to[k], outlook.slow_at[k]) = speeds;
         let states = &mut self.traffic.states[block];
         states.road[k] = section.road as u32;
         states.radius[k] = section.cues.radius;
         states.superelevation[k] = section.cues.superelevation;
         states.grade[k] = section.grade;
-        self.last_settled[index] = slot;
+
+        if self.signals.has_closures() {
+            self.weigh_lanes(slot, &self.prospect_with_closures(motion.destination, index));
+        } else {
+            self.weigh_lanes(slot, &self.prospects[motion.destination as usize][index]);
+        }
+    }
+
+    /// Takes in what the vehicle's lane, and those beside it, mean for its route.
+    #[inline(always)]
+    pub(super) fn weigh_lanes(&mut self, slot: Slot, prospect: &Prospect) {
+        let (block, k) = split(slot as usize);
+        let own = &mut self.traffic.blocks[block];
+        let (outlook, foresight) = (&mut own.outlook, own.driver.foresight[k]);
+        outlook.deadline[k] = prospect.own.deadline;
+        outlook.changes[k] = prospect.changes;
+        (outlook.smooth_until[k], outlook.next_segment[k]) = (prospect.smooth_until, prospect.next);
+        outlook.must_from[k] = prospect.own.deadline - prospect.own.look_ahead * foresight;
+        outlook.must_side[k] = prospect.must_side.into();
+        outlook.path_slope[k] = prospect.own.path_slope;
+        outlook.is_before_nose[k] = prospect.is_before_nose;
+        outlook.is_counted[k] = prospect.is_counted;
+        for (flanks, side) in own.flanks.iter_mut().zip(&prospect.sides) {
+            // A lane that has just begun is often empty.
+            flanks.lead[k] = select_unpredictable(
+                flanks.track[k] == side.track,
+                flanks.lead[k],
+                head(side.track),
+            );
+            flanks.open_until[k] = side.open_until - side.duty.look_ahead * foresight;
+            (flanks.track[k], flanks.segment[k]) = (side.track, side.segment);
+            flanks.shift[k] = side.shift;
+            flanks.deadline[k] = side.duty.deadline;
+            flanks.path_slope[k] = side.duty.path_slope;
+            flanks.constant[k] = side.constant;
+            flanks.keep_side[k] = side.keep_side;
+        }
+        self.last_settled[own.motion.segment[k] as usize] = slot;
     }
 
     #[cold]

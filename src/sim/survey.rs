@@ -1,53 +1,109 @@
 //! Phase: each vehicle finds its neighbours, and copies what it sees into its own columns.
 
+use std::hint::select_unpredictable;
+
+use fearless_simd::prelude::*;
+use fearless_simd::u32x16;
+
 use super::Replication;
-use super::traffic::{Slot, Traffic, at};
-use crate::numeric::block::{WIDTH, flagged, mask, split};
+use super::slot_list::SlotList;
+use super::traffic::{Bodies, Traffic, at, tail};
+use super::vehicle::Slot;
+use crate::numeric::block::{bits, split, vector};
+use crate::numeric::vector::vectorised;
 
 impl Traffic {
     #[inline(always)]
-    pub fn see_leader(&mut self, slot: Slot) {
-        let (block, k) = split(slot as usize);
-        let own = self.body(slot);
-        let (leader, follower) = (self.body(own.ahead), self.body(own.behind));
+    pub fn see_leaders<S: Simd>(&mut self, simd: S, block: usize) {
+        let rows = self.bodies_of(block);
+        let own = Bodies::new(
+            simd,
+            #[inline(always)]
+            |k| rows[k],
+        );
+        let leaders = Bodies::new(
+            simd,
+            #[inline(always)]
+            |k| self.body(rows[k].ahead),
+        );
+        let intent = &mut self.blocks[block].intent;
+        intent.gap = (leaders.x - own.x - leaders.length).to_array();
+        intent.gap_behind = (own.x - own.x_behind - own.length).to_array();
+        intent.leader = own.ahead.to_array();
+        intent.leader_speed = leaders.speed.to_array();
+        intent.leader_trend = leaders.trend.to_array();
+        intent.leader_spacing = leaders.spacing.to_array();
+    }
+
+    /// For a vehicle whose leader has changed since the lanes were chosen.
+    #[inline(always)]
+    pub fn see_new_leader(&mut self, slot: Slot) {
+        let ((block, k), own) = (split(slot as usize), self.body(slot));
+        let leader = self.body(own.ahead);
         let intent = &mut self.blocks[block].intent;
         intent.gap[k] = leader.x - own.x - leader.length;
         intent.leader[k] = own.ahead;
         intent.leader_speed[k] = leader.speed;
         intent.leader_trend[k] = leader.trend;
-        intent.leader_spacing[k] = leader.spacing;
-        intent.gap_behind[k] = own.x - follower.x - own.length;
-    }
-
-    #[inline(never)]
-    pub fn see_leaders(&mut self) {
-        self.slots.clone().for_each(|slot| self.see_leader(slot));
     }
 }
 
 impl Replication<'_> {
-    #[inline(never)]
-    pub(super) fn see_flanks(&mut self) {
-        let void = self.traffic.void;
-        for block in self.traffic.filled() {
-            for side in 0..2 {
-                let own = &self.traffic.blocks[block];
-                let has_lane =
-                    mask(|k| own.motion.is_vehicle[k] & (own.flanks[side].track[k] != void));
-                for k in flagged(has_lane) {
-                    self.see_flank(block, k % WIDTH, side);
-                }
+    /// For the steps within a second, in which no lanes are chosen.
+    pub(super) fn survey_leaders(&mut self) {
+        vectorised!(self.vector, simd => {
+            for block in self.traffic.filled() {
+                self.traffic.see_leaders(simd, block);
             }
+        });
+    }
+
+    pub(super) fn survey(&mut self) {
+        self.work.iter_mut().for_each(SlotList::clear);
+        vectorised!(self.vector, simd => {
+            for block in self.traffic.filled() {
+                self.traffic.see_leaders(simd, block);
+                self.see_flanks(simd, block);
+            }
+        });
+        for side in 0..2 {
+            let stale = std::mem::take(&mut self.work[side]);
+            stale.iter().for_each(|&slot| self.search_flank(slot, side));
+            self.work[side] = stale;
+        }
+    }
+
+    /// Nine times in ten, the lead vehicle in a flank is last second's. The rest are listed, by side.
+    #[inline(always)]
+    fn see_flanks<S: Simd>(&mut self, simd: S, block: usize) {
+        let occupied = self.traffic.occupied(block);
+        for side in 0..2 {
+            let hints = &self.traffic.blocks[block].flanks[side].lead;
+            let leads = Bodies::new(
+                simd,
+                #[inline(always)]
+                |k| self.traffic.body(hints[k]),
+            );
+            let own = &mut self.traffic.blocks[block];
+            let view = &mut own.flanks[side];
+            let x = vector(simd, &own.motion.x) + vector(simd, &view.shift);
+            view.gap = (leads.x - x - leads.length).to_array();
+            (view.speed, view.spacing) = (leads.speed.to_array(), leads.spacing.to_array());
+            let is_on_track = leads.track.simd_eq(u32x16::load_array_ref(simd, &view.track));
+            let is_lead = is_on_track & leads.x.simd_gt(x) & leads.x_behind.simd_le(x);
+            self.work[side].add(simd, block, occupied & !bits(is_lead));
         }
     }
 
     #[inline(always)]
-    fn see_flank(&mut self, block: usize, k: usize, side: usize) {
+    fn search_flank(&mut self, slot: Slot, side: usize) {
+        let (block, k) = split(slot as usize);
         let own = &self.traffic.blocks[block];
         let (track, mut hint) = (own.flanks[side].track[k], own.flanks[side].lead[k]);
         let x = own.motion.x[k] + own.flanks[side].shift[k];
-        if self.traffic.body(hint).track != track {
-            hint = self.fresh_hint((block * WIDTH + k) as Slot, side);
+        let near = self.traffic.body(hint);
+        if (near.track != track) | near.x.is_infinite() {
+            hint = self.fresh_hint(slot, side, x);
         }
         let lead = self.traffic.lead_near(x, hint);
         let body = self.traffic.body(lead);
@@ -58,14 +114,22 @@ impl Replication<'_> {
         view.spacing[k] = body.spacing;
     }
 
-    /// For when last second's lead vehicle has left its lane: the follower's is likely to be near.
-    #[cold]
-    fn fresh_hint(&self, slot: Slot, side: usize) -> Slot {
+    /// The nearest to `x` of some vehicles that are likely to be on the flank's track.
+    #[inline(always)]
+    fn fresh_hint(&self, slot: Slot, side: usize, x: f32) -> Slot {
         let traffic = &self.traffic;
         let track = at!(traffic, slot, flanks[side].track);
-        let borrowed = at!(traffic, traffic.body(slot).behind, flanks[side].lead);
-        let nearby = self.last_settled[at!(traffic, slot, flanks[side].segment) as usize];
-        traffic
-            .on_track(track, if traffic.body(borrowed).track == track { borrowed } else { nearby })
+        let likely = [
+            at!(traffic, traffic.behind(slot), flanks[side].lead),
+            at!(traffic, traffic.body(slot).ahead, flanks[side].lead),
+            self.last_settled[at!(traffic, slot, flanks[side].segment) as usize],
+        ];
+        let nearer = |best: (f32, Slot), hint: Slot| {
+            let body = traffic.body(hint);
+            let away = (body.x - x).abs();
+            select_unpredictable((body.track == track) & (away < best.0), (away, hint), best)
+        };
+        let first = traffic.body(tail(track)).ahead;
+        likely.into_iter().fold(((traffic.body(first).x - x).abs(), first), nearer).1
     }
 }

@@ -8,151 +8,22 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use crate::driver::{Driver, Drivers};
-use crate::numeric::block::{WIDTH, columns, flagged, split};
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, mask32x16, u32x16};
+
+use super::vehicle::{Block, FAR, Motion, OPEN_SPACING, Slot};
+use crate::driver::Driver;
+use crate::numeric::block::{WIDTH, first, flags, split, to_columns, to_rows, vector};
 use crate::safety::{Frame, State, States};
 
-pub(super) type Slot = u32;
-
 const NO_TRACK: u32 = u32::MAX;
-pub(super) const NO_FORK: u32 = u32::MAX;
-const FAR: f32 = f32::INFINITY;
-/// The spacing that an empty road counts as, in m.
-pub(super) const OPEN_SPACING: f32 = 200.0;
 /// Slots are set aside for this many vehicles, and doubled if traffic outgrows them.
-const FIRST_CAPACITY: usize = 1024;
+const FIRST_CAPACITY: usize = 256;
 
-columns! {
-    /// Where a vehicle is, and what it remembers.
-    pub(super) struct Motion in Motions {
-        /// False for list ends and for the padding of the last block.
-        pub is_vehicle: bool = false,
-        /// Of the front bumper, along the track.
-        pub x: f32 = 0.0,
-        /// The mean acceleration over about the last second.
-        pub trend: f32 = 0.0,
-        /// The spacing of the vehicles ahead, the nearest weighing most.
-        pub spacing: f32 = OPEN_SPACING,
-        pub segment: u32 = 0,
-        /// An index into the guidance.
-        pub destination: u32 = 0,
-        pub has_missed_exit: bool = false,
-        /// A fork that it came upon too late to take.
-        pub declined_fork: u32 = NO_FORK,
-        pub is_nosing: bool = false,
-        /// Seconds since the start of the warm-up from which it may choose each side again.
-        pub outer_ready: i32 = 0,
-        pub inner_ready: i32 = 0,
-        pub changed_at: i32 = i32::MIN / 2,
-        pub courteous_from: i32 = 0,
-        pub stopped_for: f32 = 0.0,
- pub held_up: f32 = 0.0,
-    }
-}
-
-columns! {
-    /// What the road asks of a vehicle. It is worked out again on each new segment.
-    pub(super) struct Outlook in Outlooks {
-        pub lane: i32 = 0,
-        pub offset: f64 = 0.0,
-        pub segment_end: f32 = FAR,
-        pub desired: f32 = 1.0,
-        /// The speed, and the position, of whatever ahead calls for the earliest slowing.
-        pub slow_to: f32 = 0.0,
-        pub slow_at: f32 = FAR,
-        /// Where the vehicle must stop if it stays in this lane.
-        pub wall: f32 = FAR,
-        /// Where this lane stops serving the route.
-        pub deadline: f32 = FAR,
-        pub changes: u8 = 0,
-        /// Beyond this position the driver has no choice of lane.
-        pub must_from: f32 = FAR,
-        /// The side to move to then; 0 while the lane there is not the one needed.
-        pub must_side: i32 = 0,
-        pub path_slope: f32 = 0.0,
-        /// Whether the lane to move to is in sight, but cannot be entered until a ramp's nose.
-        pub is_before_nose: bool = false,
-    }
-}
-
-columns! {
-    /// The lane to one side, as a vehicle sees it.
-    pub(super) struct Flank in Flanks {
-        pub track: u32 = 0,
-        pub segment: u32 = 0,
-        /// Added to the vehicle's position, it gives the position along that track.
-        pub shift: f32 = 0.0,
-        /// The lane may be chosen freely up to this position.
-        pub open_until: f32 = -FAR,
-        pub deadline: f32 = FAR,
-        pub path_slope: f32 = 0.0,
-        /// All fixed terms of its utility, less those of the current lane.
-        pub constant: f32 = 0.0,
-        /// ±1 where the keep-side rule favours or opposes a move there, or else 0.
-        pub keep_side: f32 = 0.0,
-        /// The vehicle ahead in it, which is also where next second's search starts.
-        pub lead: Slot = 0,
-        pub gap: f32 = FAR,
-        pub speed: f32 = 0.0,
-        /// Signed as [`Body::spacing`] is.
-        pub spacing: f32 = OPEN_SPACING,
-
-    }
-}
-
-columns! {
-    /// What a vehicle is about to do.
-    pub(super) struct Intent in Intents {
-        /// The vehicle to follow: after a decision to change lane, the one in the new lane.
-        pub gap: f32 = FAR,
-        pub leader_speed: f32 = 0.0,
-        pub leader_trend: f32 = 0.0,
-        /// Signed as [`Body::spacing`] is.
-pub leader_spacing: f32 = OPEN_SPACING,
- pub leader: Slot = 0,
-        pub gap_behind: f32 = FAR,
-        /// The side that the driver is working towards this second, or 0.
-        pub side: i32 = 0,
-        /// The desired speed, lowered beside a much slower lane.
-        pub pace: f32 = 1.0,
-        /// The acceleration towards a target gap, which holds for the second, and its spread.
-        pub has_plan: bool = false,
-        pub plan: f32 = 0.0,
-        pub plan_noise: f32 = 0.0,
-        /// What merging and courtesy allow this second.
-        pub ceiling: f32 = FAR,
-        /// The hardest that it can brake now, and that any leader could.
-        pub braking: f32 = 1.0,
-        pub best_braking: f32 = 1.0,
-        pub next_x: f32 = 0.0,
-        pub next_speed: f32 = 0.0,
-        /// The leader's rear and speed after the step.
-        pub leader_next_rear: f32 = FAR,
-        pub leader_next_speed: f32 = 0.0,
-        pub is_guarded: bool = false,
-    }
-}
-
-/// All that the simulation keeps on [`WIDTH`] vehicles, beyond what observers see.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Block {
-    pub driver: Drivers,
-    pub motion: Motions,
-    pub outlook: Outlooks,
-    /// Outer, then inner.
-    pub flanks: [Flanks; 2],
-    pub intent: Intents,
-}
-
-/// The index into [`Block::flanks`] of side −1 or 1.
-pub(super) fn flank(side: i32) -> usize {
-    usize::from(side > 0)
-}
-
-/// What others can see of a vehicle, or of a list end, in half a cache line. The links live only
-/// here; the rest repeats the vehicle's columns.
+/// What others can see of a vehicle, or of a list end, in half a cache line. Its track and
+/// its link live only here; the rest repeats columns.
 #[derive(Debug, Clone, Copy)]
-#[repr(align(32))]
+#[repr(C, align(32))]
 pub(super) struct Body {
     pub x: f32,
     pub speed: f32,
@@ -160,9 +31,55 @@ pub(super) struct Body {
     /// Negative for a heavy vehicle.
     pub spacing: f32,
     pub length: f32,
+    /// The front of whatever is next behind it.
+    pub x_behind: f32,
     pub track: u32,
     pub ahead: Slot,
-    pub behind: Slot,
+}
+
+/// A [`Body`] for each place in a block.
+pub(super) struct Bodies<S: Simd> {
+    pub x: f32x16<S>,
+    pub speed: f32x16<S>,
+    pub trend: f32x16<S>,
+    pub spacing: f32x16<S>,
+    pub length: f32x16<S>,
+    pub x_behind: f32x16<S>,
+    pub track: u32x16<S>,
+    pub ahead: u32x16<S>,
+}
+
+impl<S: Simd> Bodies<S> {
+    #[inline(always)]
+    pub fn new(simd: S, body: impl Fn(usize) -> Body) -> Self {
+        let [x, speed, trend, spacing, length, x_behind, track, ahead] = to_columns(
+            simd,
+            #[inline(always)]
+            |k| {
+                let Body { x, speed, trend, spacing, length, x_behind, track, ahead } = body(k);
+                [
+                    x,
+                    speed,
+                    trend,
+                    spacing,
+                    length,
+                    x_behind,
+                    f32::from_bits(track),
+                    f32::from_bits(ahead),
+                ]
+            },
+        );
+        Self {
+            x,
+            speed,
+            trend,
+            spacing,
+            length,
+            x_behind,
+            track: track.bitcast(),
+            ahead: ahead.bitcast(),
+        }
+    }
 }
 
 impl Body {
@@ -172,9 +89,9 @@ impl Body {
         trend: 0.0,
         spacing: OPEN_SPACING,
         length: 0.0,
+        x_behind: -FAR,
         track: NO_TRACK,
         ahead: 0,
-        behind: 0,
     };
 
     #[inline(always)]
@@ -183,11 +100,16 @@ impl Body {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Traffic {
     pub blocks: Vec<Block>,
     pub states: Vec<States>,
     bodies: Vec<Body>,
+    /// The links from front to back.
+    behind: Vec<Slot>,
+    /// By slot, where the rear will be after the step, and the speed then.
+    pub next_rears: Vec<f32>,
+    pub next_speeds: Vec<f32>,
     /// The slots that hold vehicles. They start at a block's edge.
     pub slots: Range<Slot>,
     /// The track that stands for no lane.
@@ -219,23 +141,27 @@ pub(super) fn tail(track: u32) -> Slot {
 
 impl Traffic {
     pub fn new(tracks: usize) -> Self {
-        let first = (2 * (tracks + 1)).next_multiple_of(WIDTH);
-        let blocks = (first + FIRST_CAPACITY) / WIDTH;
-        let mut traffic = Self {
-            blocks: vec![Block::default(); blocks],
-            states: vec![States::default(); blocks],
-            bodies: vec![Body::NONE; blocks * WIDTH],
-            slots: first as Slot..first as Slot,
-            void: tracks as u32,
-        };
+        let start = (2 * (tracks + 1)).next_multiple_of(WIDTH);
+        let mut traffic =
+            Self { slots: start as Slot..start as Slot, void: tracks as u32, ..Self::default() };
+        traffic.make_room(start + FIRST_CAPACITY);
         for track in 0..=traffic.void {
             for (slot, x) in [(head(track), FAR), (tail(track), -FAR)] {
-                traffic.bodies[slot as usize] =
-                    Body { track, x, ahead: head(track), behind: tail(track), ..Body::NONE };
-                at!(traffic, slot, intent.next_x) = x;
+                traffic.bodies[slot as usize] = Body { track, x, ahead: head(track), ..Body::NONE };
+                traffic.behind[slot as usize] = tail(track);
+                traffic.next_rears[slot as usize] = x;
             }
         }
         traffic
+    }
+
+    fn make_room(&mut self, slots: usize) {
+        self.blocks.resize(slots / WIDTH, Block::default());
+        self.states.resize(slots / WIDTH, States::default());
+        self.bodies.resize(slots, Body::NONE);
+        self.behind.resize(slots, 0);
+        self.next_rears.resize(slots, 0.0);
+        self.next_speeds.resize(slots, 0.0);
     }
 
     pub fn len(&self) -> usize {
@@ -252,10 +178,10 @@ impl Traffic {
         self.slots.start as usize / WIDTH..(self.slots.end as usize).div_ceil(WIDTH)
     }
 
+    /// A bit for each place in a block that holds a vehicle.
     #[inline(always)]
-    pub fn filled_mut(&mut self) -> impl Iterator<Item = (&mut Block, &mut States)> {
-        let filled = self.filled();
-        self.blocks[filled.clone()].iter_mut().zip(&mut self.states[filled])
+    pub fn occupied(&self, block: usize) -> u32 {
+        first(self.slots.end as usize - block * WIDTH)
     }
 
     pub fn frame(&self, time: i64) -> Frame<'_> {
@@ -272,16 +198,21 @@ impl Traffic {
         self.bodies[slot as usize]
     }
 
+    #[inline(always)]
+    pub fn behind(&self, slot: Slot) -> Slot {
+        self.behind[slot as usize]
+    }
+
+    /// The bodies of one block's own slots.
+    #[inline(always)]
+    pub fn bodies_of(&self, block: usize) -> &[Body; WIDTH] {
+        &self.bodies.as_chunks().0[block]
+    }
+
     /// The nearest slot on `track` whose front is beyond `x`, searching from `hint` if it can.
     #[inline]
     pub fn lead_at(&self, track: u32, x: f32, hint: Slot) -> Slot {
-        self.lead_near(x, self.on_track(track, hint))
-    }
-
-    /// `hint` if it is on the track, or else the track's tail.
-    #[inline(always)]
-    pub fn on_track(&self, track: u32, hint: Slot) -> Slot {
-        if self.body(hint).track == track { hint } else { tail(track) }
+        self.lead_near(x, select_unpredictable(self.body(hint).track == track, hint, tail(track)))
     }
 
     /// The nearest slot on the track of `hint` whose front is beyond `x`.
@@ -289,24 +220,38 @@ impl Traffic {
     pub fn lead_near(&self, x: f32, hint: Slot) -> Slot {
         // It is mostly the hint or the next either way, which is found with no branch to mispredict.
         let near = self.body(hint);
-        let lead = select_unpredictable(self.body(near.behind).x > x, near.behind, hint);
+        let lead = select_unpredictable(near.x_behind > x, self.behind(hint), hint);
         let mut lead = select_unpredictable(near.x > x, lead, near.ahead);
         while self.body(lead).x <= x {
             lead = self.body(lead).ahead;
         }
-        while self.body(self.body(lead).behind).x > x {
-            lead = self.body(lead).behind;
+        while self.body(lead).x_behind > x {
+            lead = self.behind(lead);
         }
         lead
     }
 
     /// Copies a block's new states to where others can see them.
     #[inline(always)]
-    pub fn show(&mut self, block: usize) {
-        let (motion, states) = (&self.blocks[block].motion, &self.states[block]);
-        for (k, body) in self.bodies[block * WIDTH..][..WIDTH].iter_mut().enumerate() {
-            (body.x, body.speed, body.trend) = (motion.x[k], states.speed[k], motion.trend[k]);
-            body.spacing = motion.spacing[k].copysign(body.spacing);
+    pub fn show<S: Simd>(&mut self, simd: S, block: usize) {
+        let Block { driver, motion, .. } = &self.blocks[block];
+        let is_heavy = mask32x16::from_bitmask(simd, flags(simd, &driver.heavy).into());
+        let spacing = vector(simd, &motion.spacing);
+        let (x, speed) = (vector(simd, &motion.x), vector(simd, &self.states[block].speed));
+        let columns = [x, speed, vector(simd, &motion.trend), is_heavy.select(-spacing, spacing)];
+        let bodies: &mut [Body; WIDTH] = &mut self.bodies.as_chunks_mut().0[block];
+        for (bodies, rows) in bodies.chunks_mut(4).zip(to_rows(simd, columns)) {
+            for (body, row) in bodies.iter_mut().zip(rows.to_array().as_chunks().0) {
+                [body.x, body.speed, body.trend, body.spacing] = *row;
+            }
+        }
+    }
+
+    /// Once all blocks are shown, tells each vehicle where its follower now is.
+    pub fn show_followers(&mut self) {
+        for slot in self.slots.clone() {
+            let Body { x, ahead, .. } = self.body(slot);
+            self.bodies[ahead as usize].x_behind = x;
         }
     }
 
@@ -315,9 +260,7 @@ impl Traffic {
         let slot = self.slots.end;
         let (block, k) = split(slot as usize);
         if block == self.blocks.len() {
-            self.blocks.resize(2 * block, Block::default());
-            self.states.resize(2 * block, States::default());
-            self.bodies.resize(2 * block * WIDTH, Body::NONE);
+            self.make_room(2 * block * WIDTH);
         }
         self.slots.end += 1;
         self.states[block].set(k, state);
@@ -325,6 +268,8 @@ impl Traffic {
         block.driver.set(k, driver);
         block.motion.set(k, Motion { is_vehicle: true, ..motion });
         block.outlook.wall[k] = FAR;
+        // So that nothing is taken over from the slot's last vehicle.
+        block.flanks.iter_mut().for_each(|flanks| flanks.track[k] = NO_TRACK);
         let spacing = if driver.heavy { -motion.spacing } else { motion.spacing };
         self.bodies[slot as usize] =
             Body { x: motion.x, speed: state.speed, length: state.length, spacing, ..Body::NONE };
@@ -371,22 +316,19 @@ impl Traffic {
     }
 
     fn link(&mut self, slot: Slot, ahead: Slot) {
-        let Body { behind, track, .. } = self.body(ahead);
-        self.bodies[ahead as usize].behind = slot;
-        self.bodies[behind as usize].ahead = slot;
-        let own = &mut self.bodies[slot as usize];
-        (own.ahead, own.behind, own.track) = (ahead, behind, track);
+        self.bodies[slot as usize].track = self.body(ahead).track;
+        self.join(self.behind(ahead), slot);
+        self.join(slot, ahead);
     }
 
     fn unlink(&mut self, slot: Slot) {
-        let Body { ahead, behind, .. } = self.body(slot);
-        self.bodies[ahead as usize].behind = behind;
-        self.bodies[behind as usize].ahead = ahead;
+        self.join(self.behind(slot), self.body(slot).ahead);
     }
-}
 
-/// The slots of block `block` whose bits are set, lowest first.
-#[inline(always)]
-pub(super) fn slots_in(block: usize, bits: u32) -> impl Iterator<Item = Slot> {
-    flagged(bits).map(move |k| (block * WIDTH + k) as Slot)
+    #[inline(always)]
+    fn join(&mut self, behind: Slot, ahead: Slot) {
+        self.behind[ahead as usize] = behind;
+        self.bodies[behind as usize].ahead = ahead;
+        self.bodies[ahead as usize].x_behind = self.body(behind).x;
+    }
 }

@@ -57,7 +57,9 @@ fn calibrate(folder: &Folder, from: &str, flags: &str) -> serde_json::Value {
 
 /// The RMSN of a column against the observed one, as a mean over 8 new replications of a scenario.
 fn rmsn(folder: &Folder, scenario: &str, column: &str) -> f64 {
-    folder.succeeds(&format!("run {scenario} --replications 8 --seed 5 -o check"), &[]);
+    // Balanced arrivals would flatter a calibrated scenario beside the truth.
+    let flags = "--replications 8 --seed 5 --set demand.arrivals=poisson";
+    folder.succeeds(&format!("run {scenario} {flags} -o check"), &[]);
     let values = |name| folder.rows(name).iter().map(|row| row.number(column)).collect::<Vec<_>>();
     let (observed, simulated) = (values("observed/detectors.csv"), values("check/detectors.csv"));
     let of_run = |run: &[f64]| {
@@ -127,6 +129,39 @@ fn a_queue_from_outside_is_held_at_the_end_of_the_road() {
         report["stations"][2]["speed"]["rmsn"].as_f64().unwrap()
     });
     assert!(held < 0.5 * free, "{held} against {free}");
+}
+
+#[test]
+fn a_queue_that_the_counts_do_not_show_is_rebuilt_from_the_speeds() {
+    let folder = Folder::new();
+    folder.write("road.ron", r#"Network(roads: [(name: "main", length: 4500, lanes: 1, extra_lanes: [(from: 0, to: 4000)],
+        stations: [(name: "a", at: 2500), (name: "b", at: 3000), (name: "c", at: 3500), (name: "d", at: 4400)])])"#);
+    let scenario = |factors: &str, drivers: &str| {
+        let demand = format!(
+            r#"(flows: [(from: "main", to: "main", flow: 1000)], profile: (slice: 900, factors: {factors}))"#
+        );
+        format!(
+            r#"(network: "road.ron", duration: 5400, replications: 4, demand: {demand}, drivers: {drivers})"#
+        )
+    };
+    folder.write("truth.ron", scenario("[1.2, 2.0, 1.8, 1.6, 1.2, 1.0]", "(time_gap: 1.6)"));
+    folder.write("start.ron", scenario("[1]", "()"));
+    folder.succeeds("run truth.ron --replications 1 --seed 77 -o observed", &[]);
+    let report = calibrate(&folder, "start.ron", "--simulations 200");
+    let [found, before] =
+        ["fit", "fit_before"].map(|fit| report[fit]["speed"]["rmsn"].as_f64().unwrap());
+    let noise = rmsn(&folder, "truth.ron", "speed_kmh");
+    println!("{before:.3} before, {found:.3} after, {noise:.3} between seeds");
+    assert!(before > 0.4 && found < noise, "{before}, then {found}, against {noise}");
+}
+
+#[test]
+fn a_top_speed_below_the_readings_is_lifted_with_a_warning() {
+    let folder = study("");
+    let flags = "--simulations 12 --set fleet.car.max_speed=80";
+    let report = calibrate(&folder, "start.ron", flags);
+    assert!(report["warnings"].to_string().contains("max_speed"));
+    assert!(report["fit"]["speed"]["rmsn"].as_f64().unwrap() < 0.06);
 }
 
 #[test]

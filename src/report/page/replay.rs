@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use maud::{Markup, PreEscaped, html};
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::Subject;
 use super::subject::Piece;
@@ -135,7 +135,17 @@ fn half_decades(risks: impl Iterator<Item = f64>) -> Ramp {
 }
 
 /// What `replay.js` reads. Each frame is its time, and a list of numbers for each vehicle.
-fn data(replay: &Replay, strips: &[Strip], ramp: &Ramp) -> Value {
+#[derive(Serialize)]
+struct Data<Colours, Frames> {
+    width: f64,
+    row: f64,
+    lane: f64,
+    colours: Colours,
+    strips: Vec<(f64, f64)>,
+    frames: Frames,
+}
+
+fn data(replay: &Replay, strips: &[Strip], ramp: &Ramp) -> String {
     let vehicle = |s: &Sighting| {
         let (at, risk) = (f64::from(s.position), f64::from(s.risk));
         let holds =
@@ -149,17 +159,18 @@ fn data(replay: &Replay, strips: &[Strip], ramp: &Ramp) -> Value {
             -100.0 * risk.log10().max(-99.0),
         ];
         let [along, length, speed, rarity] = rounded.map(|value| value.round() as i64);
-        Some(json!([s.vehicle, index, rank, along, length, speed, rarity, ramp.step(risk)]))
+        Some((s.vehicle, index, rank, along, length, speed, rarity, ramp.step(risk)))
     };
     let frame = |(time, all): (i64, &[Sighting])| {
-        json!([time, all.iter().filter_map(vehicle).collect::<Value>()])
+        (time, all.iter().filter_map(vehicle).collect::<Vec<_>>())
     };
-    json!({
-        "width": WIDTH,
-        "row": ROW,
-        "lane": LANE,
-        "colours": ramp.colours,
-        "strips": strips.iter().map(|strip| json!([strip.top, strip.row_height()])).collect::<Value>(),
-        "frames": replay.frames().map(frame).collect::<Value>(),
-    })
+    let data = Data {
+        width: WIDTH,
+        row: ROW,
+        lane: LANE,
+        colours: &ramp.colours,
+        strips: strips.iter().map(|strip| (strip.top, strip.row_height())).collect(),
+        frames: replay.frames().map(frame).collect::<Vec<_>>(),
+    };
+    serde_json::to_string(&data).expect("it is plain data")
 }
