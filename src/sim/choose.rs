@@ -52,9 +52,9 @@ fn publish<S: Simd>(simd: S, block: &mut Block, states: &mut States) -> u32 {
     states.changing = [false; WIDTH];
     intent.has_plan = [false; WIDTH];
     intent.ceiling = [f32::INFINITY; WIDTH];
-    let mut positions = [0.0; WIDTH];
-    for k in 0..WIDTH {
-        positions[k] = f64::from(motion.x[k]) - outlook.offset[k];
+    let mut positions = outlook.offset;
+    for (position, x) in positions.iter_mut().zip(motion.x) {
+        *position = f64::from(x) - *position;
     }
     states.position = positions;
     let gap = vector(simd, &intent.gap);
