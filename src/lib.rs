@@ -7,6 +7,8 @@
 //! A function whose name ends in `_to` writes a command's files, and its result prints as the
 //! command does. A `…Format` says how to read someone else's file, and `…Options` how to do some
 //! work. Both may gain fields, so start from `default()` and set those that you need.
+//! [`Estimates`], [`Validation`] and [`Generated`] serialise as their JSON files do; how any other
+//! type serialises may change.
 //!
 //! ```
 //! use lanerisk::{RunOptions, Scenario};

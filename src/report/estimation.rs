@@ -1,35 +1,10 @@
-//! Estimates as files, and as text for a terminal.
+//! Estimates as text for a terminal.
 
 use std::fmt::{self, Display, Formatter};
-use std::path::Path;
 
-use serde_json::json;
-
-use super::summary;
 use super::text::columns;
-use crate::error::Result;
 use crate::estimate::{Estimate, EstimateStatus, Estimates};
-use crate::table::Staging;
 use crate::words::excerpt;
-
-impl Estimates {
-    /// Writes `estimates.json` and `model.ron` into `folder`.
-    ///
-    /// With no fitted model it returns the reason. It still writes `estimates.json` as a record,
-    /// unless that would part an earlier `model.ron` from its estimates.
-    pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let (mut staging, model_path) = (Staging::new(), folder.as_ref().join(Self::MODEL_FILE));
-        let model = self.model_text();
-        match &model {
-            Ok(text) => staging.write(&model_path, text)?,
-            Err(_) if model_path.exists() => return model.map(drop),
-            Err(_) => {}
-        }
-        summary::write(staging.create(folder.as_ref().join("estimates.json"))?, &json!(self))?;
-        staging.commit()?;
-        model.map(drop)
-    }
-}
 
 impl Display for Estimates {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

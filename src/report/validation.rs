@@ -19,13 +19,10 @@ const RATIOS: &str = "Mean probability in crash events, over that in events with
 const SYNTHETIC: &str = "The data are synthetic, so these figures say nothing about real roads.";
 
 impl Validation {
-    /// Writes `validation.json`, `roc.csv` and `validation.html` into `folder`.
-    pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let (folder, mut staging) = (folder.as_ref(), Staging::new());
+    pub(crate) fn stage(&self, staging: &mut Staging, folder: &Path) -> Result<()> {
         summary::write(staging.create(folder.join("validation.json"))?, &json!(self))?;
-        self.write_curves(&mut staging, &folder.join("roc.csv"))?;
-        staging.write(folder.join("validation.html"), page(self))?;
-        staging.commit()
+        self.write_curves(staging, &folder.join("roc.csv"))?;
+        staging.write(folder.join("validation.html"), page(self))
     }
 
     /// The checks that were done, each with its key in the files.

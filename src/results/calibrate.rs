@@ -1,4 +1,4 @@
-//! Calibrations into folders of results.
+//! Screenings and calibrations into folders of results.
 
 use std::path::{Path, PathBuf};
 
@@ -11,10 +11,20 @@ use crate::calibrate::workers::{Checkpoint, Workers};
 use crate::error::Result;
 use crate::formats::resolved;
 use crate::formats::trajectories::Trajectories;
-use crate::report::calibration::{self as report, COMPARED, FINDINGS, INDICES};
+use crate::report::calibration::{self as report, COMPARED, FINDINGS, INDICES, READINGS};
 use crate::scenario::Scenario;
 use crate::study::RunOptions;
 use crate::table::{Staging, spare};
+
+impl Screening {
+    /// Writes the good readings to `readings.csv`, and the findings to `screening.csv`.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
+        let (folder, mut staging) = (folder.as_ref(), Staging::new());
+        spare(&self.files, [READINGS, FINDINGS].map(|name| folder.join(name)))?;
+        self.stage(&mut staging, folder)?;
+        staging.commit()
+    }
+}
 
 /// Fits a scenario's OD flows and behaviour to screened readings, and writes the fitted
 /// `scenario.ron` into `folder`, with a report.

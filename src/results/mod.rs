@@ -3,6 +3,7 @@
 //! The work itself is done in the layers above, and `report` renders it.
 
 mod calibrate;
+mod estimate;
 mod exports;
 mod folder;
 mod generate;

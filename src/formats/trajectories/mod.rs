@@ -74,8 +74,8 @@ enum Roads {
 
 impl Trajectories {
     /// The file at `path`. Nothing is read until it is scored.
-    pub fn new(path: impl Into<PathBuf>, options: TrajectoryFormat) -> Self {
-        Self { path: path.into(), options, roads: None }
+    pub fn new(path: impl Into<PathBuf>, format: TrajectoryFormat) -> Self {
+        Self { path: path.into(), options: format, roads: None }
     }
 
     /// Says which network the vehicles drove on.

@@ -21,6 +21,7 @@ pub(crate) const SUMMARY: &str = "calibration.json";
 /// The observed figures beside the simulated ones.
 pub(crate) const COMPARED: &str = "fit.csv";
 pub(crate) const FINDINGS: &str = "screening.csv";
+pub(crate) const READINGS: &str = "readings.csv";
 pub(crate) const INDICES: &str = "sensitivity.csv";
 
 /// What every calibration writes.

@@ -4,15 +4,14 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::path::Path;
 
-use super::FINDINGS;
+use super::{FINDINGS, READINGS};
 use crate::calibrate::clock::Clock;
 use crate::calibrate::screen::{Finding, Reason, Screening};
 use crate::error::Result;
 use crate::report::rows::Rows;
 use crate::table::Kind::{Integer, Number, Text};
-use crate::table::{Staging, TableWriter, Value, spare};
+use crate::table::{Staging, TableWriter, Value};
 
-const READINGS: &str = "readings.csv";
 const MOST_NAMED: usize = 6;
 
 pub(super) fn stage_findings(
@@ -64,10 +63,7 @@ pub(super) fn by_reason(findings: &[Finding]) -> Rows {
 }
 
 impl Screening {
-    /// Writes the good readings to `readings.csv`, and the findings to `screening.csv`.
-    pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let (folder, mut staging) = (folder.as_ref(), Staging::new());
-        spare(&self.files, [READINGS, FINDINGS].map(|name| folder.join(name)))?;
+    pub(crate) fn stage(&self, staging: &mut Staging, folder: &Path) -> Result<()> {
         let is_dated = self.clock == Clock::Dated;
         let time = if is_dated { ("time", Text) } else { ("period_start_s", Integer) };
         let columns = [
@@ -77,7 +73,7 @@ impl Screening {
             ("speed_kmh", Number),
             ("occupancy", Number),
         ];
-        let mut table = TableWriter::create(&mut staging, folder.join(READINGS), &columns)?;
+        let mut table = TableWriter::create(staging, folder.join(READINGS), &columns)?;
         let rounded = |value: Option<f64>, scale: f64| {
             Value::from(value.map(|v| (v * scale).round() / scale))
         };
@@ -94,8 +90,7 @@ impl Screening {
             }
         }
         table.finish()?;
-        stage_findings(&mut staging, folder, &self.findings)?;
-        staging.commit()
+        stage_findings(staging, folder, &self.findings)
     }
 }
 
