@@ -85,9 +85,9 @@ impl Replication<'_> {
         let Block { motion, outlook, .. } = &mut self.traffic.blocks[block];
         (motion.segment[k], outlook.segment_end[k]) =
             (outlook.next_segment[k], outlook.smooth_until[k]);
-        let prospects = &self.prospects[motion.destination[k] as usize];
-        let prospect = &prospects[motion.segment[k] as usize];
-        self.weigh_lanes(slot, prospect);
+        let (prospect, anchor) =
+            self.prospects.get(motion.destination[k], motion.segment[k] as usize);
+        self.weigh_lanes(slot, prospect, anchor);
     }
 
     /// Records a vehicle at the stations at the end of its segment, at the speed that it had there.
@@ -113,16 +113,17 @@ impl Replication<'_> {
                 return self.settle(slot);
             }
             self.pass_stations(slot);
-            let guide = &self.guidance[at!(self.traffic, slot, motion.destination) as usize][index];
+            let (prospect, _) =
+                self.prospects.get(at!(self.traffic, slot, motion.destination), index);
             let fork =
-                guide.fork.map(|fork| fork as usize).filter(|&fork| self.takes_fork(slot, fork));
+                prospect.fork.map(|fork| fork as usize).filter(|&fork| self.takes_fork(slot, fork));
             let branch = fork
                 .map(|fork| self.course.forks[fork].to)
                 .filter(|&to| self.has_room(slot, to, x - segment.end));
-            if guide.fork.is_some() {
+            if prospect.fork.is_some() {
                 at!(self.traffic, slot, motion.declined_fork) = NO_FORK;
             }
-            let is_lost = guide.is_last_chance || (guide.fork.is_some() && branch.is_none());
+            let is_lost = prospect.is_last_chance || (prospect.fork.is_some() && branch.is_none());
             if is_lost {
                 self.miss_exit(slot);
             }
@@ -163,7 +164,7 @@ impl Replication<'_> {
         }
         at!(traffic, slot, motion.segment) = index as u32;
         let destination = &mut at!(traffic, slot, motion.destination);
-        if !self.guidance[*destination as usize][index].is_reachable {
+        if !self.prospects.get(*destination, index).0.is_reachable {
             *destination = super::ANYWHERE;
         }
     }

@@ -116,11 +116,9 @@ impl Replication<'_> {
         let b = self.behaviour;
         // A lane that must be left at once is used only if all are like that.
         let pressure = |&segment: &usize| {
-            let (start, guide) =
-                (self.course.segments[segment].start, self.advice(destination, segment));
-            let must_leave =
-                guide.deadline - start < lane_choice::look_ahead(b, guide.changes) / 2.0;
-            if must_leave { guide.changes } else { 0 }
+            let (deadline, changes) = self.duty(destination, segment);
+            let left = deadline - self.course.segments[segment].start;
+            if left < lane_choice::look_ahead(b, changes) / 2.0 { changes } else { 0 }
         };
         let open = || {
             entrance

@@ -42,7 +42,7 @@ use detectors::Detectors;
 pub(crate) use detectors::Passages;
 use enter::Entrance;
 use guidance::Guide;
-use prospect::Prospect;
+use prospect::Prospects;
 use signals::Signals;
 use slot_list::SlotList;
 pub use tally::{Tally, VehicleCounts};
@@ -64,8 +64,7 @@ pub struct Simulator {
     destinations: Vec<usize>,
     /// [`ANYWHERE`], then for each destination, a guide to every segment.
     guidance: Vec<Vec<Guide>>,
-    /// In the same order.
-    prospects: Vec<Vec<Prospect>>,
+    prospects: Prospects,
     vector: VectorLevel,
 }
 
@@ -100,7 +99,7 @@ impl Simulator {
         });
         let guidance: Vec<_> =
             std::iter::once(guidance::anywhere(&course, network)).chain(routed).collect();
-        let prospects = Prospect::all(&scenario.behaviour, &course, &guidance);
+        let prospects = Prospects::new(&scenario.behaviour, &course, &guidance);
         Ok(Self {
             scenario: scenario.clone(),
             course,
@@ -113,7 +112,7 @@ impl Simulator {
 
     /// Changes the drivers, and all that is built on them.
     pub(crate) fn set_behaviour(&mut self, behaviour: Behaviour) {
-        self.prospects = Prospect::all(&behaviour, &self.course, &self.guidance);
+        self.prospects = Prospects::new(&behaviour, &self.course, &self.guidance);
         self.scenario.behaviour = behaviour;
     }
 
@@ -186,7 +185,7 @@ pub(crate) struct Replication<'a> {
     scenario: &'a Scenario,
     course: &'a Course,
     guidance: &'a [Vec<Guide>],
-    prospects: &'a [Vec<Prospect>],
+    prospects: &'a Prospects,
     behaviour: &'a Behaviour,
     fleet: &'a Fleet,
     brakes: Brakes,

@@ -15,9 +15,11 @@ const THROUGH_LANE: f32 = 1500.0;
 const WORTHWHILE: f32 = 250.0;
 /// Deadlines this close together count as one, in m. A vehicle stops short of a dead end.
 const SAME_PLACE: f32 = 5.0;
+/// A prospect is compared with this many before it, in search of a twin.
+const RECENT: usize = 8;
 
 /// Positions are along the segment's own track.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Prospect {
     pub own: Duty,
     pub changes: u8,
@@ -29,53 +31,106 @@ pub(super) struct Prospect {
     pub sides: [Side; 2],
     /// If the segment `next` differs in nothing but how its lanes compare, its end; or else −∞.
     pub smooth_until: f32,
+    /// Where the lane leads, or this segment itself if nowhere.
     pub next: u32,
     /// Whether there is a station at this segment's end.
     pub is_counted: bool,
+    /// As in its [`Guide`].
+    pub fork: Option<u32>,
+    pub slower: Option<(u32, f32)>,
+    pub is_last_chance: bool,
+    pub is_reachable: bool,
 }
 
 /// When a lane must be left, and how that weighs on it.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Duty {
-    pub deadline: f32,
+    /// The deadline is `at` plus `anchored` times the anchor: 0 or 1, since a flag would be a branch.
+    at: f32,
+    anchored: f32,
     /// How far before it the mean driver's change becomes mandatory.
     pub look_ahead: f32,
     pub path_slope: f32,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Side {
     pub segment: u32,
     pub track: u32,
     /// Added to a position, it gives the position along that track.
     pub shift: f32,
     pub duty: Duty,
-    /// It may be chosen freely up to here, less the driver's look-ahead.
-    pub open_until: f32,
+    /// It may be chosen freely until this far before the change out of it becomes mandatory.
+    pub margin: f32,
     /// ±1 where the keep-side rule favours or opposes a move there, or else 0.
     pub keep_side: f32,
     /// All fixed terms of its utility, less those of the own lane.
     pub constant: f32,
 }
 
-impl Prospect {
-    /// One for each guide.
-    pub fn all(b: &Behaviour, course: &Course, guidance: &[Vec<Guide>]) -> Vec<Vec<Self>> {
-        let appraise = |guides: &Vec<Guide>| {
-            let prospect = |index| {
-                let prospect = Self::new(b, course, index, |other| guides[other]);
-                let next = smooth_onward(course, guides, index);
-                next.map_or(prospect, |next| Self {
-                    smooth_until: course.segments[next].end,
-                    next: next as u32,
-                    ..prospect
-                })
-            };
-            (0..guides.len()).map(prospect).collect()
-        };
-        guidance.iter().map(appraise).collect()
+impl Duty {
+    #[inline(always)]
+    pub fn deadline(&self, anchor: f32) -> f32 {
+        self.at + self.anchored * anchor
+    }
+}
+
+/// The prospect of every segment for every destination.
+///
+/// Far destinations differ only in where their deadline is, so they share a prospect that measures
+/// it from an **anchor**. Otherwise every new segment on a long road would be a cache miss.
+#[derive(Debug, Clone)]
+pub(super) struct Prospects {
+    distinct: Vec<Prospect>,
+    /// By destination, then by segment: an index into `distinct`, and the anchor.
+    entries: Vec<(u32, f32)>,
+    segments: usize,
+}
+
+impl Prospects {
+    pub fn new(b: &Behaviour, course: &Course, guidance: &[Vec<Guide>]) -> Self {
+        let segments = course.segments.len();
+        let (mut distinct, mut entries) = (Vec::new(), vec![(0, 0.0); guidance.len() * segments]);
+        for index in 0..segments {
+            for (guides, entries) in guidance.iter().zip(entries.chunks_mut(segments)) {
+                let mut prospect = Prospect::new(b, course, index, |other| guides[other]);
+                if let Some(next) = smooth_onward(course, guides, index) {
+                    prospect.smooth_until = course.segments[next].end;
+                }
+                let anchor = prospect.anchor();
+                let mut recent = (0..distinct.len()).rev().take(RECENT);
+                let twin = recent.find(|&other| distinct[other] == prospect).unwrap_or_else(|| {
+                    distinct.push(prospect);
+                    distinct.len() - 1
+                });
+                entries[index] = (twin as u32, anchor);
+            }
+        }
+        Self { distinct, entries, segments }
     }
 
+    /// With its anchor.
+    #[inline(always)]
+    pub fn get(&self, destination: u32, segment: usize) -> (&Prospect, f32) {
+        let (index, anchor) = self.entries[destination as usize * self.segments + segment];
+        (&self.distinct[index as usize], anchor)
+    }
+}
+
+impl Prospect {
+    /// Measures the furthest deadline, and those at the same place, from that place, and returns it.
+    fn anchor(&mut self) -> f32 {
+        let [outer, inner] = &mut self.sides;
+        let duties = [&mut self.own, &mut outer.duty, &mut inner.duty];
+        let anchor =
+            duties.iter().map(|duty| duty.at).filter(|at| at.is_finite()).fold(0.0, f32::max);
+        for duty in duties.into_iter().filter(|duty| (duty.at - anchor).abs() < SAME_PLACE) {
+            (duty.at, duty.anchored) = (duty.at - anchor, 1.0);
+        }
+        anchor
+    }
+
+    /// With no anchor.
     pub fn new(
         b: &Behaviour,
         course: &Course,
@@ -88,8 +143,8 @@ impl Prospect {
             segment: 0,
             track: course.tracks.len() as u32,
             shift: 0.0,
-            duty: Duty { deadline: FAR, look_ahead: 0.0, path_slope: 0.0 },
-            open_until: -FAR,
+            duty: Duty { at: 0.0, anchored: 0.0, look_ahead: 0.0, path_slope: 0.0 },
+            margin: FAR,
             keep_side: 0.0,
             constant: 0.0,
         };
@@ -100,8 +155,15 @@ impl Prospect {
             is_before_nose: false,
             sides: [no_lane; 2],
             smooth_until: -FAR,
-            next: 0,
+            next: match segment.onward {
+                Onward::Segment(next) => next as u32,
+                _ => index as u32,
+            },
             is_counted: !segment.stations.is_empty(),
+            fork: guide.fork,
+            slower: guide.slower,
+            is_last_chance: guide.is_last_chance,
+            is_reachable: guide.is_reachable,
         };
         for (side, slot) in [-1, 1].into_iter().zip(&mut prospect.sides) {
             // Where a ramp has no lane beside it yet, look at the one that it will have.
@@ -135,7 +197,7 @@ impl Prospect {
                 shift,
                 duty,
                 // One that suits the route better is worth taking however soon it ends.
-                open_until: select(is_better, FAR, duty.deadline - WORTHWHILE),
+                margin: select(is_better, -FAR, WORTHWHILE),
                 keep_side: select(rule_holds, -side, 0).into(),
                 constant: constant - own_constant + select(side < 0, b.outer_constant, 0.0),
             };
@@ -171,5 +233,5 @@ fn appraise(b: &Behaviour, course: &Course, index: usize, guide: &Guide) -> (Dut
     let constant = path_offset
         + select(segment.lane == outermost, b.outermost_lane, 0.0)
         + select(segment.is_beside_entry, b.beside_entry, 0.0);
-    (Duty { deadline: guide.deadline, look_ahead, path_slope }, constant)
+    (Duty { at: guide.deadline, anchored: 0.0, look_ahead, path_slope }, constant)
 }

@@ -13,7 +13,7 @@ use crate::numeric::block::split;
 impl Replication<'_> {
     /// The guide to a segment, with any closure on it or ahead of it laid over it.
     #[inline]
-    pub(super) fn advice(&self, destination: u32, segment: usize) -> Guide {
+    fn advice(&self, destination: u32, segment: usize) -> Guide {
         let guide = self.guidance[destination as usize][segment];
         let lane = &self.course.segments[segment];
         match self.signals.closure_ahead(lane.track, lane.start) {
@@ -29,6 +29,16 @@ impl Replication<'_> {
         }
     }
 
+    /// Where a segment's lane must be left, and in how many changes.
+    pub(super) fn duty(&self, destination: u32, segment: usize) -> (f32, u8) {
+        if self.signals.has_closures() {
+            let guide = self.advice(destination, segment);
+            return (guide.deadline, guide.changes);
+        }
+        let (prospect, anchor) = self.prospects.get(destination, segment);
+        (prospect.own.deadline(anchor), prospect.changes)
+    }
+
     /// The desired speed on a segment, then the speed and position of the first thing to slow for.
     #[inline(always)]
     pub(super) fn speed_choice(
@@ -37,7 +47,8 @@ impl Replication<'_> {
         destination: u32,
         segment: usize,
     ) -> (f32, f32, f32) {
-        let (b, guides) = (self.behaviour, &self.guidance[destination as usize]);
+        let (b, slower) =
+            (self.behaviour, |segment| self.prospects.get(destination, segment).0.slower);
         let desired_on = |segment: usize| {
             driver.desired_speed(
                 b,
@@ -49,7 +60,7 @@ impl Replication<'_> {
         // All slowing is at one rate, so whatever has the least v² + 2 b x binds first.
         let budget = |(speed, at): (f32, f32)| speed * speed + 2.0 * b.slowing_braking * (at - end);
         let (mut slowest, mut here, mut distance) = ((desired, f32::INFINITY), segment, 0.0);
-        while let Some((next, further)) = guides[here].slower.filter(|_| distance < SLOWING_SIGHT) {
+        while let Some((next, further)) = slower(here).filter(|_| distance < SLOWING_SIGHT) {
             (here, distance) = (next as usize, distance + further);
             let ahead = (desired_on(here), end + distance);
             if ahead.0 < desired && budget(ahead) < budget(slowest) {
@@ -91,22 +102,24 @@ impl Replication<'_> {
         states.grade[k] = section.grade;
 
         if self.signals.has_closures() {
-            self.weigh_lanes(slot, &self.prospect_with_closures(motion.destination, index));
+            self.weigh_lanes(slot, &self.prospect_with_closures(motion.destination, index), 0.0);
         } else {
-            self.weigh_lanes(slot, &self.prospects[motion.destination as usize][index]);
+            let (prospect, anchor) = self.prospects.get(motion.destination, index);
+            self.weigh_lanes(slot, prospect, anchor);
         }
     }
 
     /// Takes in what the vehicle's lane, and those beside it, mean for its route.
     #[inline(always)]
-    pub(super) fn weigh_lanes(&mut self, slot: Slot, prospect: &Prospect) {
+    pub(super) fn weigh_lanes(&mut self, slot: Slot, prospect: &Prospect, anchor: f32) {
         let (block, k) = split(slot as usize);
         let own = &mut self.traffic.blocks[block];
         let (outlook, foresight) = (&mut own.outlook, own.driver.foresight[k]);
-        outlook.deadline[k] = prospect.own.deadline;
+        let deadline = prospect.own.deadline(anchor);
+        outlook.deadline[k] = deadline;
         outlook.changes[k] = prospect.changes;
         (outlook.smooth_until[k], outlook.next_segment[k]) = (prospect.smooth_until, prospect.next);
-        outlook.must_from[k] = prospect.own.deadline - prospect.own.look_ahead * foresight;
+        outlook.must_from[k] = deadline - prospect.own.look_ahead * foresight;
         outlook.must_side[k] = prospect.must_side.into();
         outlook.path_slope[k] = prospect.own.path_slope;
         outlook.is_before_nose[k] = prospect.is_before_nose;
@@ -118,10 +131,11 @@ impl Replication<'_> {
                 flanks.lead[k],
                 head(side.track),
             );
-            flanks.open_until[k] = side.open_until - side.duty.look_ahead * foresight;
+            let deadline = side.duty.deadline(anchor);
+            flanks.open_until[k] = deadline - side.margin - side.duty.look_ahead * foresight;
             (flanks.track[k], flanks.segment[k]) = (side.track, side.segment);
             flanks.shift[k] = side.shift;
-            flanks.deadline[k] = side.duty.deadline;
+            flanks.deadline[k] = deadline;
             flanks.path_slope[k] = side.duty.path_slope;
             flanks.constant[k] = side.constant;
             flanks.keep_side[k] = side.keep_side;

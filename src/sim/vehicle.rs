@@ -47,7 +47,7 @@ columns! {
         pub segment_end: f32 = FAR,
         /// See [`Prospect::smooth_until`](super::prospect::Prospect::smooth_until).
         pub smooth_until: f32 = -FAR,
-        /// The next segment, if it is reached smoothly.
+
         pub next_segment: u32 = 0,
         pub desired: f32 = 1.0,
         /// The speed, and the position, of whatever ahead calls for the earliest slowing.
