@@ -114,8 +114,8 @@ fn main() -> Result<()> {
     let cost = |scenario: &Scenario| {
         timed(scenario, 1).map(|(seconds, run)| seconds / run.tally().vehicle_seconds as f64)
     };
-    let short = Scenario::load(corridor(folder.path(), 5)?)?.with("replications", 20)?;
-    let long = Scenario::load(corridor(folder.path(), 50)?)?.with("replications", 4)?;
+    let short = Scenario::load(corridor(folder.path(), 5)?)?.with("replications", 10)?;
+    let long = Scenario::load(corridor(folder.path(), 50)?)?.with("replications", 10)?;
     let length = ratio(|| cost(&long), || cost(&short))?;
 
     let ((bytes, cells), (more_bytes, more_cells)) = (footprint(2100)?, footprint(21_000)?);

@@ -163,26 +163,17 @@ impl CellCounter {
                 is_content.select(zero, one),
                 is_changing.select(one, zero),
             ];
-            for row in 0..self.rows_per_place {
-                let mut columns = [zero; ROW];
-                for (index, column) in (row * ROW..).zip(&mut columns) {
-                    match index.checked_sub(TRAFFIC_SUMS) {
-                        None => *column = traffic[index % ROW],
-                        Some(outcome) if outcome < self.outcomes => {
-                            *column =
-                                vector(simd, &scores.of_outcome(outcome).as_chunks().0[block]);
-                        }
-                        Some(_) => {}
-                    }
+            let mut columns = [zero; ROW];
+            columns[..TRAFFIC_SUMS].copy_from_slice(&traffic);
+            for (outcome, column) in columns[TRAFFIC_SUMS..].iter_mut().enumerate() {
+                *column = probabilities(simd, scores, outcome, self.outcomes, block);
+            }
+            add_rows(simd, &mut self.sums, slots, columns);
+            for row in 1..self.rows_per_place {
+                for (outcome, column) in (row * ROW - TRAFFIC_SUMS..).zip(&mut columns) {
+                    *column = probabilities(simd, scores, outcome, self.outcomes, block);
                 }
-                let sums = &mut self.sums[row..];
-                for (pair, slots) in
-                    to_rows(simd, columns).into_iter().zip(slots.as_chunks::<2>().0)
-                {
-                    let (more, next) = pair.widen();
-                    sums[slots[0]].add(more);
-                    sums[slots[1]].add(next);
-                }
+                add_rows(simd, &mut self.sums[row..], slots, columns);
             }
         }
     }
@@ -276,5 +267,65 @@ impl CellCounter {
     pub fn finish(mut self) -> CellTable {
         self.close_period();
         self.table
+    }
+}
+
+/// One block's probabilities of an outcome, or zeros if there are only `count` outcomes before it.
+#[inline(always)]
+fn probabilities<S: Simd>(
+    simd: S,
+    scores: &Scores,
+    outcome: usize,
+    count: usize,
+    block: usize,
+) -> f32x16<S> {
+    vector(
+        simd,
+        if outcome < count {
+            &scores.of_outcome(outcome).as_chunks().0[block]
+        } else {
+            &[0.0; WIDTH]
+        },
+    )
+}
+
+/// Adds each vehicle's eight numbers to the row at its slot.
+#[inline(always)]
+fn add_rows<S: Simd>(simd: S, sums: &mut [Row], slots: &[usize; WIDTH], columns: [f32x16<S>; ROW]) {
+    for (pair, slots) in to_rows(simd, columns).into_iter().zip(slots.as_chunks::<2>().0) {
+        let (first, second) = pair.widen();
+        sums[slots[0]].add(first);
+        sums[slots[1]].add(second);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::document::Document;
+    use crate::numeric::vector::VectorLevel;
+    use crate::safety::{Assessor, Model, State};
+
+    #[test]
+    fn a_model_with_more_outcomes_than_a_row_holds_is_summed_whole() {
+        let outcome = |n| format!(r#"(name: "K{n}", terms: [(coefficient: "a", scale: {n})]),"#);
+        let outcomes: String = (1..=13).map(outcome).collect();
+        let text = format!(r#"(outcomes: [{outcomes}], coefficients: {{"a": -0.5}})"#);
+        let model = Model::from_document(Document::new("m.ron", &text)).unwrap();
+        let mut block = crate::safety::States::default();
+        for (row, position) in [120.0, 10.0, 140.0].into_iter().enumerate() {
+            block.set(row, State { position, speed: 20.0, ..State::default() });
+        }
+        let mut assessor = Assessor::new(&model, VectorLevel::default()).unwrap();
+        assessor.observe(&Frame { time: 0, blocks: &[block], len: 3, leader_base: 1 });
+        let cells = assessor.finish().cells;
+        let weights: Vec<f64> = (1..=13).map(|n| (-0.5 * f64::from(n)).exp()).collect();
+        let all = 1.0 + weights.iter().sum::<f64>();
+        let counts = cells.rows().map(|(key, traffic, _)| (key.place.index, traffic.metres));
+        assert_eq!(counts.collect::<Vec<_>>(), [(0, 20.0), (2, 40.0)]);
+        for (p, weight) in cells.probabilities.iter().zip(weights.iter().cycle()) {
+            assert!((p * all / weight - 1.0).abs() < 1e-5);
+        }
+        assert_eq!(cells.probabilities.len(), 26);
     }
 }

@@ -71,10 +71,7 @@ impl Replication<'_> {
         tally.longest_stop = sums.longest_stop.into_iter().fold(tally.longest_stop, max);
         counted.iter().for_each(|&slot| self.pass_stations(slot));
         smooth.iter().for_each(|&slot| self.cross_smoothly(slot));
-        // From the last slot down, since a vehicle that leaves is replaced by the last one.
-        for &slot in uneven.iter().rev() {
-            self.cross(slot);
-        }
+        uneven.iter().for_each(|&slot| self.cross(slot));
         self.work = [smooth, uneven, counted];
     }
 
@@ -115,15 +112,15 @@ impl Replication<'_> {
             self.pass_stations(slot);
             let (prospect, _) =
                 self.prospects.get(at!(self.traffic, slot, motion.destination), index);
-            let fork =
-                prospect.fork.map(|fork| fork as usize).filter(|&fork| self.takes_fork(slot, fork));
+            let planned = (prospect.fork != NO_FORK).then_some(prospect.fork as usize);
+            let fork = planned.filter(|&fork| self.takes_fork(slot, fork));
             let branch = fork
                 .map(|fork| self.course.forks[fork].to)
                 .filter(|&to| self.has_room(slot, to, x - segment.end));
-            if prospect.fork.is_some() {
+            if planned.is_some() {
                 at!(self.traffic, slot, motion.declined_fork) = NO_FORK;
             }
-            let is_lost = prospect.is_last_chance || (prospect.fork.is_some() && branch.is_none());
+            let is_lost = prospect.is_last_chance || (planned.is_some() && branch.is_none());
             if is_lost {
                 self.miss_exit(slot);
             }

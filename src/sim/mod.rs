@@ -247,6 +247,7 @@ impl<'a> Replication<'a> {
         while self.time < time {
             self.second(observer)?;
         }
+        self.traffic.close_up();
         Ok(())
     }
 
@@ -290,9 +291,11 @@ impl<'a> Replication<'a> {
     fn second(&mut self, observer: &mut dyn FnMut(&Frame) -> Result<()>) -> Result<()> {
         let controls = &self.scenario.controls;
         if self.signals.update(self.course, controls, self.time, self.wet, &self.detectors.totals) {
+            self.traffic.close_up();
             self.traffic.slots.clone().for_each(|slot| self.settle(slot));
         }
         self.enter();
+        self.traffic.close_up();
         if self.traffic.len() == 0 {
             // An empty road needs no work, but observers still see every second.
             let seen =
@@ -309,6 +312,7 @@ impl<'a> Replication<'a> {
         self.change_lanes();
         for step in 0..self.scenario.timing.steps_per_second {
             if step > 0 {
+                self.traffic.close_up();
                 self.survey_leaders();
             }
             self.watch_forks();

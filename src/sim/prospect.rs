@@ -4,7 +4,7 @@
 
 use super::course::{Course, Onward};
 use super::guidance::Guide;
-use super::vehicle::FAR;
+use super::vehicle::{FAR, NO_FORK};
 use crate::driver::Behaviour;
 use crate::driver::lane_choice::{look_ahead, path_coefficients};
 use crate::numeric::float::select;
@@ -18,8 +18,9 @@ const SAME_PLACE: f32 = 5.0;
 /// A prospect is compared with this many before it, in search of a twin.
 const RECENT: usize = 8;
 
-/// Positions are along the segment's own track.
+/// Positions are along the segment's own track. It fills two cache lines.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[repr(align(128))]
 pub(super) struct Prospect {
     pub own: Duty,
     pub changes: u8,
@@ -35,12 +36,14 @@ pub(super) struct Prospect {
     pub next: u32,
     /// Whether there is a station at this segment's end.
     pub is_counted: bool,
-    /// As in its [`Guide`].
-    pub fork: Option<u32>,
+    /// As in its [`Guide`], but with [`NO_FORK`] for none.
+    pub fork: u32,
     pub slower: Option<(u32, f32)>,
     pub is_last_chance: bool,
     pub is_reachable: bool,
 }
+
+const _: () = assert!(size_of::<Prospect>() == 128);
 
 /// When a lane must be left, and how that weighs on it.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -160,7 +163,7 @@ impl Prospect {
                 _ => index as u32,
             },
             is_counted: !segment.stations.is_empty(),
-            fork: guide.fork,
+            fork: guide.fork.unwrap_or(NO_FORK),
             slower: guide.slower,
             is_last_chance: guide.is_last_chance,
             is_reachable: guide.is_reachable,

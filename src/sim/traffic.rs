@@ -1,6 +1,6 @@
 //! The vehicles on the road: arrays for the vector loops, and a linked list along each track.
 //!
-//! A vehicle lives in a **slot**. Slots are dense: the last vehicle moves into any that is freed.
+//! A vehicle lives in a **slot**. Slots are dense: a newcomer or the last vehicle fills any that is freed.
 //! The first slots hold no vehicles but the two ends of each track's list, at ±∞. So everyone has
 //! someone ahead and behind, and no loop needs a special case. One more track, always empty,
 //! stands for a lane that is not there.
@@ -110,6 +110,8 @@ pub(super) struct Traffic {
     /// By slot, where the rear will be after the step, and the speed then.
     pub next_rears: Vec<f32>,
     pub next_speeds: Vec<f32>,
+    /// Slots whose vehicles have left, until newcomers or [`close_up`](Self::close_up) fill them.
+    vacant: Vec<Slot>,
     /// The slots that hold vehicles. They start at a block's edge.
     pub slots: Range<Slot>,
     /// The track that stands for no lane.
@@ -257,12 +259,12 @@ impl Traffic {
 
     /// Adds a vehicle at the back of a track.
     pub fn add(&mut self, track: u32, driver: Driver, motion: Motion, state: State) -> Slot {
-        let slot = self.slots.end;
+        let slot = self.vacant.pop().unwrap_or(self.slots.end);
         let (block, k) = split(slot as usize);
         if block == self.blocks.len() {
             self.make_room(2 * block * WIDTH);
         }
-        self.slots.end += 1;
+        self.slots.end = self.slots.end.max(slot + 1);
         self.states[block].set(k, state);
         let block = &mut self.blocks[block];
         block.driver.set(k, driver);
@@ -277,18 +279,31 @@ impl Traffic {
         slot
     }
 
-    /// Takes a vehicle off the road. The last vehicle moves into its slot.
+    /// Takes a vehicle off the road, and leaves its slot vacant.
     pub fn remove(&mut self, slot: Slot) {
         self.unlink(slot);
-        self.slots.end -= 1;
-        let last = self.slots.end;
-        if slot != last {
-            self.unlink(last);
-            self.copy(last, slot);
-            self.link(slot, self.body(slot).ahead);
+        self.clear(slot);
+        self.vacant.push(slot);
+    }
+
+    /// Moves the last vehicles into any slots that are still vacant. Vector loops need this first.
+    pub fn close_up(&mut self) {
+        self.vacant.sort_unstable();
+        while let Some(slot) = self.vacant.pop() {
+            self.slots.end -= 1;
+            let last = self.slots.end;
+            if slot != last {
+                self.unlink(last);
+                self.copy(last, slot);
+                self.link(slot, self.body(slot).ahead);
+                self.clear(last);
+            }
         }
-        at!(self, last, motion.is_vehicle) = false;
-        self.bodies[last as usize].track = NO_TRACK;
+    }
+
+    fn clear(&mut self, slot: Slot) {
+        at!(self, slot, motion.is_vehicle) = false;
+        self.bodies[slot as usize].track = NO_TRACK;
     }
 
     fn copy(&mut self, from: Slot, to: Slot) {
