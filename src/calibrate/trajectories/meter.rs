@@ -17,6 +17,8 @@ const TOUCHING: f32 = 0.5;
 const LONGEST_TTC: f32 = 60.0;
 /// Harder than this is taken for a fault of measurement, in m/s².
 const HARDEST: f32 = 12.0;
+/// Positions in a file are rounded, so the observed stretch is widened by this, in m.
+const ROUNDING: f64 = 0.01;
 
 /// The part of the network that was observed: by road, each lane with its first and last chainage.
 #[derive(Debug, Clone, Default, Serialize)]
@@ -34,7 +36,9 @@ impl Coverage {
 
     pub fn holds(&self, state: &State) -> bool {
         let mut lanes = self.0.get(state.road as usize).into_iter().flatten();
-        lanes.any(|&(lane, from, to)| lane == state.lane && (from..=to).contains(&state.position))
+        lanes.any(|&(lane, from, to)| {
+            lane == state.lane && (from - ROUNDING..=to + ROUNDING).contains(&state.position)
+        })
     }
 
     /// The last chainage of a road that was observed.
