@@ -24,12 +24,15 @@ fn rising(lab: &Lab, roads: &str, flows: &str) -> Scenario {
     lab.scenario(roads, &format!("duration: 5400, detector_period: 60, {demand}"))
 }
 
+fn breakdown_minute(before: &Readings) -> Option<usize> {
+    before.windows(5).position(|five| five.iter().all(|(_, speed)| *speed < CONGESTED))
+}
+
 fn breakdown(lab: &Lab, name: &str, scenario: &Scenario) -> Vec<Figure> {
     let run = run(scenario);
     let (before, after) = (readings(&run, "before"), readings(&run, "after"));
     let event = |(before, after): (&Readings, &Readings)| {
-        let minute =
-            before.windows(5).position(|five| five.iter().all(|(_, speed)| *speed < CONGESTED))?;
+        let minute = breakdown_minute(before)?;
         let flow = |minutes: &[(f64, f64)]| 30.0 * mean(minutes.iter().map(|(count, _)| *count));
         Some((
             minute as f64,
@@ -55,6 +58,9 @@ fn breakdown(lab: &Lab, name: &str, scenario: &Scenario) -> Vec<Figure> {
             ("1 km after it", points(&after, 2.0)),
         ];
         plot::points(lab, "speed-flow", ("Five-minute flow (veh/h/lane)", "Speed (km/h)"), &clouds);
+        if let Some(start) = breakdown_minute(&before[0]).map(|minute| 60 * minute as i64) {
+            plot::trajectories(lab, "merge", scenario, start - 120..start + 180, 2200.0..3600.0);
+        }
     }
     vec![
         Figure::within(
@@ -81,7 +87,7 @@ pub fn breakdowns(lab: &Lab) -> Vec<Figure> {
     let drop = rising(lab, &drop, r#"(from: "main", to: "main", flow: 1000)"#);
     let flows = r#"(from: "main", to: "main", flow: 820), (from: "ramp", to: "main", flow: 180)"#;
     let ramp = rising(lab, &on_ramp_roads(), flows);
-    plot::trajectories(lab, "merge", &ramp, 2400..2700, 2200.0..3600.0);
+
     [("Lane drop", drop), ("On-ramp", ramp)]
         .iter()
         .flat_map(|(name, scenario)| breakdown(lab, name, scenario))

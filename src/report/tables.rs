@@ -74,8 +74,8 @@ pub(crate) fn conflicts<'n>(
             name(conflict.leader),
             conflict.min_ttc_s.into(),
             conflict.pet_s.into(),
-            conflict.max_drac.into(),
-            single(f64::from(conflict.speed_difference) / KMH),
+            conflict.max_drac_ms2.into(),
+            single(f64::from(conflict.speed_difference_ms) / KMH),
         ])?;
     }
     table.finish()

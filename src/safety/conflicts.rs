@@ -42,9 +42,9 @@ pub struct Conflict {
     /// The post-encroachment time, in s.
     pub pet_s: f32,
     /// The greatest deceleration rate to avoid a crash (DRAC), in m/s².
-    pub max_drac: f32,
+    pub max_drac_ms2: f32,
     /// The follower's speed less the leader's at the least time to collision, in m/s.
-    pub speed_difference: f32,
+    pub speed_difference_ms: f32,
 }
 
 /// Finds the conflicts in frames, which must come in order of time.
@@ -200,8 +200,8 @@ impl Encounter {
             leader: leader.vehicle,
             min_ttc_s: gap / closing,
             pet_s: f32::INFINITY,
-            max_drac: closing * closing / (2.0 * gap),
-            speed_difference: closing,
+            max_drac_ms2: closing * closing / (2.0 * gap),
+            speed_difference_ms: closing,
         };
         Self {
             conflict,
@@ -221,7 +221,7 @@ impl Encounter {
         self.conflict = Conflict {
             is_lane_change: old.is_lane_change || new.is_lane_change,
             pet_s: old.pet_s,
-            max_drac: old.max_drac.max(new.max_drac),
+            max_drac_ms2: old.max_drac_ms2.max(new.max_drac_ms2),
             ..if new.min_ttc_s < old.min_ttc_s { new } else { old }
         };
         self.marks[0] = now.marks[0];
@@ -314,8 +314,8 @@ mod tests {
     fn a_late_braker_is_one_rear_end_conflict() {
         let [found] = conflicts(&[&steady(1), &braking(1)])[..] else { panic!("not one") };
         assert_eq!((found.follower, found.leader, found.is_lane_change), (1, 0, false));
-        assert_eq!((found.time_s, found.chainage_m, found.speed_difference), (1, 99.0, 5.0));
-        assert_eq!((found.min_ttc_s, found.max_drac, found.pet_s), (1.2, 100.0 / 28.0, 0.4));
+        assert_eq!((found.time_s, found.chainage_m, found.speed_difference_ms), (1, 99.0, 5.0));
+        assert_eq!((found.min_ttc_s, found.max_drac_ms2, found.pet_s), (1.2, 100.0 / 28.0, 0.4));
     }
 
     #[test]
@@ -325,7 +325,7 @@ mod tests {
             cars[mover][0].0 = 2;
             let [found] = conflicts(&[&cars[0], &cars[1]])[..] else { panic!("not one") };
             assert_eq!((found.is_lane_change, found.lane), (true, 1));
-            assert_eq!((found.follower, found.max_drac), (1, 100.0 / 28.0));
+            assert_eq!((found.follower, found.max_drac_ms2), (1, 100.0 / 28.0));
         }
     }
 

@@ -36,6 +36,12 @@ fn files_of_format_1_still_run() {
 }
 
 #[test]
+fn balanced_arrivals_stay_balanced() {
+    let summary = summary("run --replications 1", "format-1/balanced.ron");
+    assert_eq!(summary["inputs"]["scenario"]["demand"]["arrivals"], "balanced");
+}
+
+#[test]
 fn starting_vehicles_start_and_factors_apply_by_name() {
     let summary = summary("run --replications 1", "format-1/start.ron");
     assert_eq!(
