@@ -132,17 +132,22 @@ impl std::error::Error for Error {}
 pub(crate) fn suggest<'a>(found: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     const MOST_LISTED: usize = 16;
     let known: Vec<&str> = known.into_iter().collect();
-    let likeness = |name: &str| strsim::jaro_winkler(&found.to_lowercase(), &name.to_lowercase());
-    let nearest = known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-    match nearest {
-        None => "there is none to choose from".to_owned(),
-        Some(name) if likeness(name) > 0.8 => format!("did you mean `{name}`?"),
-        Some(_) => {
+    match nearest(found, &known) {
+        Some(name) => format!("did you mean `{name}`?"),
+        None if known.is_empty() => "there is none to choose from".to_owned(),
+        None => {
             let listed: Vec<_> = known.iter().take(MOST_LISTED).map(|n| format!("`{n}`")).collect();
             let more = if known.len() > MOST_LISTED { ", …" } else { "" };
             format!("choose from {}{more}", listed.join(", "))
         }
     }
+}
+
+/// The first of the names most like `found`, if it is like enough to be what was meant.
+pub(crate) fn nearest<'a>(found: &str, known: &[&'a str]) -> Option<&'a str> {
+    let likeness = |name: &str| strsim::jaro_winkler(&found.to_lowercase(), &name.to_lowercase());
+    let nearest = known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    nearest.copied().filter(|name| likeness(name) > 0.8)
 }
 
 #[cfg(test)]

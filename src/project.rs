@@ -20,6 +20,8 @@ macro_rules! examples {
 }
 
 const EXAMPLES: &[(&str, &str)] = examples![
+    "maps/synthetic.add.xml",
+    "maps/synthetic.net.xml",
     "networks/a44.ron",
     "networks/benchmark-corridor.ron",
     "scenarios/a44-curve.ron",
@@ -42,7 +44,8 @@ const EXAMPLES: &[(&str, &str)] = examples![
     "studies/a44-small.ron",
 ];
 
-/// Writes the built-in networks, scenarios, studies, models and Slurm script into `folder`, and returns their paths.
+/// Writes the built-in networks, scenarios, studies, models, map and Slurm script into `folder`,
+/// and returns their paths.
 ///
 /// It writes nothing if that would replace a file that has been edited.
 pub fn init(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
@@ -89,12 +92,11 @@ pub fn check<K: AsRef<str>, V: AsRef<str>>(
         _ => {
             let scenario = Scenario::load_with(path, settings)?;
             Simulator::new(&scenario)?;
-            let left_out = scenario.start.warning(scenario.network());
             Ok(format!(
                 "a scenario of {} on {}{}",
                 counted(scenario.demand.pairs.len(), "OD pair"),
                 describe(scenario.network()),
-                left_out.map(|warning| format!("; {warning}")).unwrap_or_default()
+                scenario.warnings().map(|warning| format!("; {warning}")).collect::<String>()
             ))
         }
     }

@@ -69,7 +69,8 @@ impl Args {
         console.result(&estimates);
         console.warn(&estimates.warnings);
         written?;
-        console.note(format_args!("Results are in {}", self.folder.output.display()));
+        let model = self.folder.output.join("model.ron");
+        console.note(format_args!("The fitted model is {}, for `--model`", model.display()));
         Ok(())
     }
 }

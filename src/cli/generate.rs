@@ -8,12 +8,12 @@ use super::Console;
 use super::flags::{Folder, ShardFlag, WorkFlags, key_and_value};
 
 /// Simulate the traffic before each recorded crash and a sample of calm cells, as a data set
-///
-/// If it is stopped, the same command resumes.
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   lanerisk generate studies/a44-small.ron -o dataset
-  lanerisk estimate dataset --model studies/a44-model.ron -o fitted")]
+  lanerisk estimate dataset --model studies/a44-model.ron -o fitted
+
+If it is stopped, the same command resumes.")]
 pub struct Args {
     /// A study file
     study: PathBuf,

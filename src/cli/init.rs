@@ -1,12 +1,12 @@
 //! `lanerisk init`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use lanerisk::Result;
 
 use super::Console;
 
-/// Write the built-in networks, scenarios, studies and models into a folder, to edit
+/// Write the built-in networks, scenarios, studies, models and map into a folder, to edit
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lanerisk init my-study")]
 pub struct Args {
@@ -17,11 +17,12 @@ pub struct Args {
 
 impl Args {
     pub fn execute(self, console: &Console) -> Result<()> {
+        let shown = |path: &Path| path.strip_prefix(".").unwrap_or(path).display().to_string();
         for path in lanerisk::init(&self.folder)? {
-            console.result(path.display());
+            console.result(shown(&path));
         }
         let first = self.folder.join("scenarios/a44-peak.ron");
-        console.note(format_args!("Next, try: lanerisk run {}", first.display()));
+        console.note(format_args!("Next, try: lanerisk run {}", shown(&first)));
         Ok(())
     }
 }

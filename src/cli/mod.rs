@@ -42,20 +42,21 @@ struct Cli {
     quiet: bool,
 }
 
+// In the order that a study needs them, which is that of `--help`.
 #[derive(Subcommand)]
 enum Command {
+    Init(init::Args),
+    Check(check::Args),
     Run(run::Args),
     Compare(Box<compare::Args>),
+    Import(import::Args),
     Score(Box<score::Args>),
-    Merge(merge::Args),
+    Screen(Box<calibrate::screen::Args>),
+    Calibrate(Box<calibrate::Args>),
     Generate(generate::Args),
     Estimate(estimate::Args),
     Validate(validate::Args),
-    Screen(Box<calibrate::screen::Args>),
-    Calibrate(Box<calibrate::Args>),
-    Check(check::Args),
-    Init(init::Args),
-    Import(import::Args),
+    Merge(merge::Args),
     Completions(completions::Args),
 }
 

@@ -48,7 +48,8 @@ impl Args {
         console.result(&validation);
         console.warn(&validation.warnings);
         written?;
-        console.note(format_args!("Results are in {}", self.folder.output.display()));
+        let folder = self.folder.output.display();
+        console.note(format_args!("Results are in {folder}; open validation.html first"));
         Ok(())
     }
 }

@@ -161,7 +161,7 @@ impl Document {
             }
             Ron::ExpectedDifferentStructName { expected, found } => (
                 format!("this is a `{found}`, where a `{expected}` is needed"),
-                format!("give a file that starts with `{expected}(`"),
+                format!("give a file that starts with `{expected}(`{}", use_of(found)),
             ),
             Ron::ExceededRecursionLimit => (
                 format!("brackets nest more than {MAX_NESTING} deep"),
@@ -202,6 +202,17 @@ impl Document {
         let shown: String = text.chars().skip(skipped).take(2 * CONTEXT).map(printable).collect();
         let caret = " ".repeat(column - skipped);
         error.in_file(&self.path).at_line(line as u64).showing(format!("{shown}\n{caret}^"))
+    }
+}
+
+/// What to do instead with a file of this kind, to follow a remedy.
+fn use_of(kind: &str) -> &'static str {
+    match kind {
+        "Network" => "; a network runs through a scenario that names it and gives its demand",
+        "Scenario" => "; a scenario is for `lanerisk run`",
+        "Study" => "; a study is for `lanerisk generate`",
+        "Model" => "; a model is for `--model`",
+        _ => "",
     }
 }
 

@@ -7,6 +7,7 @@ use crate::document::{Checked, Field, is_default};
 use crate::network::Network;
 use crate::network::check::{check_ends, unknown_road};
 use crate::network::spec::{Curve, ExtraLane, Grade, Hand, Limit, NetworkSpec, RoadSpec, Span};
+use crate::words::printable;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Change {
@@ -155,6 +156,32 @@ impl Change {
     pub fn is_control(&self) -> bool {
         use Change::{AddLane, RemoveLane, SetCurve, SetGrade, SetLimit};
         !matches!(self, AddLane(_) | RemoveLane(_) | SetLimit(_) | SetCurve(_) | SetGrade(_))
+    }
+
+    /// A change of a few metres is most likely one whose chainages are in km.
+    pub(super) fn length_warning(&self, network: &Network) -> Option<String> {
+        const SHORT: f64 = 10.0;
+        let (field, spec) = (&Field::root(), &network.spec);
+        let stretch = match self {
+            Self::AddLane(change) | Self::RemoveLane(change) => change.stretch(field, spec),
+            Self::SetLimit(change) => change.stretch(field, spec),
+            Self::SetCurve(change) => change.stretch(field, spec),
+            Self::SetGrade(change) => change.stretch(field, spec),
+            Self::VariableLimit(change) => change.stretch(field, spec),
+            Self::Enforcement(change) => change.stretch(field, spec),
+            Self::LaneClosure(change) => change.stretch(field, spec),
+            // Calibration writes these, up to the road's end however near that is.
+            Self::HoldSpeed(_) => return None,
+            Self::ExitSign(_) => return None,
+        };
+        let Stretch { road, from, to } = stretch.ok()?;
+        (to - from < SHORT).then(|| {
+            format!(
+                "the change to `{}` from {from} to {to} is under {SHORT} m long: chainages are \
+                 in metres, not km",
+                printable(&spec.roads[road].name)
+            )
+        })
     }
 
     fn edit(&self, field: &Field, network: &mut NetworkSpec) -> Checked {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::spec::ScenarioSpec;
 use crate::document::{Document, Fault, Field};
+use crate::driver::PARAMETERS;
 use crate::error::{Error, Result};
 use crate::safety::model::BUILT_IN;
 
@@ -75,7 +76,11 @@ impl Layers {
             };
             let [bare, quoted] =
                 values.map(|value| Layer::parse(Document::flag(&flag, nest(value))));
-            self.0.push(bare.or_else(|error| quoted.map_err(|_| error))?);
+            let layer = bare.or_else(|error| quoted.map_err(|_| error));
+            self.0.push(layer.map_err(|error| match section_of(key, value) {
+                Some(section) => error.remedy(format!("did you mean `{section}.{key}`?")),
+                None => error,
+            })?);
             return Ok(());
         }
         let (index, field) =
@@ -140,6 +145,15 @@ impl Layers {
         let top_file = self.0.iter().rposition(|layer| !layer.source.is_flag());
         (index.or(top_file).unwrap_or(0), field.clone())
     }
+}
+
+/// The part of a scenario that has this field, for a `--set` that left the part out.
+fn section_of(key: &str, value: &str) -> Option<&'static str> {
+    if PARAMETERS.iter().any(|parameter| parameter.name == key) {
+        return Some("drivers");
+    }
+    let in_demand = Document::flag("", format!("(demand: ({key}: {value}))"));
+    in_demand.parse::<ScenarioSpec>().is_ok().then_some("demand")
 }
 
 pub(super) const PATHS_ARE_RELATIVE: &str =

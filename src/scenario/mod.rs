@@ -68,6 +68,13 @@ pub(crate) struct Timing {
 }
 
 impl Scenario {
+    /// What the files allow, but their writer may not have meant.
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
+        let network = self.network();
+        let short = self.spec.changes.iter().find_map(|change| change.length_warning(network));
+        self.start.warning(network).into_iter().chain(short)
+    }
+
     /// Reads and checks a scenario file, and all that it refers to.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         Self::load_with(path, [("", ""); 0])

@@ -194,8 +194,7 @@ impl Run {
         ];
         let traffic =
             checks.into_iter().filter_map(|(applies, warning)| applies.then_some(warning));
-        let start = self.scenario.start.warning(self.scenario.network());
-        let others = [start, self.scenario.factor_warning(), self.folder_warning.clone()];
-        traffic.chain(others.into_iter().flatten()).collect()
+        let others = [self.scenario.factor_warning(), self.folder_warning.clone()];
+        traffic.chain(self.scenario.warnings()).chain(others.into_iter().flatten()).collect()
     }
 }

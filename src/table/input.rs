@@ -7,7 +7,8 @@ use std::path::Path;
 use flate2::read::MultiGzDecoder;
 
 use super::limits;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, nearest};
+use crate::words::printable;
 
 /// A file's content, unpacked on the way if it is gzipped.
 pub(crate) struct Input {
@@ -44,12 +45,29 @@ pub(crate) fn open_input(path: impl AsRef<Path>) -> Result<Input> {
 
 /// The file and its size. Pipes are refused, because readers go over a file more than once.
 pub(super) fn open_file(path: &Path) -> Result<(File, u64)> {
-    let metadata = path.metadata().map_err(|e| Error::unreadable(path, &e))?;
+    let metadata = path.metadata().map_err(|cause| match cause.kind() {
+        io::ErrorKind::NotFound => missing(path),
+        _ => Error::unreadable(path, &cause),
+    })?;
     if !metadata.is_file() {
         let found = if metadata.is_dir() { "a folder" } else { "a pipe or a device" };
         return Err(Error::input(format!("this is {found}, where a file is needed")).in_file(path));
     }
     Ok((File::open(path).map_err(|e| Error::unreadable(path, &e))?, metadata.len()))
+}
+
+/// Names the file beside `path` that was most likely meant.
+fn missing(path: &Path) -> Error {
+    let folder = Path::new(".").join(path.with_file_name(""));
+    let files = folder.read_dir().into_iter().flatten().flatten().filter(|e| e.path().is_file());
+    let mut names: Vec<_> = files.filter_map(|file| file.file_name().into_string().ok()).collect();
+    names.sort();
+    let names: Vec<_> = names.iter().map(String::as_str).collect();
+    let remedy = match nearest(&path.file_name().unwrap_or_default().to_string_lossy(), &names) {
+        Some(name) => format!("did you mean `{}`?", path.with_file_name(printable(name)).display()),
+        None => "check the path, and the folder that you are in".to_owned(),
+    };
+    Error::unreadable(path, &"it does not exist").remedy(remedy)
 }
 
 /// Enough of the file's start to tell its format.

@@ -133,10 +133,42 @@ fn a_wrong_file_gets_status_2_with_its_place_cause_and_remedy() {
 }
 
 #[test]
+fn a_newcomers_slips_get_the_words_that_mend_them() {
+    let folder = Folder::new();
+    assert!(folder.succeeds("init", &[]).lines().any(|line| line == "networks/a44.ron"));
+    for (words, remedy) in [
+        ("run scenarios/a44-peak", "did you mean `scenarios/a44-peak.ron`?"),
+        ("run elsewhere/a44-peak.ron", "the folder that you are in"),
+        ("run studies/a44-small.ron", "a study is for `lanerisk generate`"),
+        ("run scenarios/a44-peak.ron --set scale=1.2", "did you mean `demand.scale`?"),
+        ("run scenarios/a44-peak.ron --set time_gap=2", "did you mean `drivers.time_gap`?"),
+        ("run scenarios/a44-peak.ron --set surface=rain", "choose from `dry`, `wet`"),
+        ("calibrate crashes scenarios/a44-peak.ron --totals 33 --years 3", "re=76"),
+    ] {
+        let message = folder.refuses(words, &[]);
+        assert!(message.contains(remedy), "{words}: {message}");
+    }
+}
+
+#[test]
+fn a_change_with_chainages_in_km_gets_a_warning() {
+    let folder = Folder::new();
+    folder.succeeds("init .", &[]);
+    for (ends, warns) in [("from: 1.2, to: 2.5", true), ("from: 1200, to: 2500", false)] {
+        let change = format!(r#"SetLimit(road: "northbound", {ends}, limit: 80)"#);
+        folder
+            .write("s.ron", format!(r#"(extends: "scenarios/a44-peak.ron", changes: [{change}])"#));
+        assert_eq!(folder.succeeds("check s.ron", &[]).contains("not km"), warns);
+        folder.succeeds("run s.ron --replications 1 --set duration=60", &[]);
+        assert_eq!(folder.read("results/report.html").contains("not km"), warns);
+    }
+}
+
+#[test]
 fn init_writes_every_shipped_file_and_spares_edited_ones() {
     let folder = Folder::new();
     folder.succeeds("init .", &[]);
-    for kind in ["networks", "scenarios", "slurm", "studies"] {
+    for kind in ["maps", "networks", "scenarios", "slurm", "studies"] {
         for entry in std::fs::read_dir(shipped(kind)).unwrap() {
             let name = format!("{kind}/{}", entry.unwrap().file_name().display());
             assert_eq!(folder.read(&name), std::fs::read_to_string(shipped(&name)).unwrap());

@@ -33,8 +33,8 @@ pub struct Args {
     /// A table with a row for each crash, or with a count for each type
     #[arg(long, value_name = "FILE", required_unless_present = "totals")]
     observed: Option<PathBuf>,
-    /// The crashes of each type, in place of a table
-    #[arg(long, value_name = "TYPE=N,…", value_delimiter = ',', value_parser = name_and_integer::<u64>)]
+    /// The crashes of each type, in place of a table, such as re=76,lc=41,ror=56
+    #[arg(long, value_name = "TYPE=N,…", value_delimiter = ',', value_parser = total)]
     #[arg(requires = "years", conflicts_with_all = ["observed", "ColumnFlags", "Layout"])]
     totals: Vec<(String, u64)>,
     /// The years that the records cover
@@ -98,6 +98,11 @@ impl Layout {
         format.table = tables.options()?;
         Ok(format)
     }
+}
+
+fn total(text: &str) -> Result<(String, u64), &'static str> {
+    name_and_integer(text)
+        .map_err(|_| "give a whole number for each type, as in re=76,lc=41,ror=56")
 }
 
 impl Args {

@@ -30,7 +30,7 @@ pub struct Args {
     /// The time for which an OD flow stays the same [default: 900]
     #[arg(long, value_name = "SECONDS")]
     slice: Option<u32>,
-    /// The behaviour parameters to fit, or `none` [default: eleven that detectors can feel]
+    /// The behaviour parameters to fit, or `none` [default: those that detectors can feel]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     parameters: Vec<String>,
     /// The most simulations that the search may run

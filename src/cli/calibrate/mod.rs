@@ -15,9 +15,11 @@ use super::flags::{ScenarioFlags, TableFlags, WorkFlags};
 
 /// Fit a scenario to what was measured on its road
 #[derive(clap::Args)]
-#[command(after_help = "Example:
+#[command(after_help = "Examples:
   lanerisk calibrate detectors scenario.ron --observed counts.csv -o traffic
-  lanerisk calibrate crashes traffic/scenario.ron --observed crashes.csv --years 5 -o local")]
+  lanerisk calibrate crashes traffic/scenario.ron --observed crashes.csv --years 5 -o local
+
+If `detectors` or `trajectories` is stopped, the same command resumes.")]
 pub struct Args {
     #[command(subcommand)]
     target: Target,
@@ -43,7 +45,7 @@ impl Args {
 /// Flags of every calibration.
 #[derive(clap::Args)]
 struct Common {
-    /// The folder for the fitted scenario.ron and the report. Repeat a killed command to resume it
+    /// The folder for the fitted scenario.ron and the report
     #[arg(short, long, value_name = "DIR", default_value = "calibrated")]
     output: PathBuf,
     #[command(flatten)]

@@ -124,7 +124,7 @@ fn edge(
         Limit::Unlimited => {
             notes
                 .assumed
-                .count(&format!("Ways with no speed limit are given {UNLIMITED} km/h."), &id);
+                .count(&format!("Ways tagged `maxspeed=none` are given {UNLIMITED} km/h."), &id);
             UNLIMITED
         }
         Limit::Unknown => 0.0,

@@ -115,7 +115,8 @@ impl ComparisonPlan {
             if self.alternatives.is_empty() && self.settings.is_empty() && self.sweep.is_none() {
                 (
                     "there is nothing to compare the base with".to_owned(),
-                    "name an alternative's file, or use --set-alternative or --sweep".to_owned(),
+                    "name the base and then an alternative, or use --set-alternative or --sweep"
+                        .to_owned(),
                 )
             } else if let Some(Sweep { key, .. }) =
                 self.sweep.as_ref().filter(|s| s.values.is_empty())
