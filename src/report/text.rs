@@ -33,12 +33,14 @@ pub(crate) fn stretch(name: &str, from: f64, to: f64, network: Option<&Network>)
 
 /// Three significant digits.
 pub(crate) fn figure(value: f64) -> String {
-    match value.abs() {
+    // Rounding may carry into another digit, as from 9.996 to 10.0.
+    let scientific = format!("{value:.2e}");
+    match scientific.parse().unwrap_or(value).abs() {
         0.0 => "0".to_owned(),
-        size if (1e-3..1e6).contains(&size) => {
+        size if (1e-5..1e6).contains(&size) => {
             format!("{value:.*}", (2.0 - size.log10().floor()).max(0.0) as usize)
         }
-        _ => format!("{value:.2e}"),
+        _ => scientific,
     }
 }
 
@@ -55,7 +57,7 @@ pub(crate) fn interval(interval: Interval) -> String {
 
 /// As [`interval`], for a count, which in one replication is whole.
 pub(crate) fn count(count: Interval) -> String {
-    bounded(count, mean_count)
+    if count.mean == 0.0 { "0".to_owned() } else { bounded(count, mean_count) }
 }
 
 pub(crate) fn mean_count(mean: f64) -> String {
@@ -66,7 +68,7 @@ pub(crate) fn mean_count(mean: f64) -> String {
 pub(crate) fn ratio(ratio: Interval) -> String {
     bounded(
         ratio,
-        |value| if (1.0..2.0).contains(&value) { format!("{value:.3}") } else { figure(value) },
+        |value| if (0.1..2.0).contains(&value) { format!("{value:.3}") } else { figure(value) },
     )
 }
 
@@ -184,5 +186,16 @@ impl fmt::Display for Run {
             if scenario.is_synthetic() { SYNTHETIC } else { "" },
         )?;
         risk(f, self.risk(), scenario.model(), Some(scenario.network()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_keep_three_digits_when_rounding_carries() {
+        let written = [0.009_999, 9.996, 0.000_698, 1e-5, 2.5e-7, 2137.4].map(figure);
+        assert_eq!(written, ["0.0100", "10.0", "0.000698", "0.0000100", "2.50e-7", "2137"]);
     }
 }

@@ -126,6 +126,7 @@ fn page(validation: &Validation) -> String {
         @if validation.synthetic == Some(true) {
             (html::finding(Tone::Plain, SYNTHETIC, html! {}))
         }
+        (overview(validation))
         (html::cautions(&cautions))
         @for (_, check) in validation.checks() {
             @let outcomes = check.performance.chunk_by(|a, b| a.outcome == b.outcome);
@@ -138,6 +139,27 @@ fn page(validation: &Validation) -> String {
         (html::section(RATIOS, Rows(ratio_rows(&validation.probability_ratios)).markup(2)))
     };
     html::page("Validation of a crash model", &validation.subject(), body)
+}
+
+/// How the model does on crashes of any kind, in the sternest check that was done.
+fn overview(validation: &Validation) -> Markup {
+    let is_overall = |each: &&Performance| each.outcome == "total" && each.predictor == "model";
+    let Some((_, check)) = validation.checks().last() else { return html! {} };
+    let Some(overall) = check.performance.iter().find(is_overall) else { return html! {} };
+    let headline = format!(
+        "The model raises an alarm before {} of crashes, and in {} of calm traffic.",
+        percent(Some(overall.accuracy)),
+        percent(Some(overall.false_alarms))
+    );
+    let detail = html! {
+        p { (check.title) "." }
+        p {
+            "Accuracy is the share of crashes that raise an alarm. Each curve shows it at every "
+            "threshold, and AUC is the area beneath: 0.5 for a guess, 1 for a perfect ranking. "
+            "A model earns its place by beating the simpler predictors beside it."
+        }
+    };
+    html::finding(Tone::Plain, &headline, detail)
 }
 
 /// The ROC curves of one outcome.

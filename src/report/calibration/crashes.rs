@@ -14,9 +14,9 @@ use crate::report::html::{
     self, Axis, Chart, IntervalRow, Point, Size, Tone, cautions, finding, intervals, page, section,
 };
 use crate::report::rows::Rows;
-use crate::report::text::{figure, interval, outcome_title};
+use crate::report::text::{interval, mean_count, outcome_title};
 use crate::table::Staging;
-use crate::words::printable;
+use crate::words::{counted, printable};
 
 pub(crate) fn stage(
     staging: &mut Staging,
@@ -44,10 +44,11 @@ pub(crate) fn stage(
 }
 
 impl CrashCalibration {
-    /// Such as "173 crashes in 3.00 years, from totals".
+    /// Such as "173 crashes in 3 years, from totals".
     fn records(&self) -> String {
         let count: u64 = self.outcomes().iter().map(|kind| kind.recorded).sum();
-        format!("{count} crashes in {} years, from {}", figure(self.years), printable(&self.source))
+        let years = counted(mean_count(self.years), "year");
+        format!("{count} crashes in {years}, from {}", printable(&self.source))
     }
 
     fn title(&self, kind: &OutcomeFit) -> String {
@@ -98,7 +99,7 @@ impl CrashCalibration {
             Axis::linear("expected").including(0.0),
         );
         let headline = format!(
-            "Results of this scenario now read as crashes a year, by the `{}` model.",
+            "Results of this scenario now read as crashes a year, by the {} model.",
             self.scenario().model().name()
         );
         let body = html! {

@@ -120,7 +120,7 @@ impl DetectorCalibration {
         let outcome = match fitted.history.len() {
             0 => "That left none for W-SPSA",
             _ if fitted.kept_start => "W-SPSA did not better its start, which was kept",
-            _ => "It stopped because they were spent",
+            _ => "That was its whole budget, so more simulations may fit better",
         };
         let mut lines = vec![
             format!("RMSN is {}.", both(fit)),

@@ -20,7 +20,7 @@ pub(crate) fn page(title: &str, subtitle: &str, body: Markup) -> String {
                 style { (PreEscaped(include_str!("page.css"))) }
             }
             body {
-                header { h1 { (title) } p { (subtitle) } }
+                header { h1 { (title) } p { (with_code(subtitle)) } }
                 main { (body) }
                 footer { "Made by lanerisk " (env!("CARGO_PKG_VERSION")) }
                 div #tip hidden {}

@@ -87,10 +87,10 @@ pub(super) fn hot_spots(subject: &Subject) -> Markup {
             format!("Expected in {}: {}", subject.duration(), interval(spot.expected_crashes));
         vec![
             html! { b { (rank) } },
-            html! { span.unbroken { (text::stretch(&spot.road, spot.from_m, spot.to_m, None)) } br; small { (landmark(spot).unwrap_or_default()) } },
+            html! { (text::stretch(&spot.road, spot.from_m, spot.to_m, None)) br; small { (landmark(spot).unwrap_or_default()) } },
             html! { span data-tip=(expected) { (percent(spot.share)) } },
             html! { (text::mean_count(subject.mean(subject.places[&spot.place].conflicts))) },
-            html! { (causes(subject, spot)) },
+            html! { div.prose { (causes(subject, spot)) } },
         ]
     });
     let body = html! {

@@ -61,6 +61,22 @@ enum Layout<'a> {
     Lines(Vec<(usize, f64)>),
 }
 
+/// Text that runs from a point, in pixels.
+struct Label {
+    x: f64,
+    y: f64,
+    leftwards: bool,
+    text: String,
+}
+
+impl Label {
+    /// Roughly where each character lies.
+    fn points(self) -> impl Iterator<Item = (f64, f64)> {
+        let step = if self.leftwards { -6.5 } else { 6.5 };
+        (0..self.text.chars().count()).map(move |n| (self.x + step * n as f64, self.y))
+    }
+}
+
 impl<'a> Sketch<'a> {
     pub fn new(subject: &Subject<'a>) -> Self {
         let roads = subject.main_roads();
@@ -135,17 +151,18 @@ impl<'a> Sketch<'a> {
     }
 
     /// A road's name by its start, with an arrow for the way that it runs.
-    fn label(&self, &(road, name, from): &(usize, &str, f64)) -> Markup {
+    fn label(&self, &(road, name, from): &(usize, &str, f64)) -> Option<Label> {
         let outwards = if matches!(self.layout, Layout::Plan(..)) { 18.0 } else { -14.0 };
         let line = self.line(road, from, from + 40.0 / self.scale, outwards);
-        html! {
-            @if let [(x, y), .., (onward, _)] = line[..] {
-                text.halo.end[onward < x] x=(px(x)) y=(px(y + 4.0)) {
-                    @if onward < x { "← " } (shortened(name, 30))
-                    @if from != 0.0 { ", from " (from) " m" } @if onward >= x { " →" }
-                }
-            }
-        }
+        let [(x, y), .., (onward, _)] = line[..] else { return None };
+        let start = if from == 0.0 { String::new() } else { format!(", from {from} m") };
+        let (name, leftwards) = (shortened(name, 30) + &start, onward < x);
+        let text = if leftwards { format!("← {name}") } else { format!("{name} →") };
+        Some(Label { x, y, leftwards, text })
+    }
+
+    fn labels(&self) -> impl Iterator<Item = Label> {
+        self.labels.iter().filter_map(|label| self.label(label))
     }
 
     /// A line beside a stretch of road.
@@ -153,9 +170,9 @@ impl<'a> Sketch<'a> {
         html! { path.bracket d=(path(self.line(road, from, to, 9.0))) data-tip=(tip) {} }
     }
 
-    /// Numbered pins, each as near its place as the earlier ones allow.
+    /// Numbered pins, each as near its place as the labels and the earlier pins allow.
     pub fn pins(&self, subject: &Subject) -> Markup {
-        let mut placed: Vec<(f64, f64)> = Vec::new();
+        let mut placed: Vec<_> = self.labels().flat_map(Label::points).collect();
         let pins = (1..).zip(&subject.spots).filter_map(|(rank, spot): (u32, _)| {
             let middle = 0.5 * (spot.from_m + spot.to_m);
             let at = |ahead: f64, out| {
@@ -202,7 +219,9 @@ impl<'a> Sketch<'a> {
                     }
                 }
                 (marks)
-                @for label in &self.labels { (self.label(label)) }
+                @for Label { x, y, leftwards, text } in self.labels() {
+                    text.halo.end[leftwards] x=(px(x)) y=(px(y + 4.0)) { (text) }
+                }
                 path.axis d={ "M0 " (y - 5.0) "v5H" (end) "v-5" } {}
                 text x=(end + 6.0) y=(y) { (bar) " m" }
             }
