@@ -137,7 +137,8 @@ impl TrajectoryCalibration {
                 "After {simulations} simulations the search had not bettered its start, which was kept."
             ),
             _ => format!(
-                "The search ran {simulations} simulations, and stopped when its {generations} generations were spent."
+                "The search ran {simulations} simulations, and stopped after its {}.",
+                counted(generations, "generation")
             ),
         });
         lines

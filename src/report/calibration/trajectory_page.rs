@@ -6,7 +6,7 @@ use super::trajectories::index_rows;
 use crate::calibrate::trajectories::TrajectoryCalibration;
 use crate::calibrate::trajectories::measures::{Measure, Statistics};
 use crate::report::html::{
-    Axis, Chart, Point, Size, Tone, cautions, figure, finding, grid, page, section,
+    Axis, Chart, Point, Size, Tone, cautions, figure, finding, grid, page, section, with_code,
 };
 use crate::report::rows::Rows;
 use crate::report::text;
@@ -18,7 +18,7 @@ pub(super) fn render(done: &TrajectoryCalibration) -> String {
         _ => distribution(done, measure),
     });
     let body = html! {
-        (finding(Tone::Plain, &verdict[0], html! { p { (verdict[1..].join(" ")) } }))
+        (finding(Tone::Plain, &verdict[0], html! { p { (with_code(&verdict[1..].join(" "))) } }))
         (cautions(&done.warnings()))
         (section("Fit", html! {
             p { "Theil's U runs from 0, a perfect fit, to 1. It compares each measure's minimum, nine deciles and maximum. A maximum can decide it alone, so it is also given for the deciles. The paper's figures (Lima Azevedo, Cardoso and Ben-Akiva, arXiv:1810.04776) are from another road, and are a yardstick, not a pass mark." }
@@ -52,7 +52,7 @@ fn distribution(done: &TrajectoryCalibration, measure: Measure) -> Markup {
 fn lane_changes(done: &TrajectoryCalibration) -> Markup {
     let row = |(k, way): (usize, &&str)| {
         let sides = [&done.observed.statistics, &done.before, &done.after];
-        let counts = sides.map(|side| text::figure(side.of(Measure::LaneChanges)[k].into()));
+        let counts = sides.map(|side| text::mean_count(side.of(Measure::LaneChanges)[k].into()));
         [way.to_string()].into_iter().chain(counts).collect()
     };
     let rows = Measure::LaneChanges.statistics().iter().enumerate().map(row);

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{Axis, Tone, path, px, shortened};
+use super::{Axis, Column, Tone, path, px, shortened, table};
 use crate::numeric::interval::Interval;
 use crate::report::text;
 
@@ -23,7 +23,8 @@ pub(crate) struct IntervalRow {
 
 /// A chart of the page's width, with a dashed line at `reference`.
 ///
-/// An interval that runs beyond a [fixed](Axis::between) axis ends in an arrow.
+/// An interval that runs beyond a [fixed](Axis::between) axis ends in an arrow. A phone has no room
+/// for the chart, and shows a table of the same rows.
 pub(crate) fn intervals(mut axis: Axis, reference: Option<f64>, rows: &[IntervalRow]) -> Markup {
     let ends =
         rows.iter().flat_map(|row| [Some(row.interval.mean), row.interval.low, row.interval.high]);
@@ -31,7 +32,10 @@ pub(crate) fn intervals(mut axis: Axis, reference: Option<f64>, rows: &[Interval
     let x = |value: f64| px(LEFT + axis.part(value) * (RIGHT - LEFT));
     let write = if reference == Some(1.0) { text::ratio } else { text::interval };
     let bottom = ROW * rows.len() as f64 + 4.0;
+    let columns = [Column::text(""), Column::number(&axis.label), Column::number("")];
+    let cells = |row: &IntervalRow| vec![row.label.clone(), write(row.interval), row.note.clone()];
     html! {
+        div.phone-only { (table(&columns, rows.iter().map(cells))) }
         svg.intervals viewBox={ "0 0 " (WIDTH) " " (bottom + 40.0) } role="img" aria-label=(axis.label) {
             @for (value, label) in axis.ticks(7) {
                 path.rule d=(path([(x(value), 0.0), (x(value), bottom + 4.0)])) {}

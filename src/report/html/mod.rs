@@ -16,7 +16,9 @@ pub(crate) use chart::{Chart, Point, Size};
 pub(crate) use colour::{Palette, Ramp, Tone};
 pub(crate) use heat_map::HeatMap;
 pub(crate) use intervals::{IntervalRow, intervals};
-pub(crate) use page::{Column, cautions, facts, figure, finding, grid, page, section, table};
+pub(crate) use page::{
+    Column, cautions, facts, figure, finding, grid, page, section, table, with_code,
+};
 
 /// A coordinate in a drawing, to a tenth of a pixel.
 pub(crate) fn px(value: f64) -> f64 {

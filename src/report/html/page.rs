@@ -50,7 +50,7 @@ pub(crate) fn cautions(warnings: &[String]) -> Markup {
 }
 
 /// Sets what stands between backticks as code.
-fn with_code(text: &str) -> Markup {
+pub(crate) fn with_code(text: &str) -> Markup {
     html! {
         @for (index, part) in text.split('`').enumerate() {
             @if index % 2 == 1 { code { (part) } } @else { (part) }
