@@ -89,9 +89,12 @@ pub(super) fn steer(
         let factors = changes.iter().map(|change| 1.0 + change.clamp(-MOST_CHANGE, MOST_CHANGE));
         let factors: Vec<f64> = factors.collect();
         run.scale_demand(&factors);
-        for (index, (_, slice)) in matrix.cells().enumerate() {
-            let change = flows[index] * (factors[index / slices] - 1.0);
-            steered[index] += change * share_within(slice, now..now + EVERY as f64);
+        let shares =
+            matrix.slices[slice..].iter().map(|it| share_within(it, now..now + EVERY as f64));
+        for (slice, share) in (slice..).zip(shares.take_while(|&share| share > 0.0)) {
+            for (index, factor) in (slice..).step_by(slices).zip(&factors) {
+                steered[index] += flows[index] * (factor - 1.0) * share;
+            }
         }
     }
     run.run_until(observed.duration(), &mut |_| Ok(()))?;
