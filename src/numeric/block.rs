@@ -166,13 +166,13 @@ mod tests {
     fn rows_become_columns_and_back_at_every_vector_level() {
         let rows: [[f32; 8]; WIDTH] = from_fn(|row| from_fn(|column| (10 * row + column) as f32));
         for level in VectorLevel::available() {
-            vectorised!(level, simd => {
-                            let columns = to_columns(simd, |row| rows[row]);
-                            let expected = from_fn(|column| rows.map(|row| row[column]));
-                            assert_eq!(columns.map(|vector| vector.to_array()), expected);
-                            let again = to_rows(simd, columns).map(|vector| vector.to_array());
-            assert_eq!(again.as_flattened(), rows.as_flattened());
-                        });
+            vectorised!(level, |simd| {
+                let columns = to_columns(simd, |row| rows[row]);
+                let expected = from_fn(|column| rows.map(|row| row[column]));
+                assert_eq!(columns.map(|vector| vector.to_array()), expected);
+                let again = to_rows(simd, columns).map(|vector| vector.to_array());
+                assert_eq!(again.as_flattened(), rows.as_flattened());
+            });
         }
     }
 }

@@ -54,13 +54,14 @@ impl FromStr for VectorLevel {
     }
 }
 
-/// Compiles `$body` once for each level, and runs the one chosen.
+/// Compiles `$body` once for each level, and runs the one chosen. Written as `|simd| body`, it also
+/// gets the token that explicit vectors need.
 ///
 /// Whatever the body calls must be `#[inline(always)]` to be compiled for that level. A loop
 /// vectorises only if the compiler can see that its stores touch none of its inputs: so copy
 /// parameters into the body, and gather results in local arrays before storing them.
 macro_rules! vectorised {
-    ($level:expr, $simd:ident => $body:expr) => {
+    ($level:expr, |$simd:ident| $body:expr) => {
         fearless_simd::dispatch!($level.level, $simd => $body)
     };
     ($level:expr, $body:expr) => {

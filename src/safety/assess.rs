@@ -55,7 +55,7 @@ impl Assessor {
     /// Returns the frame's scores, for whoever writes observations.
     pub fn observe(&mut self, frame: &Frame) -> &Scores {
         let scores = self.scorer.score(frame);
-        vectorised!(self.vector, simd => {
+        vectorised!(self.vector, |simd| {
             self.cells.record(simd, frame, scores);
             for (outcome, tail) in self.tails.iter_mut().enumerate() {
                 tail.record(simd, scores.of_outcome(outcome), frame.len);

@@ -294,7 +294,7 @@ mod tests {
             }
             let (time, len) = (time as i64, cars.len());
             let frame = Frame { time, blocks: &[block], len, leader_base: 1 };
-            vectorised!(VectorLevel::default(), simd => finder.record(simd, &frame));
+            vectorised!(VectorLevel::default(), |simd| finder.record(simd, &frame));
         }
         finder.finish()
     }

@@ -103,7 +103,7 @@ mod tests {
                 (0..falling.len()).map(|i| falling[i * stride % falling.len()]).collect();
             let mut tail = Tail::default();
             for frame in ordered.chunks(10 * WIDTH) {
-                vectorised!(VectorLevel::default(), simd => tail.record(simd, frame, frame.len()));
+                vectorised!(VectorLevel::default(), |simd| tail.record(simd, frame, frame.len()));
             }
             assert!((tail.share() / (sum(&falling[..20]) / sum(&falling)) - 1.0).abs() < 1e-3);
         }

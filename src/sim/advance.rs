@@ -28,7 +28,7 @@ impl Replication<'_> {
     #[inline(never)]
     pub(super) fn publish_accelerations(&mut self) {
         let (traffic, rate) = (&mut self.traffic, 1.0 / self.step);
-        vectorised!(self.vector, simd => {
+        vectorised!(self.vector, |simd| {
             for index in traffic.filled() {
                 let (states, next) = (&mut traffic.states[index], &traffic.next_speeds);
                 let own = vector(simd, &next.as_chunks().0[index]) - vector(simd, &states.speed);
@@ -46,27 +46,31 @@ impl Replication<'_> {
         uneven.clear();
         counted.clear();
         let traffic = &mut self.traffic;
-        let sums = vectorised!(self.vector, simd => {
-                    let (step, mut sums) = (self.step, Sums::default());
-                    for index in traffic.filled() {
-                        let (speeds, occupied) = (traffic.next_speeds.as_chunks().0[index], traffic.occupied(index));
-                        let (block, states) = (&mut traffic.blocks[index], &mut traffic.states[index]);
-                        move_block(simd, step, &speeds, occupied, block, states, &mut sums);
-                        let x = vector(simd, &block.motion.x);
-                        let passed = occupied & bits(x.simd_ge(vector(simd, &block.outlook.segment_end)));
-                        let is_smooth = bits(x.simd_lt(vector(simd, &block.outlook.smooth_until)));
-                        smooth.add(simd, index, passed & is_smooth);
-        counted.add(simd, index, passed & is_smooth & flags(simd, &block.outlook.is_counted));
-                        uneven.add(simd, index, passed & !is_smooth);
-                        traffic.show(simd, index);
-                    }
-                    sums
-                });
+        let sums = vectorised!(self.vector, |simd| {
+            let (step, mut sums) = (self.step, Sums::default());
+            for index in traffic.filled() {
+                let (speeds, occupied) =
+                    (traffic.next_speeds.as_chunks().0[index], traffic.occupied(index));
+                let (block, states) = (&mut traffic.blocks[index], &mut traffic.states[index]);
+                move_block(simd, step, &speeds, occupied, block, states, &mut sums);
+                let x = vector(simd, &block.motion.x);
+                let passed = occupied & bits(x.simd_ge(vector(simd, &block.outlook.segment_end)));
+                let is_smooth = bits(x.simd_lt(vector(simd, &block.outlook.smooth_until)));
+                smooth.add(simd, index, passed & is_smooth);
+                counted.add(
+                    simd,
+                    index,
+                    passed & is_smooth & flags(simd, &block.outlook.is_counted),
+                );
+                uneven.add(simd, index, passed & !is_smooth);
+                traffic.show(simd, index);
+            }
+            sums
+        });
         traffic.show_followers();
         let tally = &mut self.tally;
         tally.vehicle_steps += traffic.len() as u64;
         tally.metres += sums.metres.iter().map(|&metres| f64::from(metres)).sum::<f64>();
-
         tally.beyond_friction += u64::from(sums.beyond_limit);
         tally.longest_stop = sums.longest_stop.into_iter().fold(tally.longest_stop, max);
         counted.iter().for_each(|&slot| self.pass_stations(slot));

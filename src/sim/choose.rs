@@ -23,20 +23,20 @@ impl Replication<'_> {
     /// Lists those who wish to change.
     pub(super) fn choose_lanes(&mut self) {
         self.work[0].clear();
-        let overlaps = vectorised!(self.vector, simd => {
-                    let (b, draws, clock) = (&{ *self.behaviour }, self.draws, self.clock());
-                    let mut overlaps = 0;
-                    for index in self.traffic.filled() {
-
-                        let occupied = self.traffic.occupied(index);
-        let (block, states) = (&mut self.traffic.blocks[index], &mut self.traffic.states[index]);
-                        overlaps += (publish(simd, block, states) & occupied).count_ones();
-                        choose_block(b, draws, clock, block, states);
-                        let wishing = !i32x16::load_array_ref(simd, &block.intent.side).simd_eq(0);
-                        self.work[0].add(simd, index, bits(wishing));
-                    }
-                    overlaps
-                });
+        let overlaps = vectorised!(self.vector, |simd| {
+            let (b, draws, clock) = (&{ *self.behaviour }, self.draws, self.clock());
+            let mut overlaps = 0;
+            for index in self.traffic.filled() {
+                let occupied = self.traffic.occupied(index);
+                let (block, states) =
+                    (&mut self.traffic.blocks[index], &mut self.traffic.states[index]);
+                overlaps += (publish(simd, block, states) & occupied).count_ones();
+                choose_block(b, draws, clock, block, states);
+                let wishing = !i32x16::load_array_ref(simd, &block.intent.side).simd_eq(0);
+                self.work[0].add(simd, index, bits(wishing));
+            }
+            overlaps
+        });
         self.tally.overlaps += u64::from(overlaps);
     }
 }

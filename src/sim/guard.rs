@@ -28,14 +28,15 @@ impl Replication<'_> {
         let traffic = &mut self.traffic;
         let mut doubtful = std::mem::take(&mut self.work[0]);
         doubtful.clear();
-        vectorised!(self.vector, simd => {
+        vectorised!(self.vector, |simd| {
             for index in traffic.filled() {
                 let block = &mut traffic.blocks[index];
                 block.intent.is_guarded.fill(false);
                 let speeds: &[f32; WIDTH] = &traffic.next_speeds.as_chunks().0[index];
                 let leader_rears = gather(&traffic.next_rears, &block.intent.leader);
                 let leader_speeds = gather(&traffic.next_speeds, &block.intent.leader);
-                let flags = mask(simd,
+                let flags = mask(
+                    simd,
                     #[inline(always)]
                     |k| {
                         let (x, intent) = (block.motion.x[k], block.intent.get(k));

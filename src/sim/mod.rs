@@ -1,7 +1,7 @@
 //! One replication of a scenario, a file for each phase.
 //!
-//! At each whole second: `signals`, `enter`, `survey`, `choose`, `attempt`, `change`. Then at each step:
-//! `forks`, `accelerate`, `guard`, `advance`. The observer is lent the states at the whole second,
+//! At each whole second: `signals`, `enter`, `survey`, `choose`, `attempt`, `change`. Then at each
+//! step: `forks`, `accelerate`, `guard`, `advance`. The observer is lent the states at the whole second,
 //! once the first step's accelerations are known and before anyone moves.
 
 mod accelerate;
@@ -305,7 +305,6 @@ impl<'a> Replication<'a> {
         }
         self.tally.vehicle_seconds += self.traffic.len() as u64;
         self.draws = Draws::at(self.time);
-
         self.survey();
         self.choose_lanes();
         self.judge_gaps();

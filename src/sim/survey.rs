@@ -51,7 +51,7 @@ impl Traffic {
 impl Replication<'_> {
     /// For the steps within a second, in which no lanes are chosen.
     pub(super) fn survey_leaders(&mut self) {
-        vectorised!(self.vector, simd => {
+        vectorised!(self.vector, |simd| {
             for block in self.traffic.filled() {
                 self.traffic.see_leaders(simd, block);
             }
@@ -60,7 +60,7 @@ impl Replication<'_> {
 
     pub(super) fn survey(&mut self) {
         self.work.iter_mut().for_each(SlotList::clear);
-        vectorised!(self.vector, simd => {
+        vectorised!(self.vector, |simd| {
             for block in self.traffic.filled() {
                 self.traffic.see_leaders(simd, block);
                 self.see_flanks(simd, block);

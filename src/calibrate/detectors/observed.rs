@@ -131,7 +131,7 @@ impl Observed {
             let seen = station.lanes.len();
             (lanes != seen).then(|| {
                 format!(
-                    "station {name} has readings of {lanes} lanes, but sees {seen} in the network"
+                    "station {name} has readings of {lanes} lanes, but sees {seen} in the network; list those that it measures in its `lanes: [...]`"
                 )
             })
         };
