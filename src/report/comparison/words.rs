@@ -23,7 +23,11 @@ pub(in crate::report) fn verdict(alternative: &Alternative) -> String {
 
 /// Such as "fall by 12% (9.0% to 15%)", with `label` before the bounds.
 pub(in crate::report) fn change(ratio: &Ratio, label: &str) -> String {
-    let size = |ratio: f64| text::percent((ratio - 1.0).abs());
+    let size = |ratio: f64| match (ratio - 1.0).abs() {
+        // Pairing can resolve a change that one decimal would show as none.
+        tiny if tiny < 0.0005 => format!("{:.3}%", 100.0 * tiny),
+        share => text::percent(share),
+    };
     let signed = |ratio: f64| format!("{}{}", if ratio < 1.0 { '−' } else { '+' }, size(ratio));
     let Some(mean) = ratio.ratio.map(|ratio| ratio.mean) else { return "rise from nothing".into() };
     match ratio.bounds() {
