@@ -55,6 +55,12 @@ impl Assessor {
     /// Returns the frame's scores, for whoever writes observations.
     pub fn observe(&mut self, frame: &Frame) -> &Scores {
         let scores = self.scorer.score(frame);
+        if let Some(replay) = &mut self.replay {
+            replay.record(frame, scores);
+        }
+        if frame.is_empty() {
+            return scores;
+        }
         vectorised!(self.vector, |simd| {
             self.cells.record(simd, frame, scores);
             for (outcome, tail) in self.tails.iter_mut().enumerate() {
@@ -62,9 +68,6 @@ impl Assessor {
             }
             self.conflicts.record(simd, frame);
         });
-        if let Some(replay) = &mut self.replay {
-            replay.record(frame, scores);
-        }
         scores
     }
 

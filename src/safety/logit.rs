@@ -118,7 +118,9 @@ impl Scorer {
         for column in probabilities.iter_mut().chain(work) {
             column.resize(frame.blocks.len() * WIDTH, 0.0);
         }
-        vectorised!(self.vector, self.score_blocks(frame.blocks));
+        if !frame.is_empty() {
+            vectorised!(self.vector, self.score_blocks(frame.blocks));
+        }
         self.scores.probabilities.iter_mut().for_each(|column| column[frame.len..].fill(0.0));
         &self.scores
     }
