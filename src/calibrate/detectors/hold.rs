@@ -3,10 +3,10 @@
 use super::observed::Observed;
 use super::trial::Simulated;
 use crate::calibrate::fit::quantile;
-use crate::error::Result;
 use crate::scenario::Scenario;
 use crate::scenario::changes::Change;
 use crate::scenario::controls::{HELD_KMH, HeldSpeed, HoldSpeed};
+use crate::scenario::spec::ScenarioSpec;
 
 /// A hold starts this far past its station, in m, unless that leaves it less road than this.
 const CLEARANCE: f64 = 20.0;
@@ -47,12 +47,10 @@ pub(super) fn holds(scenario: &Scenario, observed: &Observed) -> Vec<(usize, Hol
     (0..network.roads().len()).filter_map(hold).collect()
 }
 
-/// `scenario` with these holds in place of any that it had.
-pub(super) fn with_holds(scenario: &Scenario, holds: &[(usize, HoldSpeed)]) -> Result<Scenario> {
-    scenario.revised(|spec| {
-        spec.changes.retain(|change| !matches!(change, Change::HoldSpeed(_)));
-        spec.changes.extend(holds.iter().map(|(_, hold)| Change::HoldSpeed(hold.clone())));
-    })
+/// Puts these holds in place of any that `spec` has.
+pub(super) fn restate_holds(spec: &mut ScenarioSpec, holds: &[(usize, HoldSpeed)]) {
+    spec.changes.retain(|change| !matches!(change, Change::HoldSpeed(_)));
+    spec.changes.extend(holds.iter().map(|(_, hold)| Change::HoldSpeed(hold.clone())));
 }
 
 /// Scales a hold so that its station, which read `simulated`, would read what was observed.

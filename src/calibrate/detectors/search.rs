@@ -11,7 +11,6 @@ use crate::driver::PARAMETERS;
 use crate::error::{Error, Result};
 use crate::numeric::random::Key;
 use crate::scenario::Scenario;
-
 use crate::scenario::demand::{Arrivals, MAX_FLOW};
 use crate::scenario::fleet::FleetSpec;
 use crate::scenario::spec::ScenarioSpec;
@@ -55,6 +54,7 @@ pub(crate) fn fit(
     let matrix = Matrix::new(&framed, observed, options.slice(observed.period));
     check(&matrix)?;
 
+    let holds = if options.hold { hold::holds(&framed, observed) } else { Vec::new() };
     let is_capped = is_capped(&framed, observed);
     let base = framed.revised(|spec| {
         if is_capped {
@@ -65,13 +65,13 @@ pub(crate) fn fit(
         if framed.demand.arrivals == Arrivals::Poisson {
             spec.demand.arrivals = Some(Arrivals::Balanced);
         }
+        if options.hold {
+            hold::restate_holds(spec, &holds);
+        }
     })?;
     let has_speeds = observed.each().any(|(.., reading)| reading.speed.is_some());
     let parameters = if has_speeds { options.parameter_indices()? } else { Vec::new() };
-    let mut bench = Bench::new(&base, &matrix, observed, parameters, workers)?;
-    if options.hold {
-        bench.hold(hold::holds(&framed, observed))?;
-    }
+    let mut bench = Bench::new(&base, &matrix, observed, parameters, holds, workers)?;
 
     let (budget, given) = (options.simulations as usize, bench.given_values());
     let (mut start, mut is_queued) = ([&matrix.seed[..], &given].concat(), false);

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::demand::Matrix;
-use super::hold::with_holds;
+use super::hold::restate_holds;
 use super::observed::Observed;
 use super::steering::{Steered, steer};
 use crate::calibrate::spsa::{Trial, Unknown, mean_square};
@@ -76,12 +76,13 @@ pub(super) struct Bench<'a> {
 }
 
 impl<'a> Bench<'a> {
-    /// `scenario` has all the matrix's pairs in its demand.
+    /// `scenario` has all the matrix's pairs in its demand, and the `holds` among its changes.
     pub fn new(
         scenario: &Scenario,
         matrix: &'a Matrix,
         observed: &'a Observed,
         parameters: Vec<usize>,
+        holds: Vec<(usize, HoldSpeed)>,
         workers: &'a Workers<'a>,
     ) -> Result<Self> {
         let measurements = [measurements(observed, false), measurements(observed, true)].concat();
@@ -94,7 +95,7 @@ impl<'a> Bench<'a> {
             parameters,
             ranges,
             measurements,
-            holds: Vec::new(),
+            holds,
             workers,
             spent: 0,
         })
@@ -106,7 +107,8 @@ impl<'a> Bench<'a> {
 
     /// Puts `holds` in place of any that the scenario has.
     pub fn hold(&mut self, holds: Vec<(usize, HoldSpeed)>) -> Result<()> {
-        self.simulator = self.workers.simulator(&with_holds(self.scenario(), &holds)?)?;
+        let scenario = self.scenario().revised(|spec| restate_holds(spec, &holds))?;
+        self.simulator = self.workers.simulator(&scenario)?;
         self.holds = holds;
         Ok(())
     }
