@@ -158,9 +158,6 @@ impl Replication<'_> {
     ) -> Option<Placement> {
         let (b, lane) = (self.behaviour, &self.course.segments[segment]);
         let leader = self.traffic.body(self.traffic.body(tail(lane.track)).ahead);
-        if leader.rear() - lane.start < b.standstill_gap {
-            return None;
-        }
         let (desired, slow_to, slow_at) = self.speed_choice(driver, destination, segment);
         let closure = self.signals.next_closure(lane.track, lane.start);
         let wall = min(self.course.tracks[lane.track as usize].wall, closure);

@@ -32,7 +32,6 @@ pub(super) struct Prospect {
     pub sides: [Side; 2],
     /// If the segment `next` differs in nothing but how its lanes compare, its end; or else −∞.
     pub smooth_until: f32,
-    /// Where the lane leads, or this segment itself if nowhere.
     pub next: u32,
     /// Whether there is a station at this segment's end.
     pub is_counted: bool,
@@ -98,7 +97,8 @@ impl Prospects {
             for (guides, entries) in guidance.iter().zip(entries.chunks_mut(segments)) {
                 let mut prospect = Prospect::new(b, course, index, |other| guides[other]);
                 if let Some(next) = smooth_onward(course, guides, index) {
-                    prospect.smooth_until = course.segments[next].end;
+                    (prospect.smooth_until, prospect.next) =
+                        (course.segments[next].end, next as u32);
                 }
                 let anchor = prospect.anchor();
                 let mut recent = (0..distinct.len()).rev().take(RECENT);
@@ -158,10 +158,7 @@ impl Prospect {
             is_before_nose: false,
             sides: [no_lane; 2],
             smooth_until: -FAR,
-            next: match segment.onward {
-                Onward::Segment(next) => next as u32,
-                _ => index as u32,
-            },
+            next: 0,
             is_counted: !segment.stations.is_empty(),
             fork: guide.fork.unwrap_or(NO_FORK),
             slower: guide.slower,
