@@ -22,10 +22,18 @@ pub(crate) fn counted(count: impl ToString, noun: &str) -> String {
 
 /// Such as "`a`, `b` and 12 more".
 pub(crate) fn some_of<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
-    const MOST: usize = 6;
+    listed(names, 6)
+}
+
+/// The same, for names that the reader must be able to check one by one.
+pub(crate) fn all_of<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
+    listed(names, 60)
+}
+
+fn listed<'a>(names: impl IntoIterator<Item = &'a String>, most: usize) -> String {
     let mut names = names.into_iter();
     let shown: Vec<_> =
-        names.by_ref().take(MOST).map(|name| format!("`{}`", excerpt(name, 40))).collect();
+        names.by_ref().take(most).map(|name| format!("`{}`", excerpt(name, 40))).collect();
     match names.count() {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),

@@ -1,16 +1,10 @@
-//! What tables of readings, crashes and weather share: named fields, labels, filters and times.
+//! What tables of readings, crashes and weather share: named fields, labels and filters.
 
-use std::collections::BTreeMap;
-
-use jiff::tz::{Offset, TimeZone};
 use unicode_normalization::UnicodeNormalization;
 
-use crate::calibrate::clock::{self, Clock};
 use crate::error::{Error, Result, suggest};
+use crate::table::heading::has_word;
 use crate::table::{Column, Row, Table};
-
-/// Numbers from 1990 on, as Unix times, are never a run's seconds.
-const LEAST_UNIX_TIME: f64 = 631_152_000.0;
 
 /// Fields with what a flag such as `--column` says of each.
 #[derive(Clone, Copy)]
@@ -58,27 +52,9 @@ impl<'a> Given<'a> {
     }
 }
 
-/// A column's name in lower-case words: `Lane1Speed (MPH)` is lane, 1, speed, mph.
-pub(super) fn words(name: &str) -> Vec<String> {
-    let (mut words, mut last) = (Vec::<String>::new(), ' ');
-    for c in name.chars() {
-        let goes_on = last.is_alphanumeric()
-            && last.is_numeric() == c.is_numeric()
-            && !(last.is_lowercase() && c.is_uppercase());
-        match words.last_mut() {
-            _ if !c.is_alphanumeric() => {}
-            Some(word) if goes_on => word.extend(c.to_lowercase()),
-            _ => words.push(c.to_lowercase().collect()),
-        }
-        last = c;
-    }
-    words
-}
-
 /// The table's columns that have one of these words in their names.
 pub(super) fn with_word(table: &Table, any: &[&str]) -> Vec<String> {
-    let has_one = |name: &&String| words(name).iter().any(|word| any.contains(&word.as_str()));
-    table.columns().iter().filter(has_one).cloned().collect()
+    table.columns().iter().filter(|name| has_word(name, any)).cloned().collect()
 }
 
 /// An error for a field that no column, or more than one, is known to hold.
@@ -158,116 +134,6 @@ impl<'a> Filter<'a> {
             self.values.iter().filter(|(column, value)| (self.is_same)(row.text(*column), value));
         met.map(|(column, _)| *column)
     }
-}
-
-/// An IANA name such as `America/Chicago`, or an offset such as `-05:00`.
-pub(super) fn time_zone(text: &str) -> Result<TimeZone> {
-    let fixed = || {
-        let sign = text.chars().next().filter(|sign| matches!(sign, '+' | '-'))?;
-        let digits =
-            if text.contains(':') { text[1..].to_owned() } else { format!("{}:00", &text[1..]) };
-        let seconds = i32::try_from(clock::parse_time(&digits).ok()?).ok()?;
-        Offset::from_seconds(if sign == '-' { -seconds } else { seconds }).ok().map(TimeZone::fixed)
-    };
-    fixed().or_else(|| TimeZone::get(text).ok()).ok_or_else(|| {
-        Error::input(format!("`{text}` is not a known time zone"))
-            .remedy("give a name such as America/Chicago, or an offset such as -05:00")
-    })
-}
-
-/// Where a table says when.
-pub(super) struct Times {
-    date: Option<Column>,
-    time: Column,
-    /// Whether plain numbers in `time` are seconds from some start.
-    counts_seconds: bool,
-    /// For Unix times, which are otherwise read in UTC.
-    zone: Option<TimeZone>,
-    /// The columns' names, for a note.
-    pub names: String,
-}
-
-impl Times {
-    pub const FIELDS: [&str; 3] = ["time", "date", "seconds"];
-    pub const NAMES: [&str; 5] = ["period_start_s", "time", "date", "timestamp", "datetime"];
-
-    /// `None` if no column looks like a time.
-    pub fn find(table: &Table, given: Given, zone: Option<TimeZone>) -> Result<Option<Self>> {
-        let usual: &[_] =
-            if given.get("time").is_some() { &[] } else { &["period_start_s", "time_s", "begin"] };
-        let seconds = given.name_in(table, "seconds", usual)?;
-        let counts_seconds = seconds.is_some();
-        let date = given.name_in(table, "date", &["date", "day"])?;
-        let usual = ["time", "timestamp", "datetime", "period_start", "start", "start_time"];
-        let time = seconds.or(given.name_in(table, "time", &usual)?);
-        let mut others = with_word(table, &["time", "timestamp", "datetime", "date"]);
-        others.retain(|name| Some(name) != date.as_ref());
-        let (date, time) = match (date, time, &others[..]) {
-            (date, Some(time), _) => (date, time),
-            (date, None, [only]) if given.get("time").is_none() => (date, only.clone()),
-            (Some(date), None, _) => (None, date),
-            (None, None, []) => return Ok(None),
-            (None, None, _) => return Err(undecided(table, "time", &others)),
-        };
-        let names = date.iter().chain([&time]).map(|name| format!("`{name}`")).collect::<Vec<_>>();
-        let date = date.and_then(|name| table.column(&name));
-        Ok(Some(Self {
-            date,
-            time: table.require(&time)?,
-            counts_seconds,
-            zone,
-            names: names.join(" and "),
-        }))
-    }
-
-    /// Whether the row has a Unix time that no zone is given for.
-    pub fn is_in_utc(&self, row: &Row) -> bool {
-        self.zone.is_none() && self.is_unix(row)
-    }
-
-    fn is_unix(&self, row: &Row) -> bool {
-        let whole = row.text(self.time).split(['.', ',']).next().unwrap_or_default();
-        whole.parse::<f64>().is_ok_and(|number| number >= LEAST_UNIX_TIME)
-    }
-
-    pub fn read(&self, row: &Row) -> Result<(Clock, i64)> {
-        let dated = |moment| (Clock::Dated, clock::seconds(moment));
-        if self.is_unix(row) {
-            let utc = row.date_time(self.time)?;
-            let local =
-                |zone: &TimeZone| Some(zone.to_datetime(Offset::UTC.to_timestamp(utc).ok()?));
-            return Ok(dated(self.zone.as_ref().and_then(local).unwrap_or(utc)));
-        }
-        if self.counts_seconds && !row.text(self.time).contains(':') {
-            let seconds = row.number(self.time)?.round();
-            if seconds.abs() >= LEAST_UNIX_TIME {
-                return Ok(dated(row.date_time(self.time)?));
-            }
-            let midnight = self.date.map(|date| row.date_time(date)).transpose()?.map(dated);
-            let (clock, start) = midnight.unwrap_or((Clock::Undated, 0));
-            return Ok((clock, start + seconds as i64));
-        }
-        match (self.date, row.time_of_day(self.time)) {
-            (Some(date), _) => row.date_and_time(date, self.time).map(dated),
-            (None, Some(seconds)) => Ok((Clock::Undated, seconds.round() as i64)),
-            (None, None) => row.date_time(self.time).map(dated).map_err(|error| match row.number(self.time) {
-                Ok(_) => error.remedy("if it counts seconds, pass `--column seconds=NAME`; else write it as in `2024-03-01 18:05:00`"),
-                Err(_) => error,
-            }),
-        }
-    }
-
-    /// An error about the row's time.
-    pub fn error(&self, row: &Row, cause: &str) -> Error {
-        row.error(self.time, cause)
-    }
-}
-
-/// The commonest of some steps in time; of equally common ones, the shortest.
-pub(super) fn commonest_step(steps: impl Iterator<Item = i64>) -> Option<i64> {
-    let mut counts: BTreeMap<i64, usize> = BTreeMap::new();
-    steps.for_each(|step| *counts.entry(step).or_default() += 1);
-    counts.into_iter().rev().max_by_key(|(_, count)| *count).map(|(step, _)| step)
 }
 
 #[cfg(test)]

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::records::{
-    Filter, Given, Pattern, Times, commonest_step, time_zone, undecided, with_word,
-};
+use super::records::{Filter, Given, Pattern, undecided, with_word};
+use super::times::{Times, commonest_step, time_zone};
 use crate::calibrate::clock::{Clock, DAY};
 use crate::error::{Error, Result};
 use crate::table::{Column, Row, Table, TableOptions};
@@ -81,10 +80,10 @@ fn read(path: &Path, format: &WeatherFormat) -> Result<Weather> {
     let mut table = Table::open(path, &format.table, &expected)?;
     let filter = Filter::new(&table, &format.only)?;
     let zone = format.time_zone.as_deref().map(time_zone).transpose()?;
-    let times = Times::find(&table, given, zone)?.ok_or_else(|| undecided(&table, "time", &[]))?;
+    let times = Times::require(&table, given, zone)?;
     let (measure, name) = Measure::find(&table, given, format)?;
 
-    let (mut rows, mut zone_note) = (BTreeMap::new(), "");
+    let mut rows = BTreeMap::new();
     while let Some(row) = table.next_row()? {
         if !filter.allows(&row) {
             continue;
@@ -92,9 +91,6 @@ fn read(path: &Path, format: &WeatherFormat) -> Result<Weather> {
         let (Clock::Dated, time) = times.read(&row)? else {
             return Err(times.error(&row, "the time has no date").remedy("add a column `date`"));
         };
-        if times.is_in_utc(&row) {
-            zone_note = " Unix times are read in UTC; `time_zone` gives local times.";
-        }
         // Of several gauges, any one can wet the road.
         let state: &mut Option<bool> = rows.entry(time).or_default();
         *state = measure.is_wet(&row)?.max(*state);
@@ -110,6 +106,7 @@ fn read(path: &Path, format: &WeatherFormat) -> Result<Weather> {
         Error::input("the times do not show how long a row holds for")
             .remedy("give the longest time in seconds, as `interval`")
     })?;
+    let zone_note = times.zone_note("time_zone").map(|note| format!(" {note}")).unwrap_or_default();
     let note = format!(
         "Weather is from `{name}` by {}, each row for up to {interval} s: {} wet, {} dry, {} unknown.{zone_note}",
         times.names,

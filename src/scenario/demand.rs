@@ -16,6 +16,8 @@ use crate::network::{Network, Road};
 /// In veh/h, on one row.
 pub(crate) const MAX_FLOW: f64 = 50_000.0;
 const MAX_VEHICLES: f64 = 50e6;
+/// In veh/h, roughly. It serves only to doubt a unit.
+const LANE_CAPACITY: f64 = 2000.0;
 const MAX_SLICES: usize = 5_000_000;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -162,6 +164,29 @@ impl DemandSpec {
             return Err(field.fault(cause, "flows are in veh/h: lower them, or shorten the run"));
         }
         Ok(Demand { pairs, arrivals: self.arrivals.unwrap_or_default() })
+    }
+}
+
+impl Demand {
+    /// The question to ask if, over the time that it flows, an origin's demand is more than `times`
+    /// what its lanes can carry.
+    pub(super) fn overload(&self, network: &Network, times: f64) -> Option<String> {
+        self.pairs.chunk_by(|a, b| a.origin == b.origin).find_map(|pairs| {
+            let slices = || pairs.iter().flat_map(|pair| &pair.slices);
+            let start = slices().map(|slice| slice.start).reduce(f64::min)?;
+            let end = slices().map(|slice| slice.end).reduce(f64::max)?;
+            let vehicles: f64 = slices().map(|slice| slice.rate * (slice.end - slice.start)).sum();
+            let (flow, road) =
+                (3600.0 * vehicles / (end - start), &network.roads()[pairs[0].origin]);
+            let load = flow / LANE_CAPACITY / road.lanes(0.0).count() as f64;
+            (load > times).then(|| {
+                format!(
+                    "`{}` is sent {flow:.0} veh/h, about {load:.0} times what it can carry: \
+                     are the flows really by the hour?",
+                    road.name()
+                )
+            })
+        })
     }
 }
 

@@ -38,6 +38,10 @@ use start::Start;
 pub(crate) const MAX_SECONDS: f64 = 31.0 * 86_400.0;
 pub(crate) const MAX_REPLICATIONS: u32 = 100_000;
 const MAX_CELLS: f64 = 20e6;
+/// Demand of so many times a road's capacity brings a warning; and from a table that does not say
+/// its unit, a refusal.
+const DOUBTFUL_LOAD: f64 = 3.0;
+const IMPOSSIBLE_LOAD: f64 = 5.0;
 const TIMES: RangeInclusive<f64> = -1e9..=1e9;
 
 /// A checked scenario: a network with its changes made, its traffic, and how to run and score it.
@@ -56,6 +60,8 @@ pub struct Scenario {
     pub(crate) controls: Controls,
     /// The local crash factors for `model`, if there are any.
     pub(crate) factors: Option<LocalFactors>,
+    /// What had to be assumed of the demand table.
+    table_warnings: Vec<String>,
 }
 
 /// All in s. Time 0 is the end of the warm-up.
@@ -72,7 +78,9 @@ impl Scenario {
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
         let network = self.network();
         let short = self.spec.changes.iter().find_map(|change| change.length_warning(network));
-        self.start.warning(network).into_iter().chain(short)
+        let overload = self.demand.overload(network, DOUBTFUL_LOAD);
+        let others = [self.start.warning(network), short, overload].into_iter().flatten();
+        others.chain(self.table_warnings.clone())
     }
 
     /// Reads and checks a scenario file, and all that it refers to.
@@ -114,21 +122,29 @@ impl Scenario {
         model.check_scorable()?;
         let (network, controls) =
             changes::apply(&root.at("changes"), &spec.changes, base).map_err(place)?;
+        let (mut table_warnings, mut without_unit) = (Vec::new(), None);
         if let Some(path) = spec.demand.table.take() {
             let field = root.at("demand");
             let path = existing(&field.at("table"), &path).map_err(place)?;
             let options =
                 spec.demand.table_format.options(&field.at("table_format")).map_err(place)?;
-            spec.demand
-                .flows
-                .get_or_insert_default()
-                .extend(od_table::read(path, &options, &network)?);
+            let table = od_table::read(path, &options, &network)?;
+            spec.demand.flows.get_or_insert_default().extend(table.flows);
+            (table_warnings, without_unit) =
+                (table.warnings, (!table.has_unit).then(|| path.to_owned()));
         }
         if spec.demand.flows.is_none() && spec.starting_vehicles.is_none() {
             let remedy = "add `demand: (flows: [(from: \"...\", to: \"...\", flow: 1500)])`";
             return Err(place(root.at("demand").fault("the scenario has no demand", remedy)));
         }
-        Self::assemble(layers, spec, Arc::new(network), model, controls)
+        let scenario = Self::assemble(layers, spec, Arc::new(network), model, controls)?;
+        let overload = scenario.demand.overload(&scenario.network, IMPOSSIBLE_LOAD);
+        if let Some((path, question)) = without_unit.zip(overload) {
+            let remedy =
+                "put the unit in the column's name or the title: `flow (veh/h)`, `flow (veh/day)`";
+            return Err(Error::input(question).in_file(path).remedy(remedy));
+        }
+        Ok(Self { table_warnings, ..scenario })
     }
 
     /// Checks what is left once every file has been read.
@@ -166,6 +182,7 @@ impl Scenario {
             behaviour,
             controls,
             factors,
+            table_warnings: Vec::new(),
         })
     }
 

@@ -6,6 +6,7 @@
 
 mod digits;
 mod formula;
+pub(crate) mod heading;
 mod input;
 mod limits;
 mod options;
@@ -19,7 +20,7 @@ mod write;
 
 pub(crate) use input::{Input, open_input};
 pub use options::{DateOrder, DecimalMark, Delimiter, Encoding, TableOptions};
-pub(crate) use read::{Column, Row, Table};
+pub(crate) use read::{Column, Row, Table, Zone, is_totals};
 pub(crate) use source::contain;
 pub(crate) use staging::{StagedFile, Staging, spare};
 pub(crate) use text::read_text;

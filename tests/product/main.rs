@@ -13,6 +13,7 @@ mod generate;
 mod import;
 mod layers;
 mod properties;
+mod real_files;
 mod report;
 mod run;
 mod score;

@@ -18,11 +18,11 @@ const HEADING: &str = "For a table of crashes";
 #[command(mut_arg(
     "columns",
     help(
-        "The column that holds a field: type, time, date, count, road, chainage, lat, lon, x, y or \
+        "The column that holds a field: type, id, time, date, count, road, chainage, lat, lon, x, y or \
      bearing"
     )
 ))]
-#[command(mut_arg("units", help("The unit of chainages: chainage=m, km or mi")))]
+#[command(mut_arg("units", help("The unit of chainages: chainage=m, km, mi or ft")))]
 #[command(mut_arg(
     "only",
     help("Read only the rows that have this value, such as severity=injury")
@@ -77,7 +77,10 @@ struct Layout {
     /// How far from a lane coordinates may lie [default: 30]
     #[arg(long, value_name = "METRES")]
     snap_distance: Option<f64>,
-    /// The zone to show Unix times in [default: UTC]
+    /// The system of projected coordinates, such as EPSG:25832
+    #[arg(long, value_name = "EPSG:N")]
+    crs: Option<String>,
+    /// The zone to convert Unix times and times with a zone to
     #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
     time_zone: Option<String>,
 }
@@ -94,7 +97,7 @@ impl Layout {
         (format.columns, format.units, format.only) = (table.columns, table.units, table.only);
         (format.types, format.type_table) = (self.types, self.type_table);
         (format.roads, format.snap_distance) = (self.roads, self.snap_distance);
-        format.time_zone = self.time_zone;
+        (format.crs, format.time_zone) = (self.crs, self.time_zone);
         format.table = tables.options()?;
         Ok(format)
     }

@@ -12,7 +12,7 @@ use crate::cli::flags::{ColumnFlags, TableFlags, help, pair};
 #[command(mut_arg(
     "columns",
     help(
-        "The column that holds a field: station, time, date, seconds, lane, count, speed, \
+        "The column that holds a field: station, time, date, seconds, lane, lanes, count, speed, \
      occupancy, position, replication or observed_percent. `#` stands for a lane's number, as \
      in count=vol_#"
     )
@@ -20,7 +20,7 @@ use crate::cli::flags::{ColumnFlags, TableFlags, help, pair};
 #[command(mut_arg(
     "units",
     help(
-        "The unit of a field: speed=km/h, mph or m/s; count=vehicles or veh/h; occupancy=fraction \
+        "The unit of a field: speed=km/h, mph or m/s; count=vehicles or a rate such as veh/h; occupancy=fraction \
      or percent"
     )
 ))]
@@ -31,7 +31,7 @@ pub struct LayoutFlags {
     /// Read a station of the tables under another name, such as 1201735=401N
     #[arg(long = "station", value_name = "LABEL=NAME", value_parser = pair)]
     stations: Vec<(String, String)>,
-    /// The zone to show Unix times in, such as America/Chicago or -05:00 [default: UTC]
+    /// The zone to convert Unix times and times with a zone to, such as America/Chicago or -05:00
     #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
     time_zone: Option<String>,
     /// The length of a sample [default: the usual step between times]

@@ -66,6 +66,11 @@ impl Kinds {
         self.rules.iter().find(|(pattern, _)| pattern.matches(label)).map(|(_, outcome)| *outcome)
     }
 
+    /// Whether a rule names this label, as opposed to catching it with all the rest.
+    pub fn names(&self, label: &str) -> bool {
+        self.rules.iter().any(|(pattern, _)| !pattern.matches_all() && pattern.matches(label))
+    }
+
     pub fn find(&mut self, label: &str, line: u64, count: u64) -> Option<usize> {
         let found = self.rule(label);
         if found.is_none() {

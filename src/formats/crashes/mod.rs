@@ -1,34 +1,34 @@
-//! Tables of crashes: a row for each, or totals by type.
+//! Tables of crashes: a row for each crash or each vehicle, or totals by type.
 
 mod kinds;
 mod places;
+mod tally;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
-use super::records::{Filter, Given, Times, time_zone, undecided};
+use super::records::{Filter, Given};
+use super::times::{Times, time_zone};
 use crate::calibrate::clock::{Clock, DAY, day_of, parse_day};
 use crate::calibrate::crashes::{Crash, CrashRecords};
 use crate::error::{Error, Result};
 use crate::safety::factors::HOURS_A_YEAR;
 use crate::scenario::Scenario;
-use crate::table::{Column, Row, Table, TableOptions};
-use crate::words::some_of;
+use crate::table::{Row, Table, TableOptions};
+use crate::words::{all_of, some_of};
 use kinds::Kinds;
 use places::Places;
-
-const TYPE: &[&str] = &["type", "crash_type", "accident_type", "collision_type", "outcome", "kind"];
-const COUNT: &[&str] = &["count", "crashes", "total"];
+use tally::{TYPE, Tally};
 
 /// How to read a table of crashes.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct CrashFormat {
-    /// Fields, each with the column that holds it: `type`, `time`, `date`, `count`, `road`,
+    /// Fields, each with the column that holds it: `type`, `id`, `time`, `date`, `count`, `road`,
     /// `chainage`, `lat`, `lon`, `x`, `y` or `bearing`. An empty name says that there is none.
     pub columns: Vec<(String, String)>,
-    /// The unit of `chainage`: `m`, `km` or `mi`.
+    /// The unit of `chainage`: `m`, `km`, `mi` or `ft`.
     pub units: Vec<(String, String)>,
     /// Columns, each with a value. A row is read only if it has one of each column's values.
     pub only: Vec<(String, String)>,
@@ -48,15 +48,16 @@ pub struct CrashFormat {
     pub to: Option<String>,
     /// The years that the records cover, where `from` and `to` do not say.
     pub years: Option<f64>,
-    /// The zone that Unix times are shown in.
+    /// The system that `x` and `y` are in, as in `EPSG:25832`. Without it they are the network's.
+    pub crs: Option<String>,
+    /// The zone that times are converted to, where they say their own.
     pub time_zone: Option<String>,
     /// What settles an ambiguous table.
     pub table: TableOptions,
 }
 
 struct Reader<'a> {
-    kind: Column,
-    count: Option<Column>,
+    tally: Tally,
     times: Option<Times>,
     kinds: Kinds,
     places: Places<'a>,
@@ -78,7 +79,7 @@ impl CrashRecords {
 }
 
 fn read(path: &Path, format: &CrashFormat, scenario: &Scenario) -> Result<CrashRecords> {
-    let fields = [&["type", "count"][..], &Times::FIELDS, &places::FIELDS].concat();
+    let fields = [&["type", "count", "id"][..], &Times::FIELDS, &places::FIELDS].concat();
     let given = Given::check("--column", &format.columns, &fields)?;
     let named = format.columns.iter().map(|(_, name)| name.as_str());
     let expected: Vec<_> = named.chain(TYPE.iter().copied()).chain(fields).collect();
@@ -86,14 +87,17 @@ fn read(path: &Path, format: &CrashFormat, scenario: &Scenario) -> Result<CrashR
     let filter = Filter::new(&table, &format.only)?;
     let [from, to] =
         [&format.from, &format.to].map(|day| day.as_deref().map(parse_day).transpose());
+    let kinds = Kinds::new(format, scenario.model())?;
+    let places = Places::new(&table, given, format, scenario.network())?;
+    let tally = Tally::new(&table, given, &kinds, places.coordinates())?;
+    if tally.has_counts() {
+        table.expect_totals();
+    }
     let mut reader = Reader {
-        kind: given
-            .column_in(&table, "type", TYPE)?
-            .ok_or_else(|| undecided(&table, "type", &[]))?,
-        count: given.column_in(&table, "count", COUNT)?,
         times: Times::find(&table, given, format.time_zone.as_deref().map(time_zone).transpose()?)?,
-        kinds: Kinds::new(format, scenario.model())?,
-        places: Places::new(&table, given, format, scenario.network())?,
+        tally,
+        kinds,
+        places,
         asked: from?.unwrap_or(i64::MIN)..to?.map_or(i64::MAX, |last| last + 1),
         seen: None,
         crashes: Vec::new(),
@@ -104,44 +108,63 @@ fn read(path: &Path, format: &CrashFormat, scenario: &Scenario) -> Result<CrashR
         reader.add(&row, filter.allows(&row))?;
     }
     let source = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    reader.finish(format, scenario, source)
+    let [numbers, texts] = table.unused()?;
+    // With a time or a place, a row is plainly one crash, and its other columns describe that.
+    let is_bare = reader.crashes.iter().all(|crash| crash.time.is_none() && crash.place.is_none());
+    if is_bare {
+        reader.tally.question_counts(&numbers, given)?;
+    }
+    let repeats = reader.tally.warnings(&table);
+    let mut records = reader.finish(format, scenario, source)?;
+    records.warnings.extend(repeats);
+    if is_bare && !numbers.is_empty() {
+        records.warnings.push(format!(
+            "the numbers in {} are not used; if they count crashes, pass `--column count=NAME`",
+            all_of(&numbers)
+        ));
+    }
+    if numbers.len() + texts.len() > 0 {
+        records.notes.push(format!("Columns not used: {}.", all_of(&[numbers, texts].concat())));
+    }
+    Ok(records)
 }
 
 impl Reader<'_> {
     fn add(&mut self, row: &Row, is_chosen: bool) -> Result<()> {
+        let crashes = self.tally.crashes(row)?;
+        if crashes.is_empty() {
+            return Ok(());
+        }
         let time = self.times.as_ref().map(|times| times.read(row)).transpose()?;
         let time = time.filter(|(clock, _)| *clock == Clock::Dated).map(|(_, time)| time);
         if let Some(day) = time.map(day_of) {
             self.seen =
                 Some(self.seen.map_or((day, day), |(first, last)| (first.min(day), last.max(day))));
         }
-        let count = self.count.map_or(Ok(1), |column| {
-            let refusal =
-                |_| row.error(column, "a count cannot be negative or huge").remedy("correct it");
-            u32::try_from(row.integer(column)?).map(u64::from).map_err(refusal)
-        })?;
-        let why = match () {
-            _ if !is_chosen => "not chosen by `--only`",
-            _ if time.is_some_and(|time| !self.asked.contains(&day_of(time))) => {
-                "outside the days asked for"
-            }
-            _ => match self.places.find(row)? {
-                Err(why) => why,
-                Ok(place) => match self.kinds.find(row.text(self.kind), row.line(), count) {
-                    None => "of other types",
-                    Some(outcome) => {
-                        self.crashes.push(Crash { outcome, count, time, place });
-                        return Ok(());
-                    }
-                },
-            },
+        let place = match time {
+            _ if !is_chosen => Err("not chosen by `--only`"),
+            Some(time) if !self.asked.contains(&day_of(time)) => Err("outside the days asked for"),
+            _ => self.places.find(row)?,
         };
-        if why == places::NO_PLACE
-            && let Some(outcome) = self.kinds.rule(row.text(self.kind)).flatten()
-        {
-            self.unplaced.push(Crash { outcome, count, time, place: None });
+        if is_chosen && self.tally.is_repeat(row, time, place) {
+            return Ok(());
         }
-        *self.left_out.entry(why).or_default() += count;
+        for (label, count) in crashes {
+            let why = match place.map(|place| (place, self.kinds.find(&label, row.line(), count))) {
+                Ok((place, Some(outcome))) => {
+                    self.crashes.push(Crash { outcome, count, time, place });
+                    continue;
+                }
+                Ok((_, None)) => "of other types",
+                Err(why) => why,
+            };
+            if why == places::NO_PLACE
+                && let Some(outcome) = self.kinds.rule(&label).flatten()
+            {
+                self.unplaced.push(Crash { outcome, count, time, place: None });
+            }
+            *self.left_out.entry(why).or_default() += count;
+        }
         Ok(())
     }
 
@@ -152,16 +175,25 @@ impl Reader<'_> {
         source: String,
     ) -> Result<CrashRecords> {
         self.kinds.check()?;
+        self.places.question_unit()?;
         let used: u64 = self.crashes.iter().map(|crash| crash.count).sum();
         let left_out = self.left_out.iter().map(|(why, count)| format!("; {count} are {why}"));
         let tally = format!("{used} crashes are used{}", left_out.collect::<String>());
         if used == 0 {
-            return Err(Error::input(tally).remedy("check the types, roads, chainages and days"));
+            let is_off = self.left_out.contains_key(places::OFF_THE_NETWORK);
+            let usual = "check the types, roads, chainages and days";
+            return Err(Error::input(tally).remedy(if is_off {
+                self.places.advice()
+            } else {
+                usual
+            }));
         }
         let (years, doubt) = self.years(format)?;
         let mut records =
             CrashRecords::new(scenario.model().outcomes(), self.crashes, years, source)?;
-        records.notes = vec![self.places.note(), format!("{tally}.")];
+        let zone = self.times.as_ref().and_then(|times| times.zone_note("--time-zone"));
+        let notes = [Some(self.places.note()), self.tally.note(), zone, Some(format!("{tally}."))];
+        records.notes = notes.into_iter().flatten().collect();
         let unplaced = self.left_out.get(places::NO_PLACE);
         let unplaced = unplaced.map(|count| {
             format!("{count} crashes have no place and are left out, so the factors may be too low")

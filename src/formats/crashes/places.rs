@@ -6,28 +6,32 @@ use super::CrashFormat;
 use crate::document::Field;
 use crate::error::{Error, Result, suggest};
 use crate::formats::MILE;
-use crate::formats::records::{Given, Pattern, words};
+use crate::formats::points::{self, Points};
+use crate::formats::records::{Given, Pattern, with_word};
 use crate::network::snap::Snapper;
-use crate::network::spec::Origin;
 use crate::network::{Network, Road};
 use crate::table::{Column, Row, Table};
 
 pub(super) const FIELDS: [&str; 7] = ["road", "chainage", "lat", "lon", "x", "y", "bearing"];
 pub(super) const NO_PLACE: &str = "without a place";
-const OFF_THE_NETWORK: &str = "off the network";
+pub(super) const OFF_THE_NETWORK: &str = "off the network";
 const OTHER_ROADS: &str = "on other roads";
 const CHAINAGE: &[&str] =
     &["chainage", "chainage_m", "position", "position_m", "at", "km", "chainage_km", "milepost"];
+/// For a name such as `Chainage (km)`, where none of those is found.
+const CHAINAGE_WORDS: &[&str] = &["chainage", "milepost", "postmile"];
 const USUAL_SNAP_DISTANCE: f64 = 30.0;
 
 /// A place, or no place where the table has none; or else why the crash is not on the network.
-type Found = Result<Option<(usize, f64)>, &'static str>;
+pub(super) type Found = Result<Option<(usize, f64)>, &'static str>;
 
 pub(super) struct Places<'a> {
     network: &'a Network,
     way: Way<'a>,
     /// The labels of roads that no rule knows.
     pub other_roads: BTreeSet<String>,
+    /// The places of crashes whose chainages were taken for metres with nothing to say so.
+    presumed: Vec<(usize, f64)>,
 }
 
 enum Way<'a> {
@@ -37,11 +41,11 @@ enum Way<'a> {
         road: Option<Column>,
         chainage: Option<Column>,
         rules: Vec<RoadRule>,
+        /// In m, if a flag or the column's name says.
+        unit: Option<f64>,
     },
-    /// East and north, or longitude and latitude if there is an origin.
     Snapped {
-        point: [Column; 2],
-        origin: Option<Origin>,
+        points: Points,
         bearing: Option<Column>,
         snapper: Snapper<'a>,
         within: f64,
@@ -63,18 +67,32 @@ impl<'a> Places<'a> {
         network: &'a Network,
     ) -> Result<Self> {
         let column = |field, usual: &[&str]| given.column_in(table, field, usual);
+        let worded = with_word(table, CHAINAGE_WORDS);
+        let worded = worded.iter().filter(|_| worded.len() == 1).map(String::as_str);
+        let usual: Vec<&str> = CHAINAGE.iter().copied().chain(worded).collect();
         let (road, chainage) =
-            (column("road", &["road"])?, given.name_in(table, "chainage", CHAINAGE)?);
-        let earth = column("lon", &["lon", "longitude", "lng", "long"])?
-            .zip(column("lat", &["lat", "latitude"])?);
-        let point = earth.or(column("x", &["x"])?.zip(column("y", &["y"])?));
+            (column("road", &["road"])?, given.name_in(table, "chainage", &usual)?);
         let says_chainage = !format.roads.is_empty()
             || given.get("chainage").is_some()
-            || (road.is_some() && chainage.is_some());
-        let way = match point.filter(|_| !says_chainage) {
-            Some(point) => Way::Snapped {
-                point: point.into(),
-                origin: earth.map(|_| origin(network)).transpose()?,
+            || (road.is_some() && chainage.is_some() && format.crs.is_none());
+        if says_chainage && format.crs.is_some() {
+            return Err(Error::input("the crashes are placed both by chainage and by coordinates")
+                .remedy("leave out `--crs`, or else `--road` and `--column chainage`"));
+        }
+        let points = match Points::find(table, given, format.crs.as_deref(), network) {
+            _ if says_chainage => None,
+            // Chainages will do where the coordinates are in no known system.
+            Err(_)
+                if format.crs.is_none()
+                    && CHAINAGE.iter().any(|name| table.column(name).is_some()) =>
+            {
+                None
+            }
+            points => points?,
+        };
+        let way = match points {
+            Some(points) => Way::Snapped {
+                points,
                 bearing: column("bearing", &["bearing"])?,
                 snapper: Snapper::new(network),
                 within: Field::root().at("--snap-distance").within(
@@ -87,12 +105,51 @@ impl<'a> Places<'a> {
                 Way::Unplaced
             }
             None => {
-                let rules =
-                    rules(format, network, road.is_some(), unit(format, chainage.as_deref())?)?;
-                Way::Along { road, chainage: chainage.and_then(|name| table.column(&name)), rules }
+                let unit = unit(format, chainage.as_deref())?;
+                let rules = rules(format, network, road.is_some(), unit.unwrap_or(1.0))?;
+                // Chainages that are given for a road's ends are in the records' unit, whatever it is.
+                let has_ends =
+                    |(_, target): &(String, String)| network.road_index(target).is_none();
+                let unit = unit.or(format.roads.iter().any(has_ends).then_some(1.0));
+                let chainage = chainage.and_then(|name| table.column(&name));
+                Way::Along { road, chainage, rules, unit }
             }
         };
-        Ok(Self { network, way, other_roads: BTreeSet::new() })
+        Ok(Self { network, way, other_roads: BTreeSet::new(), presumed: Vec::new() })
+    }
+
+    /// The columns that hold coordinates.
+    pub fn coordinates(&self) -> &[Column] {
+        if let Way::Snapped { points, .. } = &self.way { &points.columns } else { &[] }
+    }
+
+    /// What to check when no crash lies on the network.
+    pub fn advice(&self) -> &'static str {
+        match &self.way {
+            Way::Snapped { points, .. } => points.advice(),
+            _ => "check the chainages' unit, or give those of a road's ends with `--road`",
+        }
+    }
+
+    /// Refuses chainages that were taken for metres, and crowd together as kilometres or miles would.
+    pub fn question_unit(&self) -> Result<()> {
+        let values = || self.presumed.iter().map(|place| place.1);
+        let lengths = self.presumed.iter().map(|place| self.network.roads()[place.0].length());
+        let length = lengths.fold(0.0, f64::max);
+        let (first, last) = (values().fold(f64::MAX, f64::min), values().fold(0.0, f64::max));
+        let (count, spread) = (self.presumed.len(), last - first);
+        let have_fractions = 2 * values().filter(|value| value.fract() != 0.0).count() > count;
+        let at_the_start = last <= 50.0 && length > 200.0;
+        let as_km_would = count >= 3 && spread > 0.0 && spread <= length / 1000.0;
+        let of_a_longer_route = count >= 5 && have_fractions && last < 1000.0_f64.min(length / 4.0);
+        if count == 0 || !(at_the_start || as_km_would || of_a_longer_route) {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "are the chainages in metres? Every crash then lies between {first:.1} m and {last:.1} m, \
+             on {length:.0} m of road"
+        ))
+        .remedy("say which with `--unit chainage=km`, `--unit chainage=mi` or `--unit chainage=m`"))
     }
 
     pub fn note(&self) -> String {
@@ -113,7 +170,7 @@ impl<'a> Places<'a> {
     pub fn find(&mut self, row: &Row) -> Result<Found> {
         match &self.way {
             Way::Unplaced => Ok(Ok(None)),
-            Way::Along { road, chainage, rules } => {
+            Way::Along { road, chainage, rules, unit } => {
                 let label = road.map_or("", |column| row.text(column));
                 let mut own = rules.iter().filter(|rule| rule.label.matches(label)).peekable();
                 if own.peek().is_none() {
@@ -121,27 +178,21 @@ impl<'a> Places<'a> {
                     return Ok(Err(if label.is_empty() { NO_PLACE } else { OTHER_ROADS }));
                 }
                 let Some(column) = chainage else { return Ok(Ok(None)) };
-                let Some(value) = row.optional_number(*column)? else { return Ok(Err(NO_PLACE)) };
+                let Some((value, has_unit)) = points::chainage(row, *column, unit.unwrap_or(1.0))?
+                else {
+                    return Ok(Err(NO_PLACE));
+                };
                 let place = own.find_map(|&RoadRule { road, ends: (start, end), .. }| {
                     let part = (value - start) / (end - start);
                     (0.0..=1.0)
                         .contains(&part)
                         .then(|| (road, part * self.network.roads()[road].length()))
                 });
+                self.presumed.extend(place.filter(|_| unit.is_none() && !has_unit));
                 Ok(place.map(Some).ok_or(OFF_THE_NETWORK))
             }
-            Way::Snapped { point, origin, bearing, snapper, within } => {
-                let Some((x, y)) =
-                    row.optional_number(point[0])?.zip(row.optional_number(point[1])?)
-                else {
-                    return Ok(Err(NO_PLACE));
-                };
-                if origin.is_some() && (y.abs() > 90.0 || x.abs() > 360.0) {
-                    let error =
-                        row.error(point[1], format!("{y}, {x} is not a latitude and a longitude"));
-                    return Err(error.remedy("give both in decimal degrees"));
-                }
-                let (x, y) = origin.map_or((x, y), |origin| origin.to_plan(y, x));
+            Way::Snapped { points, bearing, snapper, within } => {
+                let Some((x, y)) = points.read(row)? else { return Ok(Err(NO_PLACE)) };
                 let bearing = bearing.map_or(Ok(None), |column| row.optional_number(column))?;
                 let heading = bearing.map(|degrees| (90.0 - degrees).to_radians());
                 let near = (x.hypot(y) < 1e8).then(|| snapper.snap(x, y, heading)).flatten();
@@ -152,26 +203,11 @@ impl<'a> Places<'a> {
     }
 }
 
-fn origin(network: &Network) -> Result<Origin> {
-    network.spec.origin.ok_or_else(|| {
-        Error::input(
-            "the crashes have latitudes and longitudes, but the network has no place on Earth",
-        )
-        .remedy("give the network an `origin`, or place crashes by road and chainage")
-    })
-}
-
-/// The metres in one unit of the column of chainages.
-fn unit(format: &CrashFormat, column: Option<&str>) -> Result<f64> {
-    let units = [("m", 1.0), ("km", 1000.0), ("mi", MILE)];
+/// The metres in one unit of the column of chainages, if anything says.
+fn unit(format: &CrashFormat, column: Option<&str>) -> Result<Option<f64>> {
+    let units = [("m", 1.0), ("km", 1000.0), ("mi", MILE), ("ft", 0.3048)];
     let given = Given::check("--unit", &format.units, &["chainage"])?.unit("chainage", &units)?;
-    let by_name =
-        words(column.unwrap_or_default()).into_iter().find_map(|word| match word.as_str() {
-            "km" => Some(1000.0),
-            "mi" | "mile" | "miles" | "milepost" | "milemarker" | "postmile" => Some(MILE),
-            _ => None,
-        });
-    Ok(given.or(by_name).unwrap_or(1.0))
+    Ok(given.or_else(|| points::length_unit(column?)))
 }
 
 /// The user's rules, or else each road under its own name.
@@ -193,8 +229,10 @@ fn rules(
         }
         let (name, ends) = target.rsplit_once('@').unwrap_or((target, ""));
         let road = network.road_named(&Field::root(), name)?;
-        let number =
-            |text: &str| text.trim().parse::<f64>().ok().filter(|number| number.is_finite());
+        let number = |text: &str| {
+            let plain = text.trim().parse::<f64>().ok().filter(|number| number.is_finite());
+            plain.or_else(|| Some(points::km_plus_metres(text)? / unit))
+        };
         let ends = ends.split_once(':').and_then(|(start, end)| number(start).zip(number(end)));
         let ends = ends.filter(|(start, end)| start != end).ok_or_else(|| {
             Error::input(format!("`{target}` does not give two different chainages"))

@@ -3,13 +3,16 @@
 use super::DetectorFormat;
 use crate::error::{Error, Result};
 use crate::formats::KMH_PER_MPH;
-use crate::formats::records::{Given, Times, time_zone, undecided, with_word, words};
+use crate::formats::records::{Given, undecided, with_word};
+use crate::formats::times::{Times, time_zone};
 use crate::numeric::KMH;
+use crate::table::heading::{Rate, is_per_cent, words};
 use crate::table::{Column, Table};
 
-const FIELDS: [&str; 8] = [
+const FIELDS: [&str; 9] = [
     "station",
     "lane",
+    "lanes",
     "count",
     "speed",
     "occupancy",
@@ -31,9 +34,12 @@ const STATION: &[&str] = &[
     "sensor_id",
 ];
 const LANE: &[&str] = &["lane", "lane_id", "lane_number", "lane_no"];
+const LANES: &[&str] = &["lanes", "num_lanes", "n_lanes", "number_of_lanes", "no_of_lanes"];
 const POSITION: &[&str] =
     &["position", "chainage", "abs_postmile", "postmile", "milemarker", "milepost", "km"];
 const COUNT_WORDS: &[&str] = &["count", "counts", "volume", "vol", "flow", "vehicles"];
+/// Where no name has one of those.
+const RATE_WORDS: &[&str] = &["veh", "vph", "vphpl", "kfz"];
 
 const SPEED_UNITS: [(&str, f64); 6] = [
     ("km/h", 1.0),
@@ -43,8 +49,7 @@ const SPEED_UNITS: [(&str, f64); 6] = [
     ("kph", 1.0),
     ("mps", 1.0 / KMH),
 ];
-/// Each with whether it is a flow by the hour.
-const COUNT_UNITS: [(&str, bool); 2] = [("vehicles", false), ("veh/h", true)];
+pub(super) const COUNT_UNITS: &str = "pass `--unit count=vehicles` or `--unit count=veh/h`";
 const OCCUPANCY_UNITS: [(&str, f64); 2] = [("fraction", 1.0), ("percent", 0.01)];
 
 /// The columns of one lane, or of whatever lane a row is about.
@@ -59,6 +64,8 @@ pub(super) struct Columns {
     pub station: Option<Column>,
     pub times: Times,
     pub lane: Option<Column>,
+    /// How many lanes a station has.
+    pub lane_count: Option<Column>,
     pub replication: Option<Column>,
     pub position: Option<Column>,
     pub observed_percent: Option<Column>,
@@ -70,7 +77,12 @@ pub(super) struct Columns {
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Units {
-    pub is_hourly: bool,
+    /// The time that counts are stated for, in s, unless it is the sample's own.
+    pub count_seconds: Option<f64>,
+    /// Whether counts are a mean over the station's lanes.
+    pub is_per_lane: bool,
+    /// Whether the user has said what the counts are, so that they need no questioning.
+    pub is_count_given: bool,
     /// In km/h.
     pub speed: f64,
     /// As a fraction, unless the values must tell.
@@ -98,11 +110,14 @@ impl Columns {
         let given =
             Given::check("--column", &format.columns, &[&FIELDS[..], &Times::FIELDS].concat())?;
         let zone = format.time_zone.as_deref().map(time_zone).transpose()?;
-        let times =
-            Times::find(table, given, zone)?.ok_or_else(|| undecided(table, "time", &[]))?;
-        let counts = Measure::find(table, given, "count", COUNT_WORDS)?;
-        let speeds = Measure::find(table, given, "speed", &["speed", "spd"])?;
-        let occupancies = Measure::find(table, given, "occupancy", &["occupancy", "occ"])?;
+        let times = Times::require(table, given, zone)?;
+        let has_count = !with_word(table, COUNT_WORDS).is_empty();
+        let count_words = if has_count { COUNT_WORDS } else { RATE_WORDS };
+        let counts = Measure::find(table, given, "count", count_words, false)?;
+        let is_total = matches!(&counts.columns[..], [(lane, _)] if lane.is_empty());
+        let speeds = Measure::find(table, given, "speed", &["speed", "spd"], is_total)?;
+        let occupancies =
+            Measure::find(table, given, "occupancy", &["occupancy", "occ"], is_total)?;
         if counts.columns.is_empty() {
             return Err(undecided(table, "count", &[]));
         }
@@ -124,9 +139,13 @@ impl Columns {
         ];
         let named =
             named.into_iter().filter_map(|(field, name)| Some(format!(", {field} `{}`", name?)));
+        let lane_column = given.column_in(table, "lane", LANE)?;
+        let mut units = Units::find(format, &counts, &speeds, &occupancies)?;
+        units.is_per_lane &= is_total && lane_column.is_none();
         Ok(Self {
             station: station.and_then(|name| table.column(&name)),
-            lane: given.column_in(table, "lane", LANE)?,
+            lane: lane_column,
+            lane_count: given.column_in(table, "lanes", LANES)?,
             replication: given.column_in(table, "replication", &["replication"])?,
             position: given.column_in(table, "position", POSITION)?,
             observed_percent: given.column_in(
@@ -135,7 +154,7 @@ impl Columns {
                 &["pct_observed", "percent_observed", "% observed"],
             )?,
             lanes: counts.columns.iter().map(lane).collect::<Result<_>>()?,
-            units: Units::find(format, &counts, &speeds, &occupancies)?,
+            units,
             note: format!("Columns: time {}{}.", times.names, named.collect::<String>()),
             times,
         })
@@ -162,8 +181,22 @@ fn numbered(name: &str) -> Option<(String, &str)> {
     Some((format!("{}#{rest}", &name[..start]), &name[start..name.len() - rest.len()]))
 }
 
+/// The name that is another without its lane, as `Speed (mph)` is beside `Lane 1 Speed (mph)`.
+fn total_among(names: &[String]) -> Option<&str> {
+    let of_lanes = names.iter().map(|name| words(name)).filter(|words| words[0] == "lane");
+    let rests: Vec<_> = of_lanes.filter_map(|words| Some(words.get(2..)?.to_vec())).collect();
+    names.iter().find(|name| rests.contains(&words(name))).map(String::as_str)
+}
+
 impl Measure {
-    fn find(table: &Table, given: Given, field: &str, any: &[&str]) -> Result<Self> {
+    /// Of a table with both lanes and their total, the lanes are read unless it `wants_total`.
+    fn find(
+        table: &Table,
+        given: Given,
+        field: &str,
+        any: &[&str],
+        wants_total: bool,
+    ) -> Result<Self> {
         let single = |name: &str| {
             Ok(Self {
                 pattern: name.to_owned(),
@@ -188,7 +221,9 @@ impl Measure {
                 let own = [field, "speed_kmh"]
                     .into_iter()
                     .find(|name| name.starts_with(field) && table.column(name).is_some());
-                match (&patterns[..], own) {
+                let total = total_among(several);
+                match (&patterns[..], own.or(total)) {
+                    (_, Some(name)) if wants_total && total.is_some() => single(name),
                     ([pattern], _) if lanes > 1 => Ok(Self::by_lane(table, pattern)),
                     (_, Some(name)) => single(name),
                     _ => Err(undecided(table, field, several)),
@@ -242,14 +277,16 @@ impl Units {
             Error::input(format!("the name `{}` does not say its unit", measure.pattern))
                 .remedy(remedy)
         };
-        let is_hourly = match given.unit("count", &COUNT_UNITS)? {
-            Some(is_hourly) => is_hourly,
-            None if counts.says(&["vph", "vehh", "vehhr", "perhour", "hourly"]) => true,
-            None if !counts.says(&["flow"]) || counts.says(&["min", "minutes", "sec"]) => false,
-            None => {
-                return Err(unsaid(counts, "pass `--unit count=vehicles` or `--unit count=veh/h`"));
-            }
-        };
+        let count_unit = given.get("count").unwrap_or(&counts.pattern);
+        let count_seconds = Rate::in_name(count_unit).map(|rate| rate.seconds);
+        if count_seconds.is_none() && given.get("count").is_some() {
+            given.unit("count", &[("vehicles", ()), ("veh/h", ()), ("veh/h/lane", ())])?;
+        } else if count_seconds.is_none()
+            && counts.says(&["flow", "rate"])
+            && !counts.says(&["min", "minutes", "sec"])
+        {
+            return Err(unsaid(counts, COUNT_UNITS));
+        }
         let speed = match given.unit("speed", &SPEED_UNITS)? {
             Some(unit) => unit,
             None if speeds.columns.is_empty() || speeds.says(&["kmh", "kph", "kmph", "kmhr"]) => {
@@ -264,8 +301,14 @@ impl Units {
                 ));
             }
         };
-        let is_percent = occupancies.pattern.contains('%') || occupancies.says(&["pct", "percent"]);
+        let is_percent = is_per_cent(&occupancies.pattern);
         let occupancy = given.unit("occupancy", &OCCUPANCY_UNITS)?.or(is_percent.then_some(0.01));
-        Ok(Self { is_hourly, speed, occupancy })
+        Ok(Self {
+            count_seconds,
+            is_per_lane: Rate::says_per_lane(count_unit),
+            is_count_given: given.get("count").is_some(),
+            speed,
+            occupancy,
+        })
     }
 }

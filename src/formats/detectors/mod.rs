@@ -1,6 +1,7 @@
 //! Detector tables in the shapes that road operators keep them.
 
 mod columns;
+mod pems;
 mod stations;
 mod tidy;
 
@@ -11,7 +12,7 @@ use crate::calibrate::clock::Clock;
 use crate::calibrate::samples::{DetectorData, Sample};
 use crate::error::{Error, Result};
 use crate::network::Network;
-use crate::table::{Column, Row, Table, TableOptions};
+use crate::table::{Column, Row, TableOptions};
 use columns::{Columns, Units};
 use stations::Stations;
 
@@ -26,17 +27,17 @@ const LEAST_OBSERVED: f64 = 50.0;
 #[non_exhaustive]
 pub struct DetectorFormat {
     /// Fields, each with the column that holds it: `station`, `time`, `date`, `seconds`, `lane`,
-    /// `count`, `speed`, `occupancy`, `position`, `replication` or `observed_percent`. In a
+    /// `lanes`, `count`, `speed`, `occupancy`, `position`, `replication` or `observed_percent`. In a
     /// column's name, `#` stands for a lane's number. An empty name says that there is none.
     pub columns: Vec<(String, String)>,
-    /// The units of `count` (`vehicles`, `veh/h`), `speed` (`km/h`, `mph`, `m/s`) and `occupancy`
+    /// The units of `count` (`vehicles`, or a rate such as `veh/h`), `speed` (`km/h`, `mph`, `m/s`) and `occupancy`
     /// (`fraction`, `percent`).
     pub units: Vec<(String, String)>,
     /// Columns, each with a value. A row is read only if it has one of each column's values.
     pub only: Vec<(String, String)>,
     /// Stations as the tables name them, each with its name in the network.
     pub stations: Vec<(String, String)>,
-    /// The zone that Unix times are shown in, such as `America/Chicago` or `-05:00`.
+    /// The zone that times are converted to, where they say their own: such as `America/Chicago` or `-05:00`.
     pub time_zone: Option<String>,
     /// The length of a sample in s: by default, the usual step between times.
     pub interval: Option<u32>,
@@ -54,6 +55,8 @@ struct Reader<'a> {
     units: Option<Units>,
     samples: usize,
     is_simulated: bool,
+    /// In the cells of occupancy.
+    has_per_cent_signs: bool,
     notes: Vec<String>,
 }
 
@@ -73,6 +76,7 @@ impl DetectorData {
             units: None,
             samples: 0,
             is_simulated: false,
+            has_per_cent_signs: false,
             notes: Vec::new(),
         };
         for path in paths {
@@ -89,28 +93,38 @@ impl DetectorData {
 
 impl Reader<'_> {
     fn read(&mut self, path: &Path) -> Result<()> {
-        let mut table = Table::open(path, &self.format.table, &columns::expected(self.format))?;
+        let mut table = pems::open(path, &self.format.table, &columns::expected(self.format))?;
         let (columns, filter) =
             (Columns::find(&table, self.format)?, Filter::new(&table, &self.format.only)?);
         let first = *self.units.get_or_insert(columns.units);
-        if (first.is_hourly, first.occupancy) != (columns.units.is_hourly, columns.units.occupancy)
-        {
+        let stated = (first.count_seconds, first.occupancy);
+        if stated != (columns.units.count_seconds, columns.units.occupancy) {
             return Err(Error::input("its units are not those of the file before")
                 .remedy("give all files the same columns"));
         }
         self.is_simulated |= columns.replication.is_some();
         self.note(&columns.note);
         let file = file_label(path);
-        let mut is_first = true;
         while let Some(row) = table.next_row()? {
-            if std::mem::take(&mut is_first) && columns.times.is_in_utc(&row) {
-                self.note("Unix times are read in UTC; `--time-zone` gives local times.");
-            }
             if filter.allows(&row) {
                 self.add(&row, &columns, &file)?;
             }
         }
+        columns.times.zone_note("--time-zone").into_iter().for_each(|note| self.note(&note));
         Ok(())
+    }
+
+    /// What turns a count for one lane into one for the station.
+    fn lanes_at(&mut self, row: &Row, columns: &Columns, station: usize) -> Result<f64> {
+        let listed = columns.lane_count.map_or(Ok(None), |column| row.optional_number(column))?;
+        let lanes = listed.or_else(|| self.stations.lanes(station));
+        self.note(match lanes {
+            Some(_) => "Counts are for one lane, and are multiplied by each station's lanes.",
+            None => {
+                "Counts are for one lane, and stay so; give a network, or `--column lanes=NAME`."
+            }
+        });
+        Ok(lanes.unwrap_or(1.0))
     }
 
     fn note(&mut self, note: &str) {
@@ -138,16 +152,21 @@ impl Reader<'_> {
             let error = columns.times.error(row, "some times have a date, and some have none");
             return Err(error.remedy("write them all in one way"));
         }
-        let is_imputed =
-            number(columns.observed_percent)?.is_some_and(|percent| percent < LEAST_OBSERVED);
+        let percentage =
+            |column: Option<Column>| column.map_or(Ok(None), |column| row.percentage(column));
+        let is_imputed = percentage(columns.observed_percent)?
+            .is_some_and(|(percent, _)| percent < LEAST_OBSERVED);
+        let lanes =
+            if columns.units.is_per_lane { self.lanes_at(row, columns, station)? } else { 1.0 };
         for lane in &columns.lanes {
-            let [count, speed, occupancy] =
-                [Some(lane.count), lane.speed, lane.occupancy].map(number);
             let value = |number: Option<f64>, unit: f64| {
                 number.map_or(f32::NAN, |number| (number * unit) as f32)
             };
-            let (count, speed, occupancy) =
-                (value(count?, 1.0), value(speed?, columns.units.speed), value(occupancy?, 1.0));
+            let count = value(number(Some(lane.count))?, lanes);
+            let speed = value(number(lane.speed)?, columns.units.speed);
+            let occupancy = percentage(lane.occupancy)?;
+            self.has_per_cent_signs |= occupancy.is_some_and(|(_, has_sign)| has_sign);
+            let occupancy = value(occupancy.map(|(number, _)| number), 1.0);
             let name = if lane.name.is_empty() { text(columns.lane) } else { &lane.name };
             let sample = Sample { time, count, speed, occupancy, is_imputed };
             self.stations
@@ -165,15 +184,20 @@ impl Reader<'_> {
 
     fn finish(mut self) -> Result<DetectorData> {
         self.notes.extend(self.stations.note());
+        let network = self.stations.network;
         let (stations, is_in_order) = self.stations.finish()?;
-        let (Some(clock), Some(units)) = (self.clock, self.units) else {
+        let (Some(clock), Some(mut units)) = (self.clock, self.units) else {
             return Err(Error::input("there are no readings")
                 .remedy("add rows under the header, or check `--only`"));
         };
+        units.occupancy = self.has_per_cent_signs.then_some(0.01).or(units.occupancy);
         let (is_simulated, notes, files) = (self.is_simulated, self.notes, Vec::new());
         let mut data =
             DetectorData { stations, clock, interval: 0, is_in_order, is_simulated, notes, files };
         tidy::tidy(&mut data, units, self.format)?;
+        if !units.is_count_given {
+            tidy::question_counts(&data, units, network)?;
+        }
         Ok(data)
     }
 }

@@ -12,7 +12,7 @@ use crate::words::some_of;
 const MAX_CHANNELS: usize = 20_000;
 
 pub(super) struct Stations<'a> {
-    network: Option<&'a Network>,
+    pub network: Option<&'a Network>,
     renamed: &'a [(String, String)],
     /// Each label met, with its station unless the network has none of that name.
     labels: HashMap<String, Option<usize>>,
@@ -92,6 +92,10 @@ impl<'a> Stations<'a> {
         index
     }
 
+    pub fn lanes(&self, station: usize) -> Option<f64> {
+        lanes_of(self.network, &self.stations[station].0.name)
+    }
+
     pub fn channel(
         &mut self,
         station: usize,
@@ -142,4 +146,10 @@ impl<'a> Stations<'a> {
             are_placed || self.are_files,
         ))
     }
+}
+
+/// How many lanes a station sees, if there is a network.
+pub(super) fn lanes_of(network: Option<&Network>, name: &str) -> Option<f64> {
+    let station = network?.stations.iter().find(|station| station.name == name)?;
+    Some(station.lanes.len() as f64)
 }

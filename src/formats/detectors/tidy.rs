@@ -1,17 +1,29 @@
 //! What only all the samples together can settle: their order, their interval and some units.
 
+use std::collections::BTreeSet;
+
 use super::DetectorFormat;
-use super::columns::Units;
+use super::columns::{COUNT_UNITS, Units};
+use super::stations::lanes_of;
 use crate::calibrate::clock::{Clock, DAY};
 use crate::calibrate::samples::{Channel, DetectorData, Sample};
 use crate::error::{Error, Result};
-use crate::formats::records::commonest_step;
+use crate::formats::times::commonest_step;
+use crate::network::Network;
+use crate::table::heading::HOUR;
 
 /// With more of a lane's times than this given twice with different values, a column has been
 /// missed. Fewer are the hour when clocks go back, or a logger's stutter.
 const MOST_CLASHING: f64 = 0.1;
 /// Occupancies are per cent if more than this share of them are over 1.
 const MOST_OVER_ONE: f64 = 0.1;
+/// In veh/h: more than a lane can carry, and more than any but the widest carriageway does.
+const LANE_CEILING: f64 = 3600.0;
+const STATION_CEILING: f64 = 16_000.0;
+/// With more of all samples than this over the ceiling, the unit is at fault and not a detector.
+const MOST_OVER_CEILING: f64 = 0.25;
+/// So many different counts are not all multiples of one number by chance.
+const TELLING_COUNTS: usize = 10;
 
 pub(super) fn tidy(data: &mut DetectorData, units: Units, format: &DetectorFormat) -> Result<()> {
     for station in &mut data.stations {
@@ -37,7 +49,7 @@ pub(super) fn tidy(data: &mut DetectorData, units: Units, format: &DetectorForma
             .remedy("check the column of times, or give `--interval` from 1 s to a day"));
     }
     let occupancy = units.occupancy.unwrap_or_else(|| occupancy_unit(data));
-    let per_sample = if units.is_hourly { data.interval as f64 / 3600.0 } else { 1.0 };
+    let per_sample = units.count_seconds.map_or(1.0, |seconds| data.interval as f64 / seconds);
     let shift = if format.times_mark_ends { data.interval } else { 0 };
     let channels = data.stations.iter_mut().flat_map(|station| &mut station.channels);
     for sample in channels.flat_map(|channel| &mut channel.samples) {
@@ -46,12 +58,59 @@ pub(super) fn tidy(data: &mut DetectorData, units: Units, format: &DetectorForma
         sample.occupancy = (f64::from(sample.occupancy) * occupancy) as f32;
     }
     data.notes.push(format!(
-        "Samples are {} s long{}{}.",
+        "Samples are {} s long{}{}{}.",
         data.interval,
+        match units.count_seconds.filter(|_| per_sample != 1.0) {
+            Some(seconds) => format!(", with counts from a rate per {seconds} s"),
+            None => String::new(),
+        },
         if occupancy < 1.0 { ", with occupancy in per cent" } else { "" },
         if data.is_simulated { "; replications are averaged" } else { "" },
     ));
     Ok(())
+}
+
+/// Refuses counts that look like an hourly rate under another name.
+pub(super) fn question_counts(
+    data: &DetectorData,
+    units: Units,
+    network: Option<&Network>,
+) -> Result<()> {
+    let hourly = HOUR / data.interval as f64;
+    let (mut all, mut over, mut highest) = (0_u64, 0_u64, 0.0_f64);
+    // While every count is a whole multiple of the samples in an hour, the first that differ.
+    let mut multiples = (units.count_seconds.is_none() && hourly >= 4.0).then(BTreeSet::new);
+    for station in &data.stations {
+        let whole = lanes_of(network, &station.name).map_or(STATION_CEILING, |n| n * LANE_CEILING);
+        for channel in &station.channels {
+            let ceiling = if channel.lane.is_empty() { whole } else { LANE_CEILING };
+            let counts = channel.samples.iter().map(|sample| f64::from(sample.count));
+            for count in counts.filter(|&count| count > 0.0) {
+                // A short sample may catch a vehicle or two more than its share.
+                (all, over) = (all + 1, over + u64::from((count - 3.0) * hourly > ceiling));
+                highest = highest.max(count);
+                multiples.take_if(|_| count % hourly != 0.0);
+                if let Some(seen) = multiples.as_mut().filter(|seen| seen.len() < TELLING_COUNTS) {
+                    seen.insert(count as u64);
+                }
+            }
+        }
+    }
+    let sign = if over as f64 > MOST_OVER_CEILING * all as f64 {
+        format!(
+            "{:.0}% of them are more than the road could carry",
+            100.0 * over as f64 / all as f64
+        )
+    } else if multiples.is_some_and(|seen| seen.len() == TELLING_COUNTS) {
+        format!("every one is a multiple of {hourly}")
+    } else {
+        return Ok(());
+    };
+    let (interval, flow) = (data.interval, highest * hourly);
+    Err(Error::input(format!(
+        "are the counts really vehicles in {interval} s? They reach {flow:.0} veh/h, and {sign}"
+    ))
+    .remedy(COUNT_UNITS))
 }
 
 /// Sorts by time. Of a repeated time one sample is kept, blank if the repeats disagree.

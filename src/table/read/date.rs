@@ -1,7 +1,7 @@
 //! Dates and times of day as people and programs spell them.
 
 use jiff::SignedDuration;
-use jiff::civil::{self, Date, DateTime};
+use jiff::civil::{Date, DateTime};
 
 use crate::table::DateOrder;
 use crate::table::EPOCH;
@@ -50,15 +50,33 @@ impl SpelledDate {
     }
 }
 
-/// A date and the time since its midnight. A UTC offset is dropped: the clock stays as written.
-pub(super) fn date_time(text: &str) -> Option<(SpelledDate, SignedDuration)> {
+/// The zone that a time is written in.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Zone<'a> {
+    Unsaid,
+    /// Seconds east of Greenwich.
+    Offset(i32),
+    /// Such as `CST`, which means different things on different continents.
+    Named(&'a str),
+}
+
+/// The time since midnight as written, and its zone.
+pub(super) type Time<'a> = (SignedDuration, Zone<'a>);
+
+const MIDNIGHT: Time = (SignedDuration::ZERO, Zone::Unsaid);
+
+pub(super) fn date_time(text: &str) -> Option<(SpelledDate, Time<'_>)> {
     let Some(colon) = text.find(':') else {
-        return compact(text).or_else(|| Some((date(text)?, SignedDuration::ZERO)));
+        return compact(text).or_else(|| Some((date(text)?, MIDNIGHT)));
     };
     let day = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
-    let clock = time_of_day(&text[day.len()..])?;
-    let day = day.strip_suffix(['T', 't', '_']).unwrap_or(day).trim_end();
-    Some((compact(day).map(|(day, _)| day).or_else(|| date(day))?, clock))
+    let spaced = || {
+        let clock = time_of_day(&text[day.len()..])?;
+        let day = day.strip_suffix(['T', 't', '_']).unwrap_or(day).trim_end();
+        Some((compact(day).map(|(day, _)| day).or_else(|| date(day))?, clock))
+    };
+    // The only colon of a compact time is in its offset.
+    compact(text).or_else(spaced)
 }
 
 /// A Unix time between 1990 and 2100, in UTC. In that span its size tells its unit.
@@ -71,7 +89,7 @@ pub(super) fn unix_time(count: f64) -> Option<DateTime> {
 }
 
 /// The time since midnight of `9:05`, `09:05:30.25`, `9h05` or `9:05 PM`. `24:00` ends the day.
-pub(super) fn time_of_day(text: &str) -> Option<SignedDuration> {
+pub(super) fn time_of_day(text: &str) -> Option<Time<'_>> {
     let end = text.find(|c: char| !c.is_ascii_digit() && !":.,h".contains(c)).unwrap_or(text.len());
     let (clock, suffix) = text.split_at(end);
     let (clock, fraction) =
@@ -105,35 +123,62 @@ pub(super) fn time_of_day(text: &str) -> Option<SignedDuration> {
     };
     let time = SignedDuration::new(((hours * 60 + minutes) * 60 + seconds).into(), nanoseconds);
     let valid = minutes < 60 && seconds < 60 && time <= SignedDuration::from_hours(24);
-    (valid && is_zone(zone)).then_some(time)
+    valid.then_some((time, self::zone(zone)?))
 }
 
 /// Nothing, or such as `Z`, `CEST`, `+01:00` and `UTC-5`.
-fn is_zone(text: &str) -> bool {
+fn zone(text: &str) -> Option<Zone<'_>> {
     let offset = text.trim_start_matches(|c: char| c.is_ascii_uppercase());
-    text.len() - offset.len() <= 5
-        && (offset.is_empty()
-            || offset.strip_prefix(['+', '-']).is_some_and(|offset| {
-                (1..=5).contains(&offset.len())
-                    && offset.bytes().all(|byte| byte.is_ascii_digit() || byte == b':')
-            }))
+    let name = &text[..text.len() - offset.len()];
+    let Some(size) = offset.strip_prefix(['+', '-']) else {
+        return match name {
+            _ if !offset.is_empty() || name.len() > 5 => None,
+            "" => Some(Zone::Unsaid),
+            "Z" | "UT" | "UTC" | "GMT" => Some(Zone::Offset(0)),
+            _ => Some(Zone::Named(name)),
+        };
+    };
+    let (hours, minutes) = match size.split_once(':') {
+        Some(parts) => parts,
+        None if size.len() > 2 => size.split_at_checked(size.len() - 2)?,
+        None => (size, "00"),
+    };
+    let seconds = 3600 * digits(hours, 1..=2)? + 60 * digits(minutes, 2..=2)?;
+    let east = if offset.starts_with('-') { -seconds } else { seconds };
+    (name.len() <= 5 && seconds <= 24 * 3600).then_some(Zone::Offset(east))
 }
 
-/// `20240301`, perhaps followed by `0630` or `063000`, with or without a `T` between.
-fn compact(text: &str) -> Option<(SpelledDate, SignedDuration)> {
+/// `20240301`, perhaps followed by a [compact time](compact_time), with or without a `T` between.
+fn compact(text: &str) -> Option<(SpelledDate, Time<'_>)> {
     let (day, clock) = text.split_at_checked(8)?;
     let day = digits(day, 8..=8).filter(|day| (1900..2100).contains(&(day / 10_000)))?;
+    // Ten digits are also a Unix time: one before 2033 if they start with less than 1990.
+    if text.len() == 10 && day < 19_900_000 {
+        return None;
+    }
     let day = calendar(day / 10_000, day / 100 % 100, day % 100)?;
-    let clock = clock.strip_prefix(['T', ' ', '_']).unwrap_or(clock).trim_end_matches('Z');
-    let clock = match clock.len() {
-        0 => 0,
-        4 => digits(clock, 4..=4)? * 100,
-        _ => digits(clock, 6..=6)?,
+    let time = match clock.strip_prefix(['T', ' ', '_', '-']).unwrap_or(clock) {
+        "" | "Z" => MIDNIGHT,
+        clock => compact_time(clock)?,
     };
-    let part = |value: i32| i8::try_from(value).ok();
-    let time =
-        civil::Time::new(part(clock / 10_000)?, part(clock / 100 % 100)?, part(clock % 100)?, 0);
-    Some((SpelledDate::Certain(day), time.ok()?.duration_since(civil::Time::MIN)))
+    Some((SpelledDate::Certain(day), time))
+}
+
+/// `06`, `0630`, `063000`, `063000250` or `063000.25`, perhaps with a zone.
+pub(super) fn compact_time(text: &str) -> Option<Time<'_>> {
+    let end = text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len());
+    let (clock, fraction) = match text[..end].split_once('.') {
+        Some(parts) => parts,
+        None if end == 9 => text[..end].split_at(6),
+        None => (&text[..end], "0"),
+    };
+    let nanoseconds = digits(fraction, 1..=9)? * 10_i32.pow(9 - fraction.len() as u32);
+    let is_whole = clock.len() == 6 || (matches!(clock.len(), 2 | 4) && nanoseconds == 0);
+    let clock = digits(clock, 2..=6).filter(|_| is_whole)? * 10_i32.pow(6 - clock.len() as u32);
+    let (hours, minutes, seconds) = (clock / 10_000, clock / 100 % 100, clock % 100);
+    let time = SignedDuration::new(((hours * 60 + minutes) * 60 + seconds).into(), nanoseconds);
+    let valid = minutes < 60 && seconds < 60 && time <= SignedDuration::from_hours(24);
+    valid.then_some((time, zone(text[end..].trim_start())?))
 }
 
 fn date(text: &str) -> Option<SpelledDate> {
@@ -194,7 +239,7 @@ mod tests {
     use super::*;
 
     fn certain(text: &str) -> Option<String> {
-        let (SpelledDate::Certain(day), time) = date_time(text)? else { return None };
+        let (SpelledDate::Certain(day), (time, _)) = date_time(text)? else { return None };
         Some((DateTime::from(day) + time).to_string())
     }
 
@@ -213,8 +258,32 @@ mod tests {
             "20240301 18:05",
             "20240301T180500Z",
             "202403011805",
+            "20240301180500",
+            "20240301180500000",
+            "20240301-1805",
+            "20240301T180500.0+01:00",
         ] {
             assert_eq!(certain(text).as_deref(), Some("2024-03-01T18:05:00"), "{text}");
+        }
+    }
+
+    #[test]
+    fn ten_digits_are_an_hour_unless_they_are_a_unix_time_of_our_days() {
+        assert_eq!(certain("2024030118").as_deref(), Some("2024-03-01T18:00:00"));
+        assert_eq!((certain("1709618400"), certain("1912121212")), (None, None));
+    }
+
+    #[test]
+    fn zones_are_kept_apart_from_the_clock() {
+        for (text, zone) in [
+            ("2024-03-01 18:05", Zone::Unsaid),
+            ("2024-03-01T18:05Z", Zone::Offset(0)),
+            ("2024-03-01 18:05:00-0530", Zone::Offset(-19_800)),
+            ("2024-03-01 6:05 PM UTC+1", Zone::Offset(3600)),
+            ("20240301T1805+01:00", Zone::Offset(3600)),
+            ("2024-03-01 18:05 CST", Zone::Named("CST")),
+        ] {
+            assert_eq!(date_time(text).unwrap().1, (SignedDuration::from_mins(1085), zone));
         }
     }
 

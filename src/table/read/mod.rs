@@ -7,22 +7,29 @@ mod number;
 mod row;
 mod survey;
 
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use self::layout::Layout;
 use self::survey::Conventions;
-use super::TableOptions;
 use super::source::{Record, Records};
+use super::{TableOptions, heading};
 use crate::error::suggest;
 use crate::error::{Error, Result};
 use crate::words::{counted, excerpt};
 
+pub(crate) use date::Zone;
 pub(crate) use row::Row;
 
 /// A table in any supported format, open for one pass over its rows.
 pub(crate) struct Table {
     path: PathBuf,
     names: Vec<String>,
+    /// By column, whether any cell has been asked for.
+    used: Vec<Cell<bool>>,
+    /// What stands above the header.
+    title: String,
+    first_row: Vec<String>,
     /// 0 if the names are on no line.
     header_line: u64,
     /// The cells in the header and in most rows. They differ if only one ends in a delimiter.
@@ -33,6 +40,7 @@ pub(crate) struct Table {
     rows_read: u64,
     /// The line of the last row, if that looked like a row of totals.
     totals_line: Option<u64>,
+    expects_totals: bool,
 }
 
 /// A column of the [`Table`] that gave it out.
@@ -81,6 +89,12 @@ impl Table {
         Ok(!header::has_number(layout.header()))
     }
 
+    /// The cells of the file's first line, to tell a layout that has no header by.
+    pub(crate) fn first_cells(path: &Path, options: &TableOptions) -> Result<Vec<String>> {
+        let layout = Layout::detect(path, options, &[]).map_err(|e| e.in_file(path))?;
+        Ok(layout.sample[0].texts().map(str::to_owned).collect())
+    }
+
     fn start(
         path: &Path,
         options: &TableOptions,
@@ -95,8 +109,12 @@ impl Table {
             records.next_into(&mut record)?;
         }
         let rows = &layout.sample[first_row..];
+        let above = layout.sample[..first_row.saturating_sub(1)].iter().flat_map(Record::texts);
         Ok(Self {
             path: path.to_owned(),
+            used: vec![Cell::new(false); names.len()],
+            title: above.collect::<Vec<_>>().join(" "),
+            first_row: rows.iter().take(1).flat_map(Record::texts).map(str::to_owned).collect(),
             names,
             header_line: 0,
             widths: [header_width, header::usual_width(rows).unwrap_or(header_width)],
@@ -105,12 +123,62 @@ impl Table {
             record,
             rows_read: 0,
             totals_line: None,
+            expects_totals: false,
         })
     }
 
     /// The names in the header, as written but trimmed. Some may be empty.
     pub(crate) fn columns(&self) -> &[String] {
         &self.names
+    }
+
+    /// Every column, even those with no name.
+    pub(crate) fn all(&self) -> impl DoubleEndedIterator<Item = Column> + Clone + use<> {
+        (0..self.names.len()).map(Column)
+    }
+
+    pub(crate) fn name(&self, column: Column) -> &str {
+        self.names.get(column.0).map_or("", String::as_str)
+    }
+
+    /// The text above the header.
+    pub(crate) fn title(&self) -> &str {
+        &self.title
+    }
+
+    /// Whether the column's first cell is a date with a time of day.
+    pub(crate) fn starts_with_time(&self, column: Column) -> bool {
+        let first = self.first_row.get(column.0);
+        first.is_some_and(|text| text.contains(':') && date::date_time(text).is_some())
+    }
+
+    /// Whether the column is named as per cents, but stays under 1. A spreadsheet that shows `25%`
+    /// saves 0.25, so [`Row::share`] takes those for fractions.
+    pub(crate) fn hides_fractions(&self, column: Column) -> Result<bool> {
+        let largest = self.conventions.content(&self.path, column.0)?.largest;
+        Ok(heading::is_per_cent(self.name(column)) && largest > 0.0 && largest < 1.0)
+    }
+
+    /// The names of the columns that hold something, but that nobody has read: those of numbers,
+    /// and then those of text. Ask after the last row.
+    pub(crate) fn unused(&self) -> Result<[Vec<String>; 2]> {
+        let mut unused = [Vec::new(), Vec::new()];
+        for column in self.all().filter(|column| !self.used[column.0].get()) {
+            let content = self.conventions.content(&self.path, column.0)?;
+            if content.numbers + content.texts > 0 && !self.name(column).is_empty() {
+                unused[usize::from(content.texts > content.numbers)].push(self.name(column).into());
+            }
+        }
+        Ok(unused)
+    }
+
+    fn mark_used(&self, column: Column) {
+        self.used.get(column.0).into_iter().for_each(|used| used.set(true));
+    }
+
+    /// Lets the table end in a row of totals. The caller must then ask [`Row::is_totals`].
+    pub(crate) fn expect_totals(&mut self) {
+        self.expects_totals = true;
     }
 
     /// The column of this name. Case is ignored; so, failing that, are spaces, `_` and `-`.
@@ -144,7 +212,7 @@ impl Table {
     fn advance(&mut self) -> Result<bool> {
         if !self.records.next_into(&mut self.record)? {
             // Read as one more station or origin, it would double every sum.
-            return self.totals_line.map_or(Ok(false), |line| {
+            return self.totals_line.filter(|_| !self.expects_totals).map_or(Ok(false), |line| {
                 Err(Error::input("the last row looks like a row of totals")
                     .at_line(line)
                     .remedy("delete it, or move it up if it is data"))
@@ -152,9 +220,7 @@ impl Table {
         }
         self.check_shape()?;
         self.rows_read += 1;
-        let is_label = |label| self.record.text(0).eq_ignore_ascii_case(label);
-        let is_totals = self.record.stored_number(0).is_none()
-            && ["total", "totals", "grand total", "sum"].into_iter().any(is_label);
+        let is_totals = self.record.stored_number(0).is_none() && is_totals(self.record.text(0));
         self.totals_line = is_totals.then_some(self.record.line);
         Ok(true)
     }
@@ -184,6 +250,13 @@ impl Table {
         let cells: Vec<_> = record.texts().collect();
         Err(error.at_line(record.line).showing(excerpt(&cells.join(" │ "), 160)))
     }
+}
+
+/// Whether a label heads a row or a column of totals.
+pub(crate) fn is_totals(label: &str) -> bool {
+    let labels = ["total", "totals", "grand total", "sum", "summe", "gesamt", "totaal", "totale"];
+    let label = label.trim_end_matches(':');
+    labels.iter().any(|known| label.eq_ignore_ascii_case(known))
 }
 
 /// Line 0 stands for names that are on no line, as in Parquet.

@@ -26,6 +26,12 @@ pub(super) fn is_number(text: &str) -> bool {
     read(text) != Reading::NotANumber
 }
 
+/// A number and any unit after it: `25 %` is `25` and `%`.
+pub(super) fn split_unit(text: &str) -> (&str, &str) {
+    let number = text.trim_end_matches(|c: char| c.is_alphabetic() || "%/".contains(c));
+    (number.trim_end(), &text[number.len()..])
+}
+
 pub(super) fn read(text: &str) -> Reading {
     match (parse(text, DecimalMark::Point), parse(text, DecimalMark::Comma)) {
         (Some(with_point), Some(with_comma)) if with_point != with_comma => {

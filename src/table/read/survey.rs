@@ -1,4 +1,5 @@
-//! Settling the decimal mark and the date order from the rest of the file.
+//! What one cell leaves open, settled from the rest of the file: the decimal mark, the date order
+//! and the kind of values in a column.
 
 use std::cell::OnceCell;
 use std::path::Path;
@@ -27,6 +28,23 @@ pub(super) struct Conventions {
 struct Survey {
     decimals: Vec<Evidence<DecimalMark>>,
     date_orders: Vec<Evidence<DateOrder>>,
+    contents: Vec<Content>,
+}
+
+/// The cells of a column that are not absent.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Content {
+    pub numbers: u64,
+    pub texts: u64,
+    /// Of the numbers, each at its smaller reading.
+    pub largest: f64,
+}
+
+impl Content {
+    fn add(&mut self, number: f64) {
+        self.numbers += 1;
+        self.largest = self.largest.max(number);
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -101,6 +119,10 @@ impl Conventions {
         Ok(self.whole(path)?.date_orders.get(column).copied().unwrap_or(Evidence::Nothing))
     }
 
+    pub(super) fn content(&self, path: &Path, column: usize) -> Result<Content> {
+        Ok(self.whole(path)?.contents.get(column).copied().unwrap_or_default())
+    }
+
     fn whole(&self, path: &Path) -> Result<&Survey> {
         let survey = || {
             let mut records = self.source.records(path)?;
@@ -122,23 +144,35 @@ impl Survey {
         let width = row.width().max(self.decimals.len());
         self.decimals.resize(width, Evidence::Nothing);
         self.date_orders.resize(width, Evidence::Nothing);
-        for column in (0..row.width()).filter(|&column| row.stored_number(column).is_none()) {
-            let text = row.text(column);
-            if text.bytes().all(|byte| byte.is_ascii_digit()) {
+        self.contents.resize(width, Content::default());
+        for (column, content) in self.contents.iter_mut().enumerate().take(row.width()) {
+            if let Some(number) = row.stored_number(column) {
+                content.add(number);
                 continue;
             }
-            match number::read(text) {
-                Reading::Certain(_, Some(mark)) => {
-                    self.decimals[column] =
-                        self.decimals[column].and(Evidence::For(mark, row.line));
+            let text = row.text(column);
+            if text.bytes().all(|byte| byte.is_ascii_digit()) {
+                text.parse().into_iter().for_each(|number| content.add(number));
+                continue;
+            }
+            match number::read(text.strip_suffix('%').map_or(text, str::trim_end)) {
+                Reading::Certain(number, mark) => {
+                    content.add(number);
+                    if let Some(mark) = mark {
+                        let evidence = &mut self.decimals[column];
+                        *evidence = evidence.and(Evidence::For(mark, row.line));
+                    }
+                }
+                Reading::Ambiguous { with_point, with_comma } => {
+                    content.add(with_point.min(with_comma));
                 }
                 Reading::NotANumber => {
+                    content.texts += u64::from(!number::is_absent(text));
                     if let Some(order) = date::date_time(text).and_then(|(day, _)| day.proves()) {
                         let evidence = &mut self.date_orders[column];
                         *evidence = evidence.and(Evidence::For(order, row.line));
                     }
                 }
-                Reading::Certain(_, None) | Reading::Ambiguous { .. } => {}
             }
         }
     }

@@ -20,7 +20,7 @@ pub(super) enum Meaning {
     Decimal { scale: i32 },
     Date,
     Time { tick_ns: i64 },
-    Timestamp { tick_ns: i64 },
+    Timestamp { tick_ns: i64, is_utc: bool },
 }
 
 impl Meaning {
@@ -36,10 +36,12 @@ impl Meaning {
             return None;
         }
         Some(match (column.logical_type_ref(), column.converted_type()) {
-            (Some(LogicalType::Timestamp(t)), _) => Self::Timestamp { tick_ns: tick_ns(&t.unit) },
+            (Some(LogicalType::Timestamp(t)), _) => {
+                Self::Timestamp { tick_ns: tick_ns(&t.unit), is_utc: t.is_adjusted_to_u_t_c }
+            }
             (Some(LogicalType::Time(t)), _) => Self::Time { tick_ns: tick_ns(&t.unit) },
-            (_, Older::TIMESTAMP_MILLIS) => Self::Timestamp { tick_ns: 1_000_000 },
-            (_, Older::TIMESTAMP_MICROS) => Self::Timestamp { tick_ns: 1000 },
+            (_, Older::TIMESTAMP_MILLIS) => Self::Timestamp { tick_ns: 1_000_000, is_utc: true },
+            (_, Older::TIMESTAMP_MICROS) => Self::Timestamp { tick_ns: 1000, is_utc: true },
             (_, Older::TIME_MILLIS) => Self::Time { tick_ns: 1_000_000 },
             (_, Older::TIME_MICROS) => Self::Time { tick_ns: 1000 },
             (_, Older::DATE) => Self::Date,
@@ -165,7 +167,10 @@ impl ColumnBatch {
             Meaning::Decimal { scale } => record.push_number(integer as f64 / 10_f64.powi(scale)),
             Meaning::Date => record.push_display(after_epoch(integer, 86_400_000_000_000)?.date()),
             Meaning::Time { tick_ns } => record.push_display(after_epoch(integer, tick_ns)?.time()),
-            Meaning::Timestamp { tick_ns } => record.push_display(after_epoch(integer, tick_ns)?),
+            Meaning::Timestamp { tick_ns, is_utc } => {
+                let zone = if is_utc { "Z" } else { "" };
+                record.push_display(format_args!("{}{zone}", after_epoch(integer, tick_ns)?));
+            }
         }
         Some(())
     }

@@ -31,7 +31,7 @@ fn a_workbook_keeps_its_dates_and_numbers() {
     let lines = "d,t,x\n@45352,@0.25,1.234\n@45352.75,@0,1.234\n@45352.9999999999,@0.5,1.234";
     let bytes = workbook(&[("S", &sheet(lines))]);
     let rows = read_with(bytes, &TableOptions::default(), ["d", "t", "x"], |row, [d, t, x]| {
-        Ok(format!("{} {} {}", row.date_time(d)?, row.date_and_time(d, t)?, row.number(x)?))
+        Ok(format!("{} {} {}", row.date_time(d)?, row.date_and_time(d, t)?.0, row.number(x)?))
     });
     let expected = [
         "2024-03-01T00:00:00 2024-03-01T06:00:00 1.234",

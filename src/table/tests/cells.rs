@@ -94,7 +94,7 @@ fn a_number_is_a_date_only_as_a_unix_time() {
 fn date_and_time_columns_are_joined() {
     let text = "d;t\n2024-03-01;9:05\n2024-03-01 00:00;1899-12-30 09:05:00\n29/02/2024;24:00";
     let moments = read_with(text, &TableOptions::default(), ["d", "t"], |row, [d, t]| {
-        Ok(row.date_and_time(d, t)?.to_string())
+        Ok(row.date_and_time(d, t)?.0.to_string())
     });
     assert_eq!(
         moments.unwrap(),
