@@ -12,9 +12,9 @@ use super::Console;
   lanerisk import i24.net.xml --routes i24.rou.xml --detectors i24.add.xml -o i24
   lanerisk import porto.osm.pbf --ref A44 -o a44")]
 pub struct Args {
-    /// A .net.xml, .osm or .osm.pbf file; XML may be gzipped
+    /// A .net.xml, .sumocfg, .osm, .osm.pbf or Overpass .json file; text may be gzipped
     file: PathBuf,
-    /// The folder for network.ron, scenario.ron and notes.txt
+    /// The folder for network.ron, scenario.ron, roads.csv and notes.txt
     #[arg(short, long, value_name = "DIR", default_value = "imported")]
     output: PathBuf,
     /// A SUMO route file; may be repeated [default: placeholder demand]
@@ -38,7 +38,7 @@ pub struct Args {
     /// The side that traffic keeps to on a map [default: judged from the layout]
     #[arg(long, value_name = "SIDE", value_parser = ["left", "right"])]
     drive_on: Option<String>,
-    /// Replace a network.ron, scenario.ron or notes.txt that is already in the folder
+    /// Replace any of those files that is already in the folder
     #[arg(long)]
     force: bool,
 }

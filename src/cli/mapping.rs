@@ -23,6 +23,9 @@ pub struct MappingFlags {
     /// Time counts frames, this many to a second
     #[arg(long, value_name = "HZ")]
     frame_rate: Option<f64>,
+    /// The system that x and y are in, such as EPSG:25832 [default: the network's plan]
+    #[arg(long, value_name = "EPSG:N")]
+    crs: Option<String>,
     /// The point of a vehicle that positions are of: front, centre or rear [default: front]
     #[arg(long, value_name = "POINT")]
     reference: Option<String>,
@@ -45,6 +48,9 @@ pub struct MappingFlags {
     /// The window over which speeds and accelerations are derived [default: 2]
     #[arg(long, value_name = "SECONDS")]
     smoothing: Option<f64>,
+    /// Score what lies on the network even if over a quarter of the rows do not
+    #[arg(long)]
+    allow_off_network: bool,
     /// A SUMO file with the vehicle types of floating-car data, for their lengths and classes
     #[arg(long, value_name = "FILE")]
     routes: Vec<PathBuf>,
@@ -58,6 +64,7 @@ impl MappingFlags {
         options.feet = self.feet;
         options.units = self.table.units;
         options.frame_rate = self.frame_rate;
+        options.crs = self.crs;
         options.reference = reference.unwrap_or_default();
         options.reversed_roads = self.reverse;
         options.lanes = self.lanes;
@@ -66,6 +73,7 @@ impl MappingFlags {
         options.exclude = self.exclude;
         options.ignored = self.ignore;
         options.smoothing = self.smoothing;
+        options.allow_off_network = self.allow_off_network;
         options.routes = self.routes;
         options.table = tables.options()?;
         Ok(options)

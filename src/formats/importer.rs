@@ -1,5 +1,6 @@
 //! From a SUMO network or an OpenStreetMap extract to a network and a scenario that runs.
 
+use std::collections::HashSet;
 use std::io::BufRead;
 use std::path::{Path, PathBuf};
 
@@ -7,8 +8,8 @@ use super::import::files::{self, NETWORK_DEPTH, SCENARIO_DEPTH};
 use super::import::layout::Layout;
 use super::import::notes::Notes;
 use super::import::select::Bounds;
-use super::import::{names, placeholder};
-use super::xml::Xml;
+use super::import::{names, placeholder, road_table};
+use super::xml::{Xml, first_character};
 use super::{osm, sumo};
 use crate::document::{FORMAT, Field};
 use crate::error::{Error, Result};
@@ -20,6 +21,7 @@ use crate::words::{counted, excerpt};
 
 const NETWORK_FILE: &str = "network.ron";
 const SCENARIO_FILE: &str = "scenario.ron";
+const ROADS_FILE: &str = "roads.csv";
 const NOTES_FILE: &str = "notes.txt";
 /// The warm-up is a whole number of these, in s.
 const WARMUP_STEP: f64 = 300.0;
@@ -58,16 +60,18 @@ pub struct Import {
     network: Network,
     network_text: String,
     scenario_text: String,
+    roads_text: String,
     notes: String,
 }
 
 enum Source {
     Sumo(Box<Xml>),
+    SumoConfig(Box<Xml>),
     Osm(osm::Encoding),
 }
 
 impl Import {
-    /// Reads a `.net.xml`, `.osm` or `.osm.pbf` file, which is known by its content.
+    /// Reads a `.net.xml`, `.sumocfg`, `.osm`, `.osm.pbf` or Overpass JSON file, which is known by its content.
     pub fn read(path: impl AsRef<Path>, options: &ImportOptions) -> Result<Self> {
         let path = path.as_ref();
         let bounds = options.bounds.map(Bounds::new).transpose()?;
@@ -91,6 +95,7 @@ impl Import {
             scenario.demand = placeholder::demand(&layout, &mut notes);
             traffic = "The flows (veh/h) are made up. Replace them, and then remove `synthetic`.";
         }
+        let roads_text = road_table::text(&layout)?;
         let mut network = layout.network;
         let (file, name) = (excerpt(file, 200), names::label(stem(file)));
         network.spec.name.clone_from(&name);
@@ -125,6 +130,7 @@ impl Import {
                 &scenario,
                 SCENARIO_DEPTH,
             )?,
+            roads_text,
             notes: format!("{}\n{notes}", contents(&file, &network, &scenario)),
             network,
         })
@@ -140,7 +146,7 @@ impl Import {
         &self.notes
     }
 
-    /// Writes `network.ron`, `scenario.ron` and `notes.txt`, and returns the scenario's path.
+    /// Writes `network.ron`, `scenario.ron`, `roads.csv` and `notes.txt`, and returns the scenario's path.
     ///
     /// It refuses to replace one that differs, since that may hold edits.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<PathBuf> {
@@ -166,10 +172,11 @@ impl Import {
         Ok(folder.join(SCENARIO_FILE))
     }
 
-    fn files(&self) -> [(&str, &str); 3] {
+    fn files(&self) -> [(&str, &str); 4] {
         [
             (NETWORK_FILE, &self.network_text),
             (SCENARIO_FILE, &self.scenario_text),
+            (ROADS_FILE, &self.roads_text),
             (NOTES_FILE, &self.notes),
         ]
     }
@@ -181,14 +188,22 @@ fn read(
     bounds: Option<Bounds>,
     notes: &mut Notes,
 ) -> Result<(Layout, ScenarioSpec)> {
-    // SUMO, too, reads additional files first, since they may define routes.
-
-    let mut paths: Vec<&Path> = Vec::new();
-    for path in options.detectors.iter().chain(&options.routes) {
-        paths.extend((!paths.contains(&path.as_path())).then_some(path.as_path()));
+    let mut config = sumo::Config::default();
+    let mut found = source(path)?;
+    if let Source::SumoConfig(xml) = found {
+        config = sumo::Config::read(*xml, notes)?;
+        found = source(&config.net)?;
     }
-    match source(path)? {
-        Source::Osm(_) if !paths.is_empty() => {
+    let routes = [config.routes, options.routes.clone()].concat();
+    // SUMO, too, reads additional files first, since they may define routes.
+    let mut paths = [config.additional, options.detectors.clone(), routes.clone()].concat();
+    let mut seen = HashSet::new();
+    paths.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
+    match found {
+        Source::SumoConfig(xml) => {
+            Err(xml.current().error("this is not a SUMO network").remedy("mend `net-file`"))
+        }
+        Source::Osm(_) if !paths.is_empty() || !config.net.as_os_str().is_empty() => {
             Err(Error::input("routes and detectors refer to a SUMO network, and this is a map")
                 .remedy("import the .net.xml file that they were made for"))
         }
@@ -204,9 +219,9 @@ fn read(
         Source::Sumo(xml) => {
             let net = sumo::read_net(*xml, notes)?;
             let mut layout = net.lay_out(&options.references, bounds, notes)?;
-            let scenario = sumo::read_traffic(&paths, &net, &mut layout, notes)?;
+            let scenario = sumo::read_traffic(&paths, config.run, &net, &mut layout, notes)?;
             let has_stations = !layout.network.stations.is_empty();
-            if !options.routes.is_empty() && scenario.demand.flows.is_none() {
+            if !routes.is_empty() && scenario.demand.flows.is_none() {
                 notes.left_out.say("The route files: they put no traffic on the imported roads.");
             }
             if !options.detectors.is_empty() && !has_stations {
@@ -226,6 +241,9 @@ fn source(path: &Path) -> Result<Source> {
     if start.starts_with(b"BZh") || start.starts_with(b"PK") {
         return Err(Error::input("this is a bzip2 or zip archive").remedy("unpack it first"));
     }
+    if first_character(start) == Some(b'{') {
+        return Ok(Source::Osm(osm::Encoding::Json));
+    }
     let xml = Xml::open(path)?;
     let root = xml.current();
     let remedy = match root.name() {
@@ -233,7 +251,7 @@ fn source(path: &Path) -> Result<Source> {
         "osm" => return Ok(Source::Osm(osm::Encoding::Xml)),
         "routes" => "give the .net.xml file, and this one with --routes",
         "additional" => "give the .net.xml file, and this one with --detectors",
-        "configuration" | "sumoConfiguration" => "give its net-file, with --routes and --detectors",
+        "configuration" | "sumoConfiguration" => return Ok(Source::SumoConfig(Box::new(xml))),
         "edges" | "nodes" => "build a .net.xml file from it with netconvert",
         _ => "give a SUMO .net.xml file, or an OpenStreetMap .osm or .osm.pbf file",
     };
@@ -243,7 +261,7 @@ fn source(path: &Path) -> Result<Source> {
 
 /// A file's name without the endings of its format.
 fn stem(file: &str) -> &str {
-    let endings = [".gz", ".xml", ".pbf", ".net", ".osm"];
+    let endings = [".gz", ".xml", ".pbf", ".json", ".sumocfg", ".net", ".osm"];
     endings.iter().fold(file, |name, ending| name.strip_suffix(ending).unwrap_or(name))
 }
 

@@ -51,7 +51,7 @@ impl Crs {
     }
 
     /// Latitude and longitude in degrees, if the point is one that the system has.
-    fn to_earth(&self, east: f64, north: f64) -> Option<(f64, f64)> {
+    pub fn to_earth(&self, east: f64, north: f64) -> Option<(f64, f64)> {
         let unit = if self.own.is_latlong() { 1_f64.to_radians() } else { 1.0 };
         let (lon, lat) =
             transform_vertex_2d(&self.own, &self.wgs84, (east * unit, north * unit)).ok()?;

@@ -1,6 +1,6 @@
 //! XML as a stream of elements, each with its line, within limits on size and depth.
 //!
-//! The formats read here keep their data in attributes, so text between tags is skipped.
+//! The formats read here keep their data in attributes, so text between tags is skipped unless asked for.
 
 use std::io::{self, BufRead, Read};
 use std::ops::{Range, RangeInclusive};
@@ -27,6 +27,8 @@ pub(crate) struct Xml {
     token: Vec<u8>,
     element: Element,
     open: usize,
+    /// Added to every depth, in a file that another includes.
+    base_depth: usize,
     /// The file's bytes read so far, and in all.
     progress: (Arc<AtomicU64>, u64),
 }
@@ -54,7 +56,7 @@ impl Xml {
         decoded.set_encoding(declared.unwrap_or(encoding_rs::UTF_8));
         let reader = quick_xml::Reader::from_reader(Metered { decoded, line: 1, token_bytes: 0 });
         let element = Element { path: path.to_owned(), ..Element::default() };
-        let mut xml = Self { reader, token: Vec::new(), element, open: 0, progress };
+        let mut xml = Self { reader, token: Vec::new(), element, open: 0, base_depth: 0, progress };
         if xml.next()?.is_none() {
             let error = Error::input("this is not XML: it has no elements");
             return Err(error.in_file(path).remedy("check that this is the right file"));
@@ -72,13 +74,25 @@ impl Xml {
         (self.progress.0.load(Ordering::Relaxed), self.progress.1)
     }
 
+    /// Counts the root as lying at this depth.
+    pub fn nest(&mut self, depth: usize) {
+        (self.base_depth, self.element.depth) = (depth, depth);
+    }
+
+    /// The text that follows the element last read, as far as it is buffered.
+    pub fn text(&mut self) -> String {
+        let rest = self.reader.get_mut().fill_buf().unwrap_or_default();
+        let end = memchr::memchr(b'<', rest).unwrap_or(rest.len());
+        String::from_utf8_lossy(&rest[..end]).trim().to_owned()
+    }
+
     /// The next element at any depth, or `None` at the end of the file.
     pub fn next(&mut self) -> Result<Option<&Element>> {
         loop {
             self.token.clear();
             let source = self.reader.get_mut();
             source.token_bytes = 0;
-            (self.element.line, self.element.depth) = (source.line, self.open);
+            (self.element.line, self.element.depth) = (source.line, self.base_depth + self.open);
             let tag = match self.reader.read_event_into(&mut self.token) {
                 Ok(Event::Start(_)) if self.open == MAX_DEPTH => {
                     return Err(self.element.malformed(format!("it nests over {MAX_DEPTH} deep")));
@@ -145,6 +159,15 @@ impl Element {
         let is_key = |range: &Range<usize>| self.text.as_bytes()[range.clone()] == *key.as_bytes();
         let (_, value) = self.attributes.iter().find(|(range, _)| is_key(range))?;
         Some(&self.text[value.clone()])
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = &str> {
+        self.attributes.iter().map(|(key, _)| &self.text[key.clone()])
+    }
+
+    /// A file that the element names, which is relative to the element's own.
+    pub fn path_to(&self, file: &str) -> PathBuf {
+        self.path.with_file_name("").join(file.trim())
     }
 
     pub fn require(&self, key: &str) -> Result<&str> {
@@ -218,9 +241,14 @@ impl Read for Watched {
 
 /// Whether a file that starts so is XML, in UTF-8, UTF-16 or any encoding that extends ASCII.
 pub(crate) fn is_xml(start: &[u8]) -> bool {
+    first_character(start) == Some(b'<')
+}
+
+/// After any byte-order mark and spaces.
+pub(crate) fn first_character(start: &[u8]) -> Option<u8> {
     let is_filler =
         |byte: &&u8| byte.is_ascii_whitespace() || b"\0\xef\xbb\xbf\xfe\xff".contains(byte);
-    start.iter().find(|byte| !is_filler(byte)) == Some(&b'<')
+    start.iter().find(|byte| !is_filler(byte)).copied()
 }
 
 /// Counts lines, and stops a token that never ends before it fills the memory.

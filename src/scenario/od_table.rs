@@ -107,6 +107,10 @@ fn sole(table: &Table, test: impl Fn(&str) -> bool) -> Option<Column> {
     passing.next().filter(|_| passing.next().is_none())
 }
 
+fn is_remark(name: &str) -> bool {
+    words(name).last().is_some_and(|word| REMARKS.contains(&&**word))
+}
+
 /// The number in a cell of flows, unless it is blank or a dash.
 fn amount(row: &Row, column: Column) -> Result<Option<f64>> {
     if matches!(row.text(column), "-" | "–" | "—") {
@@ -257,7 +261,7 @@ impl Reader<'_> {
 
     fn name_unused(&mut self, table: &Table) -> Result<()> {
         let mut unused = table.unused()?.concat();
-        unused.retain(|name| !words(name).last().is_some_and(|word| REMARKS.contains(&&**word)));
+        unused.retain(|name| !is_remark(name));
         if !unused.is_empty() {
             self.warn(format!("these columns are not used: {}", all_of(&unused)));
         }
@@ -292,6 +296,7 @@ impl Reader<'_> {
         let hourly = self.hourly(Rate::in_title(&format!("{} {corner}", table.title())))?;
         let across =
             table.all().skip(first + 1).map(|column| (column, table.name(column).to_owned()));
+        let across = across.filter(|(_, to)| !is_remark(to) || self.road(to).is_some());
         let (totals, destinations): (Vec<_>, Vec<_>) =
             across.partition(|(_, to)| self.is_totals(to));
 

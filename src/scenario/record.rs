@@ -19,6 +19,8 @@ pub(crate) struct Record {
     /// With the scenario's changes made.
     network: NetworkSpec,
     model: ModelSpec,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    table_warnings: Vec<String>,
 }
 
 impl Scenario {
@@ -28,16 +30,19 @@ impl Scenario {
             scenario: ScenarioSpec { network: None, model, ..self.spec.clone() },
             network: self.network.spec.clone(),
             model: self.model.spec.clone(),
+            table_warnings: self.table_warnings.clone(),
         }
     }
 
     pub(crate) fn from_record(record: Record) -> Result<Self> {
-        let Record { scenario: spec, network, model } = record;
+        let Record { scenario: spec, network, model, table_warnings } = record;
         let layers = Layers::read(Document::new("recorded scenario", "()"))?;
         let place = |fault| layers.error(fault);
         let network = Network::build(network).map_err(place)?;
         let controls = changes::controls(&Field::root(), &spec.changes, &network).map_err(place)?;
         let model = Document::new("recorded model", to_ron("Model", &model, 0)?);
-        Self::assemble(layers, spec, network.into(), Model::from_document(model)?, controls)
+        let scenario =
+            Self::assemble(layers, spec, network.into(), Model::from_document(model)?, controls)?;
+        Ok(Self { table_warnings, ..scenario })
     }
 }

@@ -7,6 +7,11 @@ pub(super) fn needs_guard(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
 }
 
+/// The text as it is written to CSV.
+pub(crate) fn guarded(text: &str) -> String {
+    [if needs_guard(text) { "'" } else { "" }, text].concat()
+}
+
 /// The text as it was before it was guarded.
 pub(super) fn unguard(text: &str) -> &str {
     text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text)

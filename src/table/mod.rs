@@ -18,6 +18,7 @@ mod tests;
 mod text;
 mod write;
 
+pub(crate) use formula::guarded;
 pub(crate) use input::{Input, open_input};
 pub use options::{DateOrder, DecimalMark, Delimiter, Encoding, TableOptions};
 pub(crate) use read::{Column, Row, Table, Zone, is_totals};

@@ -1,33 +1,21 @@
 //! `lanerisk import`, on small synthetic files and on real networks.
 
 use std::io::Write;
-use std::path::PathBuf;
 
 use lanerisk::{Import, ImportOptions, Scenario};
-use rand::seq::IndexedRandom;
-use rand::{RngExt, SeedableRng};
-use rand_pcg::Pcg64Mcg;
 
-use crate::support::{Folder, shipped};
+use crate::support::{Folder, assert_holds, data, shipped};
 
 const INPUTS: [&str; 4] = ["weave.net.xml", "weave.rou.xml", "weave.add.xml", "diamond.osm"];
-const MUTANTS: u64 = 250;
 const WEAVE: &str = "import weave.net.xml --routes weave.rou.xml --detectors weave.add.xml -o out";
 
-fn with_inputs() -> Folder {
+pub fn with_inputs() -> Folder {
     let folder = Folder::new();
     for name in INPUTS {
         folder.write(name, std::fs::read(shipped(&format!("tests/inputs/{name}"))).unwrap());
     }
     folder.write("line.osm.pbf", pbf());
     folder
-}
-
-#[track_caller]
-fn assert_holds(text: &str, parts: &[&str]) {
-    for part in parts {
-        assert!(text.contains(part), "no `{part}` in:\n{text}");
-    }
 }
 
 /// One motorway of three nodes along the equator, 0.02° long.
@@ -198,63 +186,6 @@ fn bad_input_is_refused_with_its_place_and_a_remedy() {
     for (words, message) in commands {
         assert_holds(&with_inputs().refuses(&format!("import {words}"), &[]), &[message, "help:"]);
     }
-}
-
-/// Swaps one value for an awkward one, drops or repeats a line, or damages the bytes.
-fn mutate(bytes: &mut Vec<u8>, random: &mut Pcg64Mcg) {
-    let awkward = "|0|-1|1|2|0.001|90|180|1e5|1e9|1e300|NaN|inf|é|0,0|0,0 0,0|1e7,1e7 -1e7,0|exp(0)|weave|on|\
-        from_west|mix|:merge_0_0|99999999999999999999|&#10;";
-    let awkward: Vec<&str> = awkward.split('|').collect();
-    let separator = *b"\"\"\"\"\n\n\0".choose(random).unwrap();
-    let mut parts: Vec<Vec<u8>> = bytes.split(|&byte| byte == separator).map(Vec::from).collect();
-    let (one, other) = (random.random_range(0..parts.len()), random.random_range(0..parts.len()));
-    let value = |part: usize| part.max(2) / 2 * 2 - 1;
-    match (separator, random.random()) {
-        _ if parts.len() < 3 || separator == 0 => {
-            let at = random.random_range(0..bytes.len());
-            return bytes[at] = random.random();
-        }
-        (b'"', true) => parts[value(one)] = awkward.choose(random).unwrap().as_bytes().into(),
-        (b'"', false) => parts[value(one)] = parts[value(other)].clone(),
-        (_, true) => drop(parts.remove(one)),
-        (_, false) => parts.insert(one, parts[other].clone()),
-    }
-    *bytes = parts.join(&separator);
-}
-
-#[test]
-fn a_damaged_file_is_refused_or_gives_a_valid_scenario() {
-    let folder = with_inputs();
-    let mut sumo = ImportOptions::default();
-    sumo.routes.push(folder.path("weave.rou.xml"));
-    sumo.detectors.push(folder.path("weave.add.xml"));
-    for name in INPUTS.into_iter().chain(["line.osm.pbf"]) {
-        let is_map = name.contains(".osm");
-        let options = if is_map { ImportOptions::default() } else { sumo.clone() };
-        let path = folder.path(if is_map { name } else { "weave.net.xml" });
-        let original = std::fs::read(folder.path(name)).unwrap();
-        let mut accepted = 0;
-        for seed in 0..MUTANTS {
-            let (mut bytes, random) = (original.clone(), &mut Pcg64Mcg::seed_from_u64(seed));
-            (0..1 + seed % 3).for_each(|_| mutate(&mut bytes, random));
-            folder.write(name, bytes);
-            match Import::read(&path, &options) {
-                Ok(import) => {
-                    let scenario = Scenario::load(import.overwrite(folder.path("out")).unwrap());
-                    scenario.unwrap_or_else(|error| panic!("{name}, seed {seed}: {error}"));
-                    accepted += 1;
-                }
-                Err(error) => assert!(error.is_bad_input() && error.file().is_some(), "{error}"),
-            }
-        }
-        assert!((1..MUTANTS).contains(&accepted), "{name}: {accepted}");
-        folder.write(name, original);
-    }
-}
-
-fn data(path: &str) -> String {
-    let root = PathBuf::from(std::env::var("LANERISK_DATA").expect("LANERISK_DATA is set"));
-    root.join(path).to_str().unwrap().to_owned()
 }
 
 #[test]

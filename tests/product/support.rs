@@ -92,3 +92,10 @@ pub fn files(root: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
 pub fn data(path: &str) -> String {
     format!("{}/{path}", std::env::var("LANERISK_DATA").expect("set LANERISK_DATA"))
 }
+
+#[track_caller]
+pub fn assert_holds(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "no `{part}` in:\n{text}");
+    }
+}

@@ -136,9 +136,9 @@ impl Tally {
             return false;
         };
         // At one time and place it is one crash, even if each vehicle has a type of its own.
-        let label = if event == (None, None) { label } else { "" };
+        let label = if event == (None, None) { words(label).concat() } else { String::new() };
         let id = format!("{}\n{}", row.text(id), year.map_or("", |year| row.text(year)));
-        let is_repeat = !self.seen.entry(id).or_default().insert((label.to_owned(), event));
+        let is_repeat = !self.seen.entry(id).or_default().insert((label, event));
         self.repeats += usize::from(is_repeat);
         is_repeat
     }

@@ -28,7 +28,9 @@ pub(super) fn open(path: &Path, options: &TableOptions, expected: &[&str]) -> Re
     let date_order = options.date_order.or(Some(DateOrder::MonthFirst));
     let american = TableOptions { date_order, ..options.clone() };
     let first = Table::first_cells(path, options).unwrap_or_default();
-    if is_station_row(&first) {
+    if is_station_row(&first)
+        || first.split_last().is_some_and(|(last, rest)| last.is_empty() && is_station_row(rest))
+    {
         let mut names = STATION_COLUMNS.to_vec();
         names.resize(first.len(), "");
         return Table::open_headerless(path, &american, &names);

@@ -71,7 +71,9 @@ pub(crate) struct Edge {
     /// Road numbers, separated by `;`.
     pub reference: String,
     pub name: String,
-    /// The junction that a link belongs to, or where it is signed to.
+    /// The name of the junction at its start.
+    pub junction: String,
+    /// Where it is signed to.
     pub sign: String,
     /// Such an edge becomes no road, but trips can still be routed over it.
     pub is_left_out: bool,

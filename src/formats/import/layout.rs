@@ -44,6 +44,8 @@ pub(crate) struct Layout {
     pub places: Vec<Option<Place>>,
     /// By road, its first edge and its last.
     pub end_edges: Vec<(usize, usize)>,
+    /// By road.
+    pub are_ramps: Vec<bool>,
 }
 
 impl Layout {
@@ -84,7 +86,8 @@ impl Layout {
         let network = build(NetworkSpec { format: FORMAT, name, credit, drive_on, origin, roads })?;
         note_geometry(&network, notes);
         let end_edges = chains.iter().map(|chain| (chain.first(), chain.last())).collect();
-        Ok(Self { network, graph, places, end_edges })
+        let are_ramps = chains.iter().map(|chain| names::is_ramp(&graph, chain)).collect();
+        Ok(Self { network, graph, places, end_edges, are_ramps })
     }
 
     /// Whether an edge is the first of a road that nothing leads into.

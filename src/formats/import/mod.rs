@@ -16,6 +16,7 @@ pub(super) mod line;
 pub(super) mod names;
 pub(super) mod notes;
 pub(super) mod placeholder;
+pub(super) mod road_table;
 pub(super) mod select;
 mod sides;
 #[cfg(test)]

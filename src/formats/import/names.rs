@@ -2,12 +2,18 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+
 use super::chains::Chain;
 use super::graph::{Edge, Graph, Kind};
+use super::line;
 
 const LONGEST_LABEL: usize = 40;
 /// How many ramps in a row are followed in search of their carriageway.
 const DEEPEST: usize = 6;
+/// A ramp belongs to no junction that is further off than this, in m.
+const JUNCTION_REACH: f64 = 1200.0;
 
 /// Hands out each name once, numbering any repeats.
 #[derive(Default)]
@@ -64,8 +70,16 @@ pub(super) fn order_and_name(graph: &Graph, chains: &mut Vec<Chain>) -> Vec<Stri
     };
     let mut keys: Vec<_> = (0..chains.len()).map(|index| (order(index), index)).collect();
     keys.sort();
+    // Ramps that would share a name all say more.
+    let choices: Vec<Vec<String>> = keys.iter().map(|&(_, index)| namer.names(index)).collect();
+    let mut uses: HashMap<&str, usize> = HashMap::new();
+    choices.iter().flatten().for_each(|name| *uses.entry(name).or_default() += 1);
     let mut unique = Unique::default();
-    let names = keys.iter().map(|&(_, index)| unique.name(&namer.name(index))).collect();
+    let name = |names: &Vec<String>| {
+        let own = names.iter().find(|name| uses[name.as_str()] == 1);
+        unique.name(own.unwrap_or(&names[names.len() - 1]))
+    };
+    let names = choices.iter().map(name).collect();
     let mut unsorted: Vec<Option<Chain>> = chains.drain(..).map(Some).collect();
     chains.extend(keys.iter().filter_map(|&(_, index)| unsorted[index].take()));
     names
@@ -78,6 +92,8 @@ struct Namer<'a> {
     carriageways: Vec<String>,
     /// By edge, its chain and the metres along that: of its start, then of its end.
     homes: Vec<[(usize, u32); 2]>,
+    /// The starts of the edges that have a junction's name.
+    junctions: RTree<GeomWithData<[f64; 2], usize>>,
 }
 
 impl<'a> Namer<'a> {
@@ -95,7 +111,10 @@ impl<'a> Namer<'a> {
         let mut unique = Unique::default();
         let carriageways = chains.iter().take_while(|chain| !is_ramp(graph, chain));
         let carriageways = carriageways.map(|chain| unique.name(&own_name(graph, chain, "Road")));
-        Self { graph, chains, carriageways: carriageways.collect(), homes }
+        let named = graph.edges.iter().enumerate().filter(|(_, edge)| !edge.junction.is_empty());
+        let named = named.map(|(index, edge)| GeomWithData::new(edge.start().into(), index));
+        let junctions = RTree::bulk_load(named.collect());
+        Self { graph, chains, carriageways: carriageways.collect(), homes, junctions }
     }
 
     /// Where a ramp, perhaps by way of others, comes from a carriageway or leads to one.
@@ -109,30 +128,78 @@ impl<'a> Namer<'a> {
         met.find(|home| home.0 < self.carriageways.len())
     }
 
-    fn name(&self, index: usize) -> String {
+    /// Whether a ramp reaches its carriageway by way of another.
+    fn is_branch(&self, chain: usize, onward: bool) -> bool {
+        let Chain { leaves, joins, .. } = self.chains[chain];
+        let turn = if onward { joins } else { leaves }.map(|turn| &self.graph.turns[turn]);
+        let met = turn.map(|turn| self.homes[if onward { turn.to } else { turn.from }][0].0);
+        met.is_some_and(|met| met >= self.carriageways.len())
+    }
+
+    /// The junction that a ramp starts at or passes. Maps mark only exits, so an entry is of the
+    /// nearest one, with a preference for those on its own carriageway.
+    fn junction(&self, index: usize) -> Option<String> {
+        let chain = &self.chains[index];
+        let own = chain.edges(self.graph).find(|edge| !edge.junction.is_empty());
+        let nearest = || {
+            let (start, home) =
+                (self.graph.edges[chain.first()].start(), self.carriageway(index, true));
+            let near = self.junctions.nearest_neighbor_iter(start.into()).map(|found| found.data);
+            let distance = |edge: usize| line::distance(start, self.graph.edges[edge].start());
+            let near: Vec<usize> =
+                near.take_while(|&edge| distance(edge) < JUNCTION_REACH).take(32).collect();
+            let is_before = |edge: &&usize| {
+                let (road, metres) = self.homes[**edge][0];
+                let is_kept = !self.graph.edges[**edge].is_left_out;
+                is_kept && home.is_some_and(|home| road == home.0 && metres <= home.1)
+            };
+            near.iter().find(is_before).or(near.first()).map(|&edge| &self.graph.edges[edge])
+        };
+        // A ramp with a name of its own, and no sign, is known by that.
+        let is_named = chain.edges(self.graph).any(|edge| !edge.name.is_empty())
+            && chain.edges(self.graph).all(|edge| edge.sign.is_empty());
+        own.or_else(|| nearest().filter(|_| !is_named)).map(|edge| first_of(&edge.junction))
+    }
+
+    /// The names that a road could have, the shortest first.
+    fn names(&self, index: usize) -> Vec<String> {
         if let Some(name) = self.carriageways.get(index) {
-            return name.clone();
+            return vec![name.clone()];
         }
         let chain = &self.chains[index];
         let first = &self.graph.edges[chain.first()];
         let texts = chain.edges(self.graph).map(|edge| &edge.sign);
         let texts = texts.chain(chain.edges(self.graph).map(|edge| &edge.name));
-        let place = texts.map(|text| first_of(text)).find(|text| !text.is_empty());
-        if place.is_none() && is_telling(&first.id) {
-            return label(&first.id);
+        let sign = texts.map(|text| first_of(text)).find(|text| !text.is_empty());
+        let junction = self.junction(index);
+        if junction.is_none() && sign.is_none() && is_telling(&first.id) {
+            return vec![label(&first.id)];
         }
         let name = |home: (usize, u32)| &self.carriageways[home.0];
+        let km = |home: (usize, u32)| format!("km {:.1}", f64::from(home.1) / 1000.0);
         let ramp = |word: &str, home: (usize, u32)| {
-            let km = || format!("km {:.1}", f64::from(home.1) / 1000.0);
-            format!("{} {word} {}", name(home), place.clone().unwrap_or_else(km))
+            let Some(place) = junction.as_ref().or(sign.as_ref()) else {
+                return vec![format!("{} {word} {}", name(home), km(home))];
+            };
+            let short = format!("{} {word} {place}", name(home));
+            let signed = sign.as_ref().filter(|&sign| word == "exit" && sign != place);
+            let signed = signed.map(|sign| format!("{short} to {sign}"));
+            let measured = format!("{short} {}", km(home));
+            if word != "parallel" && self.is_branch(index, word == "entry") {
+                return signed.into_iter().chain([format!("{short} branch")]).collect();
+            }
+            [Some(short), signed, Some(measured)].into_iter().flatten().collect()
         };
         match (self.carriageway(index, false), self.carriageway(index, true)) {
-            _ if first.kind == Kind::Roundabout => own_name(self.graph, chain, "Roundabout"),
+            _ if first.kind == Kind::Roundabout => vec![own_name(self.graph, chain, "Roundabout")],
             (Some(from), Some(to)) if from.0 == to.0 => ramp("parallel", from),
-            (Some(from), Some(to)) => format!("{} to {}", name(from), name(to)),
+            (Some(from), Some(to)) => {
+                let short = format!("{} to {}", name(from), name(to));
+                vec![short.clone(), format!("{short} at {}", km(from))]
+            }
             (Some(from), None) => ramp("exit", from),
             (None, Some(to)) => ramp("entry", to),
-            (None, None) => own_name(self.graph, chain, "Link"),
+            (None, None) => vec![own_name(self.graph, chain, "Link")],
         }
     }
 }

@@ -5,6 +5,8 @@ use std::fmt;
 use crate::words::{counted, excerpt};
 
 const MOST_EXAMPLES: usize = 6;
+/// Only a file of nonsense has more kinds of thing than this.
+const MOST_KINDS: usize = 100;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Notes {
@@ -21,6 +23,8 @@ struct Note {
     text: String,
     cases: usize,
     examples: Vec<String>,
+    /// Whether there were others.
+    has_more: bool,
 }
 
 impl List {
@@ -31,12 +35,22 @@ impl List {
 
     /// Counts one more case of a remark.
     pub fn count(&mut self, text: &str, example: &str) {
+        self.add(text, example, MOST_EXAMPLES);
+    }
+
+    /// The same, where each kind of case must be named.
+    pub fn name(&mut self, text: &str, kind: &str) {
+        self.add(text, kind, MOST_KINDS);
+    }
+
+    fn add(&mut self, text: &str, example: &str, most: usize) {
         let note = self.note(text);
         note.cases += 1;
-        if note.examples.len() <= MOST_EXAMPLES {
+        if !note.has_more {
             let example = excerpt(example, 80);
             if !note.examples.contains(&example) {
-                note.examples.push(example);
+                note.has_more = note.examples.len() == most;
+                note.examples.extend((!note.has_more).then_some(example));
             }
         }
     }
@@ -54,11 +68,11 @@ impl fmt::Display for Notes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (heading, list) in [("Assumed", &self.assumed), ("Left out", &self.left_out)] {
             writeln!(f, "{heading}:{}", if list.0.is_empty() { " nothing" } else { "" })?;
-            for Note { text, cases, examples } in &list.0 {
+            for Note { text, cases, examples, has_more } in &list.0 {
                 writeln!(f, "  - {text}")?;
                 if *cases > 0 {
-                    let shown = examples[..examples.len().min(MOST_EXAMPLES)].join(", ");
-                    let more = if examples.len() > MOST_EXAMPLES { ", …" } else { "" };
+                    let shown = examples.join(", ");
+                    let more = if *has_more { ", …" } else { "" };
                     writeln!(f, "      {}: {shown}{more}", counted(cases, "case"))?;
                 }
             }

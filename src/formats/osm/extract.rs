@@ -1,4 +1,4 @@
-//! The major ways of a `.osm` or `.osm.pbf` file, and their nodes.
+//! The major ways of a map in any of its encodings, and their nodes.
 //!
 //! The file is read twice, for the ways and then for what touches them, so that memory holds
 //! nothing else.
@@ -6,8 +6,9 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use osmpbf::ElementReader;
+use osmpbf::{ElementReader, RelMemberType};
 
+use super::json;
 use super::tags::Tags;
 use crate::error::{Error, Result};
 use crate::formats::import::graph::MAX_POINTS;
@@ -24,6 +25,7 @@ const MAX_WAY_NODES: usize = 100_000;
 pub(crate) enum Encoding {
     Xml,
     Pbf,
+    Json,
 }
 
 #[derive(Default)]
@@ -38,6 +40,8 @@ pub(super) struct Extract {
 pub(super) struct Way {
     pub nodes: Vec<i64>,
     pub tags: Tags,
+    /// The types of the relations that it is in, of those that rule its traffic.
+    pub relations: Vec<String>,
 }
 
 #[derive(Default)]
@@ -48,13 +52,17 @@ pub(super) struct Node {
     /// The name or number of the motorway junction here.
     pub junction: String,
     pub has_signals: bool,
+    /// The tag of a toll booth, a stop sign or the like.
+    pub obstacle: Option<String>,
     pub meets_minor_road: bool,
 }
 
-/// What an XML file's tags are being gathered for.
+/// What tags are being gathered for.
 enum Open {
     Way(i64, Way),
     Node(i64, (f64, f64), Tags),
+    /// With the major ways among its members.
+    Relation(Vec<i64>, Tags),
 }
 
 pub(super) fn read(
@@ -67,6 +75,7 @@ pub(super) fn read(
     for pass in [Pass::Ways, Pass::Nodes] {
         match encoding {
             Encoding::Xml => extract.read_xml(path, pass, notes)?,
+            Encoding::Json => extract.read_json(path, pass, notes)?,
             Encoding::Pbf => {
                 contain("an OpenStreetMap PBF", || extract.read_pbf(path, pass, notes))?
             }
@@ -120,13 +129,65 @@ impl Extract {
                         node.place = Some(place(element)?);
                     }
                 }
-                ("tag", Some(Open::Way(_, Way { tags, .. }) | Open::Node(_, _, tags))) => {
+                ("relation", _) if pass == Pass::Nodes && !is_deleted() => {
+                    open = Some(Open::Relation(Vec::new(), Tags::default()));
+                }
+                ("member", Some(Open::Relation(ways, _))) if element.get("type") == Some("way") => {
+                    ways.extend(
+                        Some(id(element, "ref")?).filter(|way| self.ways.contains_key(way)),
+                    );
+                }
+                ("remark", _) if pass == Pass::Ways => {
+                    let line = element.line();
+                    heed(&xml.text(), notes).map_err(|error| error.at_line(line))?;
+                }
+                (
+                    "tag",
+                    Some(
+                        Open::Way(_, Way { tags, .. })
+                        | Open::Node(_, _, tags)
+                        | Open::Relation(_, tags),
+                    ),
+                ) => {
                     tags.set(element.require("k")?, element.get("v").unwrap_or_default());
                 }
                 _ => {}
             }
         }
         self.close(open, pass, notes)
+    }
+
+    fn read_json(&mut self, path: &Path, pass: Pass, notes: &mut Notes) -> Result<()> {
+        let answer = json::read(path)?;
+        if let Some(remark) = answer.remark.filter(|_| pass == Pass::Ways) {
+            heed(&remark, notes)?;
+        }
+        for element in answer.elements {
+            let tags = element.tags.iter().map(|(key, value)| (&**key, &**value)).collect();
+            let is_wanted =
+                |nodes: &HashMap<_, _>, id| pass == Pass::Nodes && nodes.contains_key(&id);
+            for (&id, place) in element.nodes.iter().zip(&element.geometry) {
+                if let Some(place) = place.as_ref().filter(|_| is_wanted(&self.nodes, id)) {
+                    self.nodes.entry(id).or_default().place =
+                        Some(on_earth(id, (place.lat, place.lon))?);
+                }
+            }
+            let found = match (element.kind.as_str(), element.lat.zip(element.lon)) {
+                ("way", _) => {
+                    Open::Way(element.id, Way { nodes: element.nodes, tags, ..Way::default() })
+                }
+                ("node", Some(place)) if is_wanted(&self.nodes, element.id) => {
+                    Open::Node(element.id, place, tags)
+                }
+                ("relation", _) if pass == Pass::Nodes => {
+                    let ways = element.members.iter().filter(|member| member.kind == "way");
+                    Open::Relation(ways.map(|way| way.id).collect(), tags)
+                }
+                _ => continue,
+            };
+            self.close(Some(found), pass, notes)?;
+        }
+        Ok(())
     }
 
     fn read_pbf(&mut self, path: &Path, pass: Pass, notes: &mut Notes) -> Result<()> {
@@ -136,13 +197,21 @@ impl Extract {
             let found = match element {
                 osmpbf::Element::Way(way) => {
                     let nodes = way.refs().take(MAX_WAY_NODES + 1).collect();
-                    Open::Way(way.id(), Way { nodes, tags: way.tags().collect() })
+                    Open::Way(way.id(), Way { nodes, tags: way.tags().collect(), ..Way::default() })
                 }
                 osmpbf::Element::Node(node) if is_wanted(node.id()) => {
                     Open::Node(node.id(), (node.lat(), node.lon()), node.tags().collect())
                 }
                 osmpbf::Element::DenseNode(node) if is_wanted(node.id()) => {
                     Open::Node(node.id(), (node.lat(), node.lon()), node.tags().collect())
+                }
+                osmpbf::Element::Relation(relation) if pass == Pass::Nodes => {
+                    let ways =
+                        relation.members().filter(|one| one.member_type == RelMemberType::Way);
+                    Open::Relation(
+                        ways.map(|way| way.member_id).collect(),
+                        relation.tags().collect(),
+                    )
                 }
                 _ => return,
             };
@@ -167,14 +236,24 @@ impl Extract {
                 }
                 Ok(())
             }
-            Some(Open::Node(id, (lat, lon), _)) if lat.abs() > 90.0 || lon.abs() > 180.0 => {
-                Err(Error::input(format!("node {id} is at {lat}, {lon}, which is not on Earth"))
-                    .remedy("check that the file is complete, or download it again"))
-            }
             Some(Open::Node(id, place, tags)) => {
                 let node = self.nodes.entry(id).or_default();
-                node.has_signals = tags.get("highway") == "traffic_signals";
-                (node.place, node.junction) = (Some(place), tags.junction());
+                node.place = Some(on_earth(id, place)?);
+                // Overpass may list a node again, without its tags.
+                node.has_signals |= tags.get("highway") == "traffic_signals";
+                node.obstacle = tags.obstacle().or(node.obstacle.take());
+                node.junction = tags.junction().max(std::mem::take(&mut node.junction));
+                Ok(())
+            }
+            Some(Open::Relation(ways, tags)) => {
+                let kind = tags.get("type");
+                let rules = ["restriction", "connectivity", "enforcement"]
+                    .iter()
+                    .any(|k| kind.starts_with(k));
+                let way = ways.iter().find(|way| self.ways.contains_key(way)).filter(|_| rules);
+                if let Some(way) = way.and_then(|way| self.ways.get_mut(way)) {
+                    way.relations.push(kind.to_owned());
+                }
                 Ok(())
             }
             None => Ok(()),
@@ -199,6 +278,26 @@ impl Extract {
         self.ways.insert(id, way);
         Ok(())
     }
+}
+
+/// Overpass answers with what it has so far when it runs out of time or memory, and only remarks on it.
+fn heed(remark: &str, notes: &mut Notes) -> Result<()> {
+    let remark = excerpt(remark, 200);
+    if remark.starts_with("runtime remark") {
+        notes.assumed.count("The file is whole, despite its server's remark.", &remark);
+        return Ok(());
+    }
+    Err(Error::input("the query did not finish, so roads may be missing")
+        .showing(remark)
+        .remedy("run it again with a longer `[timeout:…]`, or for a smaller area"))
+}
+
+fn on_earth(id: i64, (lat, lon): (f64, f64)) -> Result<(f64, f64)> {
+    if lat.abs() <= 90.0 && lon.abs() <= 180.0 {
+        return Ok((lat, lon));
+    }
+    Err(Error::input(format!("node {id} is at {lat}, {lon}, which is not on Earth"))
+        .remedy("check that the file is complete, or download it again"))
 }
 
 fn id(element: &Element, key: &str) -> Result<i64> {

@@ -1,7 +1,10 @@
 //! Motorways, trunk roads and their links from OpenStreetMap.
 
+mod diamonds;
 mod extract;
 mod hand;
+mod json;
+mod limits;
 mod tags;
 mod ways;
 
@@ -25,8 +28,12 @@ pub(super) fn read(
 ) -> Result<Layout> {
     let extract = extract::read(path, encoding, bounds, notes)?;
     let mut graph = ways::graph(&extract, references, notes)?;
+    if !extract.nodes.values().any(|node| node.meets_minor_road) {
+        diamonds::part(&mut graph, notes);
+    }
     graph.drive_on = drive_on.unwrap_or_else(|| hand::infer(&graph, notes));
     select::by_reference(&mut graph, references, notes)?;
+    ways::name_unused(&graph, &extract, notes);
     ways::fill_in_tags(&mut graph, notes);
     Layout::new(graph, notes)
 }

@@ -1,15 +1,16 @@
 //! What a way's tags say of its direction, lanes and limit.
 
-use crate::formats::KMH_PER_MPH;
+use super::limits::Limit;
 use crate::formats::import::graph::Kind;
 
-/// The only keys that are kept.
-const KEYS: [&str; 19] = [
+/// The keys that are used.
+const KEYS: [&str; 27] = [
     "highway",
     "oneway",
     "junction",
     "area",
     "access",
+    "vehicle",
     "motor_vehicle",
     "motorcar",
     "ref",
@@ -23,25 +24,41 @@ const KEYS: [&str; 19] = [
     "maxspeed",
     "maxspeed:forward",
     "maxspeed:backward",
-    "maxspeed:conditional",
+    "maxspeed:type",
+    "source:maxspeed",
+    "zone:maxspeed",
+    "zone:traffic",
+    "type",
+    "barrier",
+    "traffic_calming",
+    "railway",
 ];
+/// A key cannot change the traffic if any part of it, between colons or underscores, is one of these.
+const HARMLESS: &str = "name ref source note fixme FIXME description comment wikidata wikipedia \
+    wikimedia website url image mapillary date created operator owner network postal is destination \
+    sign symbol lit layer level bridge embankment cutting covered placement transition surface \
+    smoothness proposed razed old was not tiger TMC nhs NHS hfcs HFCS astra avz ssvz cs motorroad \
+    motorway expressway bdouble foot bicycle horse sidewalk cycleway moped mofa maxheight maxweight \
+    maxwidth maxlength maxaxleload hazmat electrified attribution";
+/// For these, `yes` and `designated` say what is assumed anyway.
+const OPEN_TO: [&str; 7] = ["hgv", "goods", "bus", "psv", "motorcycle", "emergency", "overtaking"];
+/// The most particular first.
+const ACCESS: [&str; 4] = ["motorcar", "motor_vehicle", "vehicle", "access"];
+/// Of those that are neither used nor harmless, on one way.
+const MOST_UNUSED: usize = 64;
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Tags(Vec<(&'static str, String)>);
+pub(super) struct Tags {
+    used: Vec<(&'static str, String)>,
+    /// The keys that are neither used nor known to be harmless.
+    others: Vec<String>,
+}
 
 /// Along the order of a way's nodes, or against it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Direction {
     Forward,
     Backward,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Limit {
-    Kmh(f64),
-    Unlimited,
-    /// Not tagged, or not as a number: `signals`, `DE:rural`.
-    Unknown,
 }
 
 impl<'a> FromIterator<(&'a str, &'a str)> for Tags {
@@ -55,15 +72,48 @@ impl<'a> FromIterator<(&'a str, &'a str)> for Tags {
 impl Tags {
     pub fn set(&mut self, key: &str, value: &str) {
         if let Some(key) = KEYS.into_iter().find(|known| *known == key) {
-            self.0.retain(|tag| tag.0 != key);
+            self.used.retain(|tag| tag.0 != key);
             // OpenStreetMap's own limit, which keeps each edge's copy small.
-            self.0.push((key, value.trim().chars().take(255).collect()));
+            self.used.push((key, value.trim().chars().take(255).collect()));
+        } else if self.others.len() < MOST_UNUSED && !is_harmless(key, value) {
+            self.others.push(key.chars().take(255).collect());
         }
+    }
+
+    /// The tags of a way that could change its traffic, and do not; with the value where that is why.
+    pub fn unused(&self) -> impl Iterator<Item = String> {
+        let is_lost = |(key, value): &&(&str, String)| match *key {
+            "access" | "vehicle" | "motor_vehicle" | "motorcar" => {
+                !matches!(value.as_str(), "yes" | "designated" | "permissive")
+                    && self.first(&ACCESS) == value
+            }
+            "oneway" => {
+                !["yes", "true", "1", "-1", "reverse", "no", "false", "0"].contains(&&**value)
+            }
+            "traffic_calming" | "barrier" => true,
+            key => {
+                (key.starts_with("lanes") || key.starts_with("maxspeed"))
+                    && value.contains([';', '|'])
+            }
+        };
+        let lost = self.used.iter().filter(is_lost).map(|(key, value)| format!("{key}={value}"));
+        lost.chain(self.others.iter().cloned())
+    }
+
+    /// What stops or slows the traffic at a node, if anything but signals does.
+    pub fn obstacle(&self) -> Option<String> {
+        let is_sign =
+            matches!(self.get("highway"), "stop" | "give_way" | "speed_camera" | "crossing");
+        let keys = ["barrier", "traffic_calming", "railway"]
+            .into_iter()
+            .chain(is_sign.then_some("highway"));
+        let mut present = keys.filter(|key| !self.get(key).is_empty());
+        present.next().map(|key| format!("{key}={}", self.get(key)))
     }
 
     /// Empty if the tag is absent.
     pub fn get(&self, key: &str) -> &str {
-        self.0.iter().find(|tag| tag.0 == key).map_or("", |tag| &tag.1)
+        self.used.iter().find(|tag| tag.0 == key).map_or("", |tag| &tag.1)
     }
 
     /// The first of these tags that is there.
@@ -93,9 +143,7 @@ impl Tags {
     pub fn objection(&self) -> Option<&'static str> {
         if matches!(self.get("junction"), "roundabout" | "circular") {
             Some("Roundabouts. The roads that meet one start or end there.")
-        } else if matches!(self.first(&["motorcar", "motor_vehicle", "access"]), "no" | "private")
-            || self.get("area") == "yes"
-        {
+        } else if matches!(self.first(&ACCESS), "no" | "private") || self.get("area") == "yes" {
             Some("Ways that are closed to cars.")
         } else if matches!(self.get("oneway"), "reversible" | "alternating") {
             Some("Ways whose direction changes with the time of day.")
@@ -132,16 +180,25 @@ impl Tags {
     pub fn limit(&self, direction: Direction) -> Limit {
         let own =
             if direction == Direction::Forward { "maxspeed:forward" } else { "maxspeed:backward" };
-        let text = self.first(&[own, "maxspeed"]).split([';', '|']).next().unwrap_or_default();
-        let unit = text.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
-        let number = text[..text.len() - unit.len()].parse::<f64>().ok().filter(|&n| n > 0.0);
-        match (number, unit.trim()) {
-            (Some(number), "" | "km/h" | "kmh" | "kph") => Limit::Kmh(number),
-            (Some(number), "mph") => Limit::Kmh(number * KMH_PER_MPH),
-            (None, "none") => Limit::Unlimited,
-            _ => Limit::Unknown,
+        match self.first(&[own, "maxspeed"]) {
+            // Mappers may say only which general limit applies.
+            "" => ["maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic"]
+                .into_iter()
+                .map(|key| Limit::parse(self.get(key)))
+                .find(|limit| *limit != Limit::Unknown)
+                .unwrap_or(Limit::Unknown),
+            text => Limit::parse(text),
         }
     }
+}
+
+fn is_harmless(key: &str, value: &str) -> bool {
+    let is_default = match value {
+        "yes" | "designated" => OPEN_TO.contains(&key),
+        "no" => ["toll", "tunnel", "maxspeed:variable", "hov", "construction"].contains(&key),
+        _ => false,
+    };
+    is_default || key.split([':', '_']).any(|part| HARMLESS.split(' ').any(|word| word == part))
 }
 
 #[cfg(test)]
@@ -179,5 +236,10 @@ mod tests {
         assert_eq!(limit("maxspeed=100,maxspeed:forward=80"), Limit::Kmh(80.0));
         assert_eq!(limit("maxspeed=none"), Limit::Unlimited);
         assert_eq!(limit("maxspeed=signals"), Limit::Unknown);
+        assert_eq!(limit("maxspeed=RO:trunk"), Limit::General(100.0));
+        assert_eq!(limit("source:maxspeed=sign,maxspeed:type=FR:motorway"), Limit::General(130.0));
+        assert_eq!(limit("maxspeed=80,maxspeed:type=FR:motorway"), Limit::Kmh(80.0));
+        assert_eq!(limit("zone:traffic=DE:motorway"), Limit::Unlimited);
+        assert_eq!(limit("maxspeed=XX:motorway"), Limit::Unlisted);
     }
 }

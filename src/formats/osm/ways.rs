@@ -1,9 +1,10 @@
 //! Cuts ways into edges where they meet, and finds the turns between them.
 
-use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
 use super::extract::{Extract, Way};
-use super::tags::{Direction, Limit};
+use super::limits::Limit;
+use super::tags::Direction;
 use crate::error::{Error, Result};
 use crate::formats::import::graph::{
     Drawn, Edge, Graph, Kind, MAX_LANES, MAX_TURNS, SHARPEST_BEND, Stream, Turn,
@@ -17,6 +18,9 @@ use crate::network::spec::Origin;
 const UNLIMITED: f64 = 130.0;
 /// A sharper turn at a junction, in radians, is made at grade and not by a slip road.
 const SHARPEST_SLIP: f64 = 1.05;
+
+/// No loop turns so sharply from one way to the next, in radians.
+const CORNER: f64 = std::f64::consts::FRAC_PI_2;
 
 /// `rank` tells motorways from trunk roads.
 const MOTORWAY: i32 = 1;
@@ -89,9 +93,6 @@ fn pieces<'a>(
     if nodes().any(|node| node.has_signals && node.place.is_some()) {
         notes.left_out.count("Traffic signals.", &label);
     }
-    if !way.tags.get("maxspeed:conditional").is_empty() {
-        notes.left_out.count("Speed limits that hold only at times.", &label);
-    }
     let mut pieces = Vec::new();
     for run in way.nodes.split(|node| extract.nodes[node].place.is_none()) {
         let mut start = 0;
@@ -119,8 +120,33 @@ fn edge(
     if lanes > MAX_LANES {
         notes.left_out.count(&format!("Lanes beyond the first {MAX_LANES} of a way."), &id);
     }
+    let rank = if tags.get("highway").starts_with("motorway") { MOTORWAY } else { 0 };
+    let kind = tags.kind().unwrap_or_default();
     let limit = match tags.limit(direction) {
         Limit::Kmh(limit) => limit,
+        // Nobody takes a ramp at the general limit that holds on it.
+        Limit::General(_) | Limit::Unlisted | Limit::Unlimited
+            if kind == Kind::Link
+                && tags
+                    .first(&["maxspeed", "maxspeed:forward", "maxspeed:backward"])
+                    .is_empty() =>
+        {
+            0.0
+        }
+        Limit::General(limit) => {
+            let text =
+                format!("Ways tagged with a country's general limit are given {limit:.0} km/h.");
+            notes.assumed.count(&text, &id);
+            limit
+        }
+        Limit::Unlisted => {
+            let limit = usual_limit(kind, rank);
+            let text = format!(
+                "Ways tagged with a general limit that is not known are given {limit} km/h."
+            );
+            notes.assumed.count(&text, &id);
+            limit
+        }
         Limit::Unlimited => {
             notes
                 .assumed
@@ -129,16 +155,10 @@ fn edge(
         }
         Limit::Unknown => 0.0,
     };
-    let junction = extract.nodes[&nodes[0]].junction.as_str();
-    let sign = if junction.is_empty() {
-        tags.first(&["destination", "destination:ref"])
-    } else {
-        junction
-    };
     Edge {
         id,
-        kind: tags.kind().unwrap_or_default(),
-        rank: if tags.get("highway").starts_with("motorway") { MOTORWAY } else { 0 },
+        kind,
+        rank,
         lanes: lanes.min(MAX_LANES),
         lane_width: LANE_WIDTH,
         length: line::length(&shape),
@@ -147,7 +167,8 @@ fn edge(
         drawn_along: if tags.directions().len() == 1 { Drawn::Middle } else { Drawn::InnerEdge },
         reference: tags.get("ref").to_owned(),
         name: tags.get("name").to_owned(),
-        sign: sign.to_owned(),
+        junction: extract.nodes[&nodes[0]].junction.clone(),
+        sign: tags.first(&["destination", "destination:ref"]).to_owned(),
         is_left_out: false,
     }
 }
@@ -166,14 +187,29 @@ fn add_turns(
     let pairs = ending.iter().flat_map(|&from| starting.iter().map(move |&to| (from, to)));
     let bends =
         pairs.map(|(from, to)| (from, to, graph.edges[from].bend_to(&graph.edges[to]).abs()));
-    let bends: Vec<_> = bends.filter(|(.., bend)| *bend < SHARPEST_BEND).collect();
+    let mut bends: Vec<_> = bends.filter(|(.., bend)| *bend < SHARPEST_BEND).collect();
+    let edges = &graph.edges;
+    let is_link = |edge: usize| edges[edge].kind == Kind::Link;
+    let is_stem = |edge: usize| is_link(edge) && edges[edge].drawn_along == Drawn::InnerEdge;
+    let has_stem = ending.iter().any(|&edge| is_stem(edge));
+    let is_alone = ending.len() == 1 && starting.len() == 1;
+    bends.retain(|&(from, to, bend)| {
+        // An exit and an entry may share a two-way stem to the minor road. And a map of motorways
+        // alone shows where that road was by a corner, which no slip road has.
+        let is_ramp_end = is_link(from)
+            && is_link(to)
+            && (extract.nodes[&node].meets_minor_road
+                || (has_stem && !is_stem(from) && !is_stem(to))
+                || (is_alone && edges[from].id != edges[to].id && bend > CORNER));
+        if is_ramp_end {
+            notes.assumed.count(RAMP_END, &format!("node {node}"));
+        }
+        !is_ramp_end
+    });
     for &(from, to, bend) in &bends {
         let is_only_way =
             bends.iter().filter(|other| other.0 == from || other.1 == to).count() == 1;
-        let are_links = [from, to].iter().all(|&edge| graph.edges[edge].kind == Kind::Link);
-        if are_links && extract.nodes[&node].meets_minor_road {
-            notes.assumed.count(RAMP_END, &format!("node {node}"));
-        } else if bend < SHARPEST_SLIP || is_only_way {
+        if bend < SHARPEST_SLIP || is_only_way {
             graph.add_turn(Turn { from, to, ..Turn::default() });
         } else {
             let text = "Turns at junctions at grade. Roads cross there without meeting, or end.";
@@ -181,6 +217,32 @@ fn add_turns(
         }
     }
     Ok(())
+}
+
+/// Names what the imported ways have that could change their traffic, and that nothing has used.
+pub(super) fn name_unused(graph: &Graph, extract: &Extract, notes: &mut Notes) {
+    let kept = graph.edges.iter().filter(|edge| !edge.is_left_out);
+    let ids: BTreeSet<i64> = kept.filter_map(|edge| edge.id.parse().ok()).collect();
+    for way in ids.iter().map(|id| &extract.ways[id]) {
+        for tag in way.tags.unused() {
+            let text =
+                "Tags that lanerisk has no use for. Every lane is open to all, at one limit.";
+            notes.left_out.name(text, &tag);
+        }
+        for obstacle in way.nodes.iter().filter_map(|node| extract.nodes[node].obstacle.as_ref()) {
+            notes.left_out.name("Barriers, signs and the like along the roads.", obstacle);
+        }
+        way.relations.iter().for_each(|kind| notes.left_out.name("Relations of ways.", kind));
+    }
+}
+
+/// In km/h, where nothing says.
+fn usual_limit(kind: Kind, rank: i32) -> f64 {
+    match (kind, rank) {
+        (Kind::Main, MOTORWAY) => 120.0,
+        (Kind::Main, _) => 90.0,
+        _ => 60.0,
+    }
 }
 
 /// Gives untagged edges the lanes and limit of the same road next to them, or else a default.
@@ -205,15 +267,7 @@ pub(super) fn fill_in_tags(graph: &mut Graph, notes: &mut Notes) {
             if edge.kind == Kind::Main && !is_two_way(edge) { 2 } else { 1 }
         },
     );
-    spread(
-        graph,
-        |edge| &mut edge.limit,
-        |edge| match (edge.kind, edge.rank) {
-            (Kind::Main, MOTORWAY) => 120.0,
-            (Kind::Main, _) => 90.0,
-            _ => 60.0,
-        },
-    );
+    spread(graph, |edge| &mut edge.limit, |edge| usual_limit(edge.kind, edge.rank));
 }
 
 /// Copies a value to the edges of the same kind nearby where it is 0.

@@ -3,11 +3,15 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use rstar::PointDistance;
+use rstar::primitives::Line;
+
 use super::net::{CarLane, Lane};
 use super::net_file::read_net;
 use super::projection::Utm;
 use crate::error::Result;
 use crate::formats::import::layout::Layout;
+use crate::formats::import::line::Point;
 use crate::formats::import::notes::Notes;
 use crate::formats::xml::Xml;
 use crate::network::Network;
@@ -18,6 +22,8 @@ pub(crate) struct LaneMap {
     pub network: Network,
     lanes: HashMap<String, Option<LanePlace>>,
     utm: Option<Utm>,
+    /// By the id of an edge's outermost lane, its centre in the plan and its width.
+    verges: HashMap<String, (Vec<Point>, f64)>,
 }
 
 /// Where one SUMO lane lies.
@@ -50,8 +56,14 @@ impl LaneMap {
         let notes = &mut Notes::default();
         let net = read_net(xml, notes)?;
         let layout = net.lay_out(&[], None, notes).map_err(|error| error.in_file(path))?;
+        let verge = |(id, lane): (&String, &Lane)| {
+            let Lane::Normal { lane: (edge, 0), .. } = *lane else { return None };
+            let edge = &layout.graph.edges[edge];
+            (!edge.is_left_out).then(|| (id.clone(), (edge.shape.clone(), edge.lane_width)))
+        };
+        let verges = net.lanes.iter().filter_map(verge).collect();
         let lanes = net.lanes.into_iter().map(|(id, lane)| (id, place(&layout, lane))).collect();
-        Ok(Self { network: layout.network, lanes, utm: net.utm })
+        Ok(Self { network: layout.network, lanes, utm: net.utm, verges })
     }
 
     /// From SUMO's coordinates to the network's plan. They differ if the network lies on the Earth.
@@ -60,6 +72,19 @@ impl LaneMap {
             let (lat, lon) = utm.to_earth(point);
             origin.to_plan(lat, lon)
         })
+    }
+
+    /// Whether a point, in SUMO's coordinates or the plan's, lies beside an outermost lane and not in it.
+    pub fn is_beside(&self, id: &str, point: Point) -> bool {
+        /// Further off than this, in m, the point is in other coordinates altogether.
+        const REACH: f64 = 50.0;
+        let Some((centre, width)) = self.verges.get(id) else { return false };
+        let pieces =
+            || centre.windows(2).map(|ends| Line::new(<[f64; 2]>::from(ends[0]), ends[1].into()));
+        let points = [point, self.to_plan(point)].into_iter();
+        let squares =
+            points.flat_map(|point| pieces().map(move |piece| piece.distance_2(&point.into())));
+        (0.75 * width..REACH).contains(&squares.fold(f64::INFINITY, f64::min).sqrt())
     }
 
     /// `None` if the file has no such lane, and `Some(None)` if it was left out of the network.

@@ -1,6 +1,8 @@
 //! SUMO's networks, demand and induction loops.
 
+mod audit;
 mod demand;
+mod files;
 mod lane_map;
 mod loops;
 mod net;
@@ -9,13 +11,13 @@ mod projection;
 mod trips;
 mod vehicle_types;
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use super::import::layout::Layout;
 use super::import::notes::Notes;
-use super::xml::Xml;
 use crate::error::Result;
 use crate::scenario::spec::ScenarioSpec;
+pub(super) use files::Config;
 pub(crate) use lane_map::LaneMap;
 use net::Net;
 pub(super) use net_file::read_net;
@@ -25,28 +27,36 @@ pub(crate) use vehicle_types::VehicleTypes;
 ///
 /// Stations are added to the layout. The scenario has no flows if the files have no traffic.
 pub(super) fn read_traffic(
-    paths: &[&Path],
+    paths: &[PathBuf],
+    run: trips::Run,
     net: &Net,
     layout: &mut Layout,
     notes: &mut Notes,
 ) -> Result<ScenarioSpec> {
-    let mut trips = trips::Reader::new(net, VehicleTypes::read(paths)?);
+    let mut trips = trips::Reader::new(net, VehicleTypes::read(paths)?, run);
     let mut loops = loops::Loops::default();
     for path in paths {
-        let mut xml = Xml::open(path)?;
-        if matches!(xml.current().name(), "net" | "osm" | "configuration" | "sumoConfiguration") {
-            let error = xml.current().error("this holds neither routes nor detectors");
-            return Err(error.remedy("give a SUMO .rou.xml or .add.xml file"));
-        }
-        while let Some(element) = xml.next()? {
+        // The depth of an unknown element that is still open. A calibrator's flows are no demand.
+        let mut unknown = None;
+        files::each_element(path, &mut |element| {
+            unknown.take_if(|depth| element.depth() <= *depth);
+            let is_named_route = element.name() == "route" && element.get("id").is_some();
+            if unknown.is_some() && !is_named_route {
+                return Ok(());
+            }
+            trips.close(element.depth(), notes)?;
+            if !audit::audit(element, audit::TRAFFIC, notes) {
+                unknown = Some(element.depth());
+                return Ok(());
+            }
             match element.name() {
                 "inductionLoop" | "e1Detector" | "instantInductionLoop" => {
-                    loops.take(element, net, layout, notes)?;
+                    loops.take(element, net, layout, notes)
                 }
-                _ => trips.take(element, notes)?,
+                _ => trips.take(element, notes),
             }
-        }
-        trips.end_file(notes)?;
+        })?;
+        trips.close(0, notes)?;
     }
     let scenario = demand::scenario(&trips.finish(), net, layout, notes)?;
     let detector_period = loops.period(notes);

@@ -12,7 +12,7 @@ use crate::formats::import::select::{self, Bounds};
 use crate::formats::xml::Element;
 use crate::words::excerpt;
 
-/// A lane that cars may use: its edge, and its index among that edge's lanes for cars.
+/// A lane that is imported: its edge, and its index among that edge's imported lanes.
 pub(super) type CarLane = (usize, i32);
 
 #[derive(Debug, Clone, Copy)]
@@ -83,9 +83,18 @@ impl Net {
             let mut next = self.graph.neighbours(edge, stream);
             next.any(|next| self.graph.edges[next].is_left_out)
         };
+        // netconvert calls the two directions of a way `7#1` and `-7#1`.
+        let way = |edge: usize| self.graph.edges[edge].id.split('#').next().unwrap_or_default();
+        let are_opposite = |a, b| way(a).strip_prefix('-') == Some(way(b));
+        let mut onward = self.graph.neighbours(turn.from, Stream::Down).filter(|&e| e != turn.to);
+        let share_a_stem = onward.any(|out| {
+            let mut back = self.graph.neighbours(turn.to, Stream::Up).filter(|&e| e != turn.from);
+            back.any(|back| are_opposite(out, back) || are_opposite(back, out))
+        });
         let is_ramp_end = (from.kind, to.kind) == (Kind::Link, Kind::Link)
-            && meets_minor_road(turn.from, Stream::Down)
-            && meets_minor_road(turn.to, Stream::Up);
+            && (share_a_stem
+                || meets_minor_road(turn.from, Stream::Down)
+                    && meets_minor_road(turn.to, Stream::Up));
         if is_ramp_end {
             notes.assumed.count(RAMP_END, &label());
         }

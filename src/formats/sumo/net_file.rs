@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::audit::{NETWORK, audit};
 use super::net::{CarLane, Lane, Net};
 use super::projection::Utm;
 use crate::error::Result;
@@ -17,12 +18,20 @@ use crate::words::excerpt;
 
 /// Edges, lanes and connections together.
 const MAX_ELEMENTS: usize = 5_000_000;
+const CLOSED_LANES: &str = "Lanes that cars may not use.";
 const DEFAULT_LANE_WIDTH: f64 = 3.2;
 /// netconvert's default for motorways, in km/h.
 const UNTAGGED_LIMIT: f64 = 142.0;
 const MAX_COORDINATE: f64 = 2e7;
 /// A way across a junction has one internal lane, or two if it has a place to wait.
 const MOST_INTERNAL_LANES: usize = 4;
+/// Classes of ordinary traffic. A lane for any of them is kept, where a hard shoulder is not.
+const RESERVING: [&str; 11] = [
+    "hov", "bus", "coach", "taxi", "truck", "trailer", "delivery", "evehicle", "private",
+    "custom1", "custom2",
+];
+/// A way across a junction is worth a note if it is slower than this share of the roads' limits.
+const SLOW_TURN: f64 = 0.8;
 
 /// What is needed only while reading.
 #[derive(Default)]
@@ -33,7 +42,11 @@ struct Reader {
     /// By edge and SUMO's index, the index among the lanes for cars.
     car_lanes: Vec<Vec<Option<i32>>>,
     is_minor: Vec<bool>,
-    internal_lengths: HashMap<String, f64>,
+    has_major_roads: bool,
+    /// The lanes of the edge being read that are closed to cars, but not to all traffic.
+    reserved: Vec<String>,
+    /// Each lane inside a junction: its length, and its limit in km/h.
+    internal: HashMap<String, (f64, f64)>,
     next_internal: HashMap<String, String>,
     connections: Vec<Connection>,
     points: usize,
@@ -63,7 +76,8 @@ pub(crate) fn read_net(mut xml: Xml, notes: &mut Notes) -> Result<Net> {
         }
         reader.take(element, notes)?;
     }
-    reader.add_turns(xml.current())?;
+    reader.close_edge(notes);
+    reader.add_turns(xml.current(), notes)?;
     reader.leave_out_minor_roads(notes);
     Ok(reader.net)
 }
@@ -71,7 +85,12 @@ pub(crate) fn read_net(mut xml: Xml, notes: &mut Notes) -> Result<Net> {
 impl Reader {
     fn take(&mut self, element: &Element, notes: &mut Notes) -> Result<()> {
         if element.depth() == 1 {
-            self.edge = None;
+            self.close_edge(notes);
+        }
+        // What lies inside a junction or on a minor road is accounted for as a whole.
+        let is_inside = |key| element.get(key).is_some_and(|id| id.starts_with(':'));
+        if !is_inside("id") && !is_inside("from") && !self.is_on_minor_road(element) {
+            audit(element, NETWORK, notes);
         }
         match (element.depth(), element.name()) {
             (1, "location") => self.location(element, notes)?,
@@ -79,6 +98,11 @@ impl Reader {
             (2, "lane") => self.lane(element, notes)?,
             (2, "param") => self.parameter(element),
             (1, "connection") => self.connection(element, notes)?,
+            (_, "restriction") => {
+                let text = "Speed limits for a class of vehicle. All keep to the lane's own.";
+                let [class, speed] = ["vClass", "speed"].map(|key| element.get(key).unwrap_or("?"));
+                notes.left_out.name(text, &format!("{class} at {speed} m/s"));
+            }
             (1, "roundabout") => {
                 for id in element.get("edges").unwrap_or_default().split_whitespace() {
                     if let Some(&edge) = self.net.edges.get(id) {
@@ -94,6 +118,33 @@ impl Reader {
             _ => {}
         }
         Ok(())
+    }
+
+    fn is_on_minor_road(&self, element: &Element) -> bool {
+        let from = element.get("from").filter(|_| element.name() == "connection");
+        let edge = self.edge.or_else(|| self.net.edges.get(from?).copied());
+        self.has_major_roads && edge.is_some_and(|edge| self.is_minor[edge])
+    }
+
+    /// A reserved lane is kept beside ordinary ones, but an edge with no other is left out.
+    fn close_edge(&mut self, notes: &mut Notes) {
+        let Some(index) = self.edge.take() else { return };
+        let edge = &mut self.net.graph.edges[index];
+        let is_closed = self.reserved.len() == edge.lanes as usize;
+        for id in self.reserved.drain(..) {
+            if is_closed {
+                notes.left_out.count(CLOSED_LANES, &id);
+                self.net.lanes.insert(id, Lane::Other);
+            } else {
+                let text = "Reservations of lanes, as for buses or high-occupancy vehicles. \
+                    The lanes are kept, and are open to all.";
+                notes.left_out.count(text, &id);
+            }
+        }
+        if is_closed {
+            (edge.lanes, edge.is_left_out) = (0, true);
+            self.car_lanes[index].fill(None);
+        }
     }
 
     fn location(&mut self, element: &Element, notes: &mut Notes) -> Result<()> {
@@ -116,6 +167,7 @@ impl Reader {
         let kind = class.and_then(Kind::of_highway);
         if kind.is_some() {
             self.net.graph.credit = OSM_CREDIT.to_owned();
+            self.has_major_roads = true;
         }
         let edge = self.net.graph.add_edge(Edge {
             id: id.to_owned(),
@@ -143,17 +195,26 @@ impl Reader {
         let length = element.require_number("length", 0.0..=0.99 * MAX_ROAD_LENGTH)?;
         self.net.lanes.insert(id.to_owned(), Lane::Other);
         let Some(index) = self.edge else {
-            self.internal_lengths.insert(id.to_owned(), length);
+            let limit = element.number("speed", 0.0..=1e6)?.unwrap_or(f64::INFINITY) / KMH;
+            self.internal.insert(id.to_owned(), (length, limit));
             return Ok(());
         };
         let edge = &mut self.net.graph.edges[index];
-        let is_kept = admits_cars(element) && edge.lanes < MAX_LANES;
+        let is_reserved = !admits(element, "passenger");
+        let has_traffic = !is_reserved || RESERVING.iter().any(|class| admits(element, class));
+        let is_kept = has_traffic && edge.lanes < MAX_LANES;
         self.car_lanes[index].push(is_kept.then_some(edge.lanes));
         if !is_kept {
             let beyond = format!("Lanes beyond the first {MAX_LANES} of an edge.");
-            let text = if admits_cars(element) { &beyond } else { "Lanes that cars may not use." };
+            let text = if has_traffic { &beyond } else { CLOSED_LANES };
             notes.left_out.count(text, id);
             return Ok(());
+        }
+        let bans_trucks = !admits(element, "truck") || !admits(element, "trailer");
+        if is_reserved {
+            self.reserved.push(id.to_owned());
+        } else if bans_trucks && !(self.has_major_roads && self.is_minor[index]) {
+            notes.left_out.count("Bans on trucks in a lane. Every lane is open to them.", id);
         }
         let limit = element.require_number("speed", 0.0..=1e6)? / KMH;
         if edge.lanes == 0 {
@@ -216,6 +277,10 @@ impl Reader {
                 .left_out
                 .count("Traffic signals, counted by the lanes that they control.", signal);
         }
+        if matches!(element.get("state"), Some("s" | "w" | "=")) && !self.is_minor[from.0] {
+            let text = "Stop signs, and priority to the right. Traffic merges as at any entry.";
+            notes.left_out.count(text, &self.net.graph.edges[from.0].id);
+        }
         let gives_way = !matches!(element.get("state"), Some("M" | "O") | None);
         self.connections.push(Connection { from, to, via, gives_way });
         Ok(())
@@ -236,15 +301,20 @@ impl Reader {
     }
 
     /// Gathers the connections between each pair of edges into one turn.
-    fn add_turns(&mut self, last: &Element) -> Result<()> {
+    fn add_turns(&mut self, last: &Element, notes: &mut Notes) -> Result<()> {
         let graph = &mut self.net.graph;
         for Connection { from, to, via, gives_way } in &self.connections {
             let vias = std::iter::successors(via.as_ref(), |via| self.next_internal.get(*via));
             let vias = vias.take(MOST_INTERNAL_LANES);
-            let vias = vias.filter_map(|via| Some((via, *self.internal_lengths.get(via)?)));
-            let across: f64 = vias.clone().map(|(_, length)| length).sum();
+            let vias = vias.filter_map(|via| Some((via, *self.internal.get(via)?)));
+            let across: f64 = vias.clone().map(|(_, (length, _))| length).sum();
+            let usual = graph.edges[from.0].limit.min(graph.edges[to.0].limit);
+            let is_minor = self.has_major_roads && (self.is_minor[from.0] || self.is_minor[to.0]);
             let mut offset = 0.0;
-            for (via, length) in vias {
+            for (via, (length, limit)) in vias {
+                if limit < SLOW_TURN * usual && !is_minor {
+                    notes.left_out.count("Lower speed limits inside junctions.", via);
+                }
                 self.net
                     .lanes
                     .insert(via.clone(), Lane::Internal { from: *from, to: *to, offset, across });
@@ -283,11 +353,11 @@ impl Reader {
     }
 }
 
-fn admits_cars(lane: &Element) -> bool {
-    let names_cars = |list: &str| list.split_whitespace().any(|c| c == "passenger" || c == "all");
+fn admits(lane: &Element, class: &str) -> bool {
+    let names_it = |list: &str| list.split_whitespace().any(|c| c == class || c == "all");
     match lane.get("allow").filter(|list| !list.trim().is_empty()) {
-        Some(allowed) => names_cars(allowed),
-        None => !lane.get("disallow").is_some_and(names_cars),
+        Some(allowed) => names_it(allowed),
+        None => !lane.get("disallow").is_some_and(names_it),
     }
 }
 

@@ -25,6 +25,39 @@ pub(super) type Choice = Vec<(usize, f64)>;
 /// In whole seconds. A flow may have no end.
 pub(super) type Period = (i64, Option<i64>);
 
+/// What a configuration says of the run.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Run {
+    /// In s.
+    pub begin: f64,
+    pub end: Option<f64>,
+    /// A factor on all traffic.
+    pub scale: f64,
+}
+
+impl Default for Run {
+    fn default() -> Self {
+        Self { begin: 0.0, end: None, scale: 1.0 }
+    }
+}
+
+impl Run {
+    /// The part of a period that is simulated, if any is.
+    fn clip(self, (start, end): Period) -> Option<Period> {
+        let start = start.max(self.begin.round() as i64);
+        let end = end.into_iter().chain(self.end.map(|end| end.round() as i64)).min();
+        end.is_none_or(|end| end > start).then_some((start, end))
+    }
+
+    /// The slice that holds `time`, and the flow that puts this many vehicles in it.
+    fn in_slice(self, time: f64, vehicles: f64) -> Option<(Period, f64)> {
+        let start = time as i64 / SLICE * SLICE;
+        let is_simulated = time >= self.begin && self.end.is_none_or(|end| time < end);
+        let (start, end) = self.clip((start, Some(start + SLICE))).filter(|_| is_simulated)?;
+        Some(((start, end), vehicles * 3600.0 / (end? - start) as f64))
+    }
+}
+
 /// Sums over the vehicles of one class.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Class {
@@ -60,9 +93,8 @@ pub(super) struct Trips {
 struct Departure {
     id: String,
     depth: usize,
-    period: Period,
-    /// In veh/h.
-    flow: f64,
+    /// When it runs, and its veh/h; or `None` outside the simulated time.
+    timing: Option<(Period, f64)>,
     mix: [Class; 2],
     choice: Option<usize>,
     no_route: Error,
@@ -71,8 +103,9 @@ struct Departure {
 pub(super) struct Reader<'a> {
     net: &'a Net,
     types: VehicleTypes,
+    run: Run,
     trips: Trips,
-    mixes: HashMap<String, [Class; 2]>,
+    mixes: HashMap<String, ([Class; 2], bool)>,
     /// The choice that has only this way.
     known_ways: HashMap<Way, usize>,
     /// Each named route or distribution: its choice, and its own weight.
@@ -86,10 +119,11 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(net: &'a Net, types: VehicleTypes) -> Self {
+    pub fn new(net: &'a Net, types: VehicleTypes, run: Run) -> Self {
         Self {
             net,
             types,
+            run,
             trips: Trips::default(),
             mixes: HashMap::new(),
             known_ways: HashMap::new(),
@@ -101,8 +135,8 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Takes an element, after a [`close`](Self::close) at its depth.
     pub fn take(&mut self, element: &Element, notes: &mut Notes) -> Result<()> {
-        self.close(element.depth(), notes)?;
         if self.items + self.trips.flows.len() + self.routes.len() > MAX_ITEMS {
             let error =
                 element.error(format!("the routes have over {MAX_ITEMS} edges and periods"));
@@ -113,16 +147,9 @@ impl<'a> Reader<'a> {
             "routeDistribution" => self.open_distribution(element)?,
             "vehicle" | "trip" | "flow" => self.depart(element, notes)?,
             "interval" => self.interval = (seconds(element, "begin")?, seconds(element, "end")?),
-            "vType" | "vtype" | "vTypeDistribution" | "vtypeDistribution" | "param" => {}
-            name => {
-                notes.left_out.count("Elements that lanerisk has no use for.", &format!("<{name}>"))
-            }
+            _ => {}
         }
         Ok(())
-    }
-
-    pub fn end_file(&mut self, notes: &mut Notes) -> Result<()> {
-        self.close(0, notes)
     }
 
     pub fn finish(self) -> Trips {
@@ -130,7 +157,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Ends whatever was opened at `depth` or deeper.
-    fn close(&mut self, depth: usize, notes: &mut Notes) -> Result<()> {
+    pub fn close(&mut self, depth: usize, notes: &mut Notes) -> Result<()> {
         self.distribution.take_if(|open| open.1 >= depth);
         if depth <= 1 {
             self.interval = (None, None);
@@ -138,11 +165,15 @@ impl<'a> Reader<'a> {
         let Some(departure) = self.departure.take_if(|open| open.depth >= depth) else {
             return Ok(());
         };
-        let Departure { id, period, flow, mix, .. } = departure;
+        let Departure { id, timing, mix, .. } = departure;
         let choice = departure.choice.ok_or(departure.no_route)?;
-        if mix[0].vehicles + mix[1].vehicles < 0.999 {
-            notes.left_out.count("Bicycles, trains and the like.", &id);
-        }
+        let Some((period, flow)) = timing else {
+            notes
+                .left_out
+                .count("Traffic before the configuration's `begin` or after its `end`.", &id);
+            return Ok(());
+        };
+        let flow = flow * self.run.scale;
         let hours = period.1.map_or(DAY, |end| (end - period.0) as f64) / 3600.0;
         let flows = self.trips.flows.entry((choice, period)).or_default();
         for class in 0..2 {
@@ -220,12 +251,14 @@ impl<'a> Reader<'a> {
             Some(route) => Some(self.named(element, route)?.0),
             None => self.waypoints(element, notes)?.map(|way| self.only(way)),
         };
-        let (period, flow) = if element.name() == "flow" {
-            flow_period(element, self.interval)?
+        let timing = if element.name() == "flow" {
+            flow_period(element, self.interval, self.run, notes)?
         } else {
             notes.assumed.say(&format!("Single vehicles and trips are counted over {SLICE} s."));
             element.require("depart")?;
-            in_slice(seconds(element, "depart")?.unwrap_or(0.0), 1.0)
+            let is_at_once = matches!(start, "now" | "begin");
+            let time = seconds(element, "depart")?.filter(|_| !is_at_once);
+            self.run.in_slice(time.unwrap_or(self.run.begin), 1.0)
         };
         let has_district =
             element.get("fromTaz").or(element.get("fromXY")).or(element.get("fromLonLat"));
@@ -236,8 +269,12 @@ impl<'a> Reader<'a> {
                 Some(_) => "give it one with duarouter or jtrrouter, and import their output",
                 None => "give it a `route`, or `from` and `to` edges",
             });
-        let (id, depth, mix) = (id.to_owned(), element.depth(), self.mix(element)?);
-        self.departure = Some(Departure { id, depth, period, flow, mix, choice, no_route });
+        let (mix, has_others) = self.mix(element)?;
+        if has_others {
+            notes.left_out.count("Bicycles, trains and the like.", id);
+        }
+        let (id, depth) = (id.to_owned(), element.depth());
+        self.departure = Some(Departure { id, depth, timing, mix, choice, no_route });
         Ok(())
     }
 
@@ -261,8 +298,9 @@ impl<'a> Reader<'a> {
         [Ok(from)].into_iter().chain(via).chain([Ok(to)]).collect::<Result<Way>>().map(Some)
     }
 
-    /// What one vehicle of this element's type adds to each class, on average.
-    fn mix(&mut self, element: &Element) -> Result<[Class; 2]> {
+    /// What one vehicle of this element's type adds to each class, on average, and whether some
+    /// are of neither.
+    fn mix(&mut self, element: &Element) -> Result<([Class; 2], bool)> {
         let id = element.get("type").unwrap_or(DEFAULT_TYPE);
         if let Some(mix) = self.mixes.get(id) {
             return Ok(*mix);
@@ -281,8 +319,9 @@ impl<'a> Reader<'a> {
                 limited: f64::from(kind.max_speed.is_some()),
                 max_speed: kind.max_speed.unwrap_or(0.0),
             };
-            mix[usize::from(kind.is_heavy)].add(one, weight / total);
+            mix[usize::from(kind.is_heavy)].add(one, kind.scale * weight / total);
         }
+        let mix = (mix, types.iter().any(|(kind, weight)| !kind.is_motor_traffic && *weight > 0.0));
         self.mixes.insert(id.to_owned(), mix);
         Ok(mix)
     }
@@ -294,28 +333,39 @@ fn undefined(element: &Element, what: &str, id: &str) -> Error {
         .remedy("define it earlier, or give the file that does in an earlier --routes")
 }
 
-/// The slice that holds `time`, and the flow that puts this many vehicles in it.
-fn in_slice(time: f64, vehicles: f64) -> (Period, f64) {
-    let start = time as i64 / SLICE * SLICE;
-    ((start, Some(start + SLICE)), vehicles * 3600.0 / SLICE as f64)
-}
-
-/// When a `<flow>` runs, and its veh/h.
-fn flow_period(element: &Element, interval: (Option<f64>, Option<f64>)) -> Result<(Period, f64)> {
-    let begin = seconds(element, "begin")?.or(interval.0).unwrap_or(0.0);
+/// When a `<flow>` runs, and its veh/h. `None` if that is outside the run.
+fn flow_period(
+    element: &Element,
+    interval: (Option<f64>, Option<f64>),
+    run: Run,
+    notes: &mut Notes,
+) -> Result<Option<(Period, f64)>> {
     let end = seconds(element, "end")?.or(interval.1);
+    let begin = seconds(element, "begin")?.or(interval.0);
+    let begin = begin.unwrap_or(run.begin.min(end.unwrap_or(LATEST)));
     if end.is_some_and(|end| end < begin) {
         return Err(element.invalid("end", "a time after `begin`"));
     }
     let number = element.number("number", 0.0..=1e9)?;
     let (end, vehicles) = match (rate(element)?, number, end) {
-        (Some(rate), None, None) => return Ok(((begin.round() as i64, None), 3600.0 * rate)),
+        (Some(rate), None, None) => {
+            return Ok(run
+                .clip((begin.round() as i64, None))
+                .map(|period| (period, 3600.0 * rate)));
+        }
         (Some(rate), None, Some(end)) => (end, rate * (end - begin)),
         (Some(rate), Some(number), end) => {
             let lasts = (number / rate).min(end.unwrap_or(LATEST) - begin);
             (begin + lasts, rate * lasts)
         }
-        (None, Some(number), end) => (end.unwrap_or(begin + DAY), number),
+        (None, Some(number), end) => {
+            if end.or(run.end).is_none() {
+                let text = "A flow with a `number` and no `end` is spread over 24 h. If SUMO ran to \
+                    an `end`, import its .sumocfg file.";
+                notes.assumed.count(text, element.get("id").unwrap_or_default());
+            }
+            (end.or(run.end).unwrap_or(begin + DAY).max(begin), number)
+        }
         (None, None, _) => {
             return Err(element
                 .error("this <flow> does not say how many vehicles it has")
@@ -325,7 +375,11 @@ fn flow_period(element: &Element, interval: (Option<f64>, Option<f64>)) -> Resul
     let (start, end) = (begin.round() as i64, end.round() as i64);
     let flow = 3600.0 * vehicles / (end - start) as f64;
     let is_burst = end == start || (flow > MAX_FLOW && end - start < SLICE);
-    Ok(if is_burst { in_slice(begin, vehicles) } else { ((start, Some(end)), flow) })
+    Ok(if is_burst {
+        run.in_slice(begin, vehicles)
+    } else {
+        run.clip((start, Some(end))).map(|period| (period, flow))
+    })
 }
 
 /// A flow's vehicles per second, if it gives a rate.

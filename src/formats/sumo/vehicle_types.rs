@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+use super::files::each_element;
 use crate::error::Result;
-use crate::formats::xml::{Element, Xml};
+use crate::formats::xml::Element;
 use crate::words::excerpt;
 
 pub(super) const DEFAULT_TYPE: &str = "DEFAULT_VEHTYPE";
@@ -25,6 +26,8 @@ pub(crate) struct VehicleType {
     pub is_heavy: bool,
     /// False for bicycles, pedestrians, trains and the like.
     pub is_motor_traffic: bool,
+    /// A factor on the number of such vehicles.
+    pub scale: f64,
 }
 
 impl VehicleType {
@@ -42,7 +45,7 @@ impl VehicleType {
             | "cable_car" | "aircraft" | "drone" | "container" => (1.6, false, false),
             _ => (5.0, false, !class.starts_with("rail")),
         };
-        Self { length, max_speed: None, is_heavy, is_motor_traffic }
+        Self { length, max_speed: None, is_heavy, is_motor_traffic, scale: 1.0 }
     }
 }
 
@@ -75,10 +78,7 @@ impl VehicleTypes {
     pub fn read(paths: &[impl AsRef<Path>]) -> Result<Self> {
         let mut types = Self::default();
         for path in paths {
-            let mut xml = Xml::open(path.as_ref())?;
-            while let Some(element) = xml.next()? {
-                types.take(element)?;
-            }
+            each_element(path.as_ref(), &mut |element| types.take(element))?;
         }
         Ok(types)
     }
@@ -108,7 +108,8 @@ impl VehicleTypes {
                 let max_speed = element.number("maxSpeed", 0.0..=1e6)?.or(kind.max_speed);
                 let is_heavy = kind.is_heavy || length >= HEAVY_LENGTH;
                 let weight = element.number("probability", WEIGHTS)?.unwrap_or(1.0);
-                let member = (VehicleType { length, max_speed, is_heavy, ..kind }, weight);
+                let scale = element.number("scale", 0.0..=1000.0)?.unwrap_or(kind.scale);
+                let member = (VehicleType { length, max_speed, is_heavy, scale, ..kind }, weight);
                 if let Some(id) = element.get("id") {
                     self.mixes.insert(id.to_owned(), vec![member]);
                 }

@@ -18,6 +18,12 @@ const FASTEST: f32 = 250.0 * KMH as f32;
 const HARDEST: f32 = 12.0;
 /// Given speeds may differ from those of the positions by this factor before a unit is in doubt.
 const SPEED_MISMATCH: f64 = 1.25;
+/// And by this before it must be wrong. The nearest two units, km/h and mph, differ by 1.6.
+const WRONG_UNIT: f64 = 1.5;
+/// A fault in more than one in so many rows or observations means that the file was misread.
+const PERVASIVE: u64 = 4;
+/// Fewer faulty observations than this show nothing of the file as a whole.
+const TELLING_STATES: u64 = 100;
 
 /// Rows of the file that have one fault.
 #[derive(Debug, Clone, Copy, Default)]
@@ -44,6 +50,9 @@ pub(crate) struct Faults {
     pub(super) clashes: FaultyRows,
     pub(super) jumps: FaultyRows,
     pub(super) off_network: FaultyRows,
+    /// Those of them that the file itself puts on a road that was left out of the network.
+    pub(super) on_other_roads: u64,
+    pub(super) parked: FaultyRows,
     pub(super) lengths: FaultyRows,
     pub(super) without_speed: u64,
     /// Vehicles whose front is at or beyond their leader's rear.
@@ -97,15 +106,20 @@ impl Faults {
     }
 
     /// Takes the distance driven as `measured` by the positions and as `claimed` by the speeds.
-    pub(super) fn compare_speeds(&mut self, measured: f64, claimed: f64) {
+    pub(super) fn compare_speeds(&mut self, measured: f64, claimed: f64) -> Result<()> {
         const TELLING_METRES: f64 = 100.0;
-        let is_far = |ratio: &f64| !(1.0 / SPEED_MISMATCH..=SPEED_MISMATCH).contains(ratio);
-        if let Some(ratio) = (measured > TELLING_METRES).then(|| claimed / measured).filter(is_far)
-        {
-            self.doubts.push(format!(
-                "the given speeds are {ratio:.2} times those of the positions: check the units"
+        let ratio = claimed / measured;
+        let is_beyond =
+            |most: f64| measured > TELLING_METRES && !(1.0 / most..=most).contains(&ratio);
+        let doubt = format!("the given speeds are {ratio:.2} times those of the positions");
+        if is_beyond(WRONG_UNIT) {
+            return Err(Error::input(doubt).remedy(
+                "check the units: give them as in `--unit speed=km/h`, `--feet` or `--frame-rate`; \
+                 or derive the speeds with `--ignore speed,acceleration`",
             ));
         }
+        self.doubts.extend(is_beyond(SPEED_MISMATCH).then(|| format!("{doubt}: check the units")));
+        Ok(())
     }
 
     /// Doubts a file in which most of each vehicle's rows stand alone.
@@ -142,7 +156,8 @@ impl Faults {
     }
 
     /// A fault in so many of the `rows` means that the file was misread.
-    pub(super) fn refuse_if_pervasive(&self, rows: u64) -> Result<()> {
+    pub(super) fn refuse_if_pervasive(&self, rows: u64, may_stray: bool) -> Result<()> {
+        let most_off = if may_stray { rows } else { rows / PERVASIVE + self.on_other_roads };
         let refusals = [
             (
                 self.clashes,
@@ -153,10 +168,12 @@ impl Faults {
             ),
             (
                 self.off_network,
-                rows.saturating_sub(1),
+                most_off.min(rows.saturating_sub(1)),
                 "are off the network",
-                "check the network, and the units and origin of the positions; for SUMO's output, \
-                 give the .net.xml itself",
+                "the positions likely have another origin, unit or `--crs` than the network. SUMO's x and y \
+                 are not those of an imported plan, so give its output with no `--column`, and the \
+                 .net.xml itself. If the recording does reach beyond the network, pass \
+                 `--allow-off-network`",
             ),
         ];
         match refusals.into_iter().find(|(faulty, most, ..)| faulty.count > *most) {
@@ -164,6 +181,32 @@ impl Faults {
             Some((FaultyRows { count, first_line }, _, what, remedy)) => {
                 let cause = format!("{count} of {rows} rows, this among them, {what}");
                 Err(Error::input(cause).at_line(first_line).remedy(remedy))
+            }
+        }
+    }
+
+    /// The same for a fault in so many of the `observations`.
+    pub(super) fn refuse_if_impossible(&self, observations: u64) -> Result<()> {
+        let refusals = [
+            (
+                &self.overlaps,
+                "overlap their leader",
+                "lanes, roads or recordings may have been taken as one, or lengths and positions be \
+                 in different units: check `--column`, `--only` and `--unit`",
+            ),
+            (
+                &self.speeds,
+                "have an impossible speed",
+                "check the units of time, position and speed",
+            ),
+        ];
+        let most = TELLING_STATES.max(observations / PERVASIVE);
+        match refusals.into_iter().find(|(faulty, ..)| faulty.count > most) {
+            None => Ok(()),
+            Some((FaultyStates { count, example, .. }, what, remedy)) => {
+                let cause =
+                    format!("{count} of {observations} observations {what}, the first {example}");
+                Err(Error::input(cause).remedy(remedy))
             }
         }
     }
@@ -178,6 +221,7 @@ impl Faults {
             self.repeats.warning("left out as copies of earlier ones"),
             self.clashes.warning("left out for contradicting one of the same vehicle and time"),
             self.off_network.warning("left out as off the network"),
+            self.parked.warning("left out as parked beside the road"),
             self.jumps.warning("too far from the vehicle's last to be of the same trip"),
             self.lengths.warning("whose length is not above 0, and was assumed instead"),
         ];
@@ -195,6 +239,7 @@ impl Faults {
             "repeated_rows": self.repeats.count,
             "contradicting_rows": self.clashes.count,
             "rows_off_network": self.off_network.count,
+            "rows_parked": self.parked.count,
             "rows_without_speed": self.without_speed,
         })
     }

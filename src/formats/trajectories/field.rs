@@ -3,6 +3,7 @@
 use crate::error::{Error, Result, suggest};
 use crate::formats::MILE;
 use crate::numeric::KMH;
+use crate::table::heading::words;
 
 /// One foot in m.
 pub(super) const FOOT: f64 = 0.3048;
@@ -114,6 +115,15 @@ impl Field {
             Error::input(format!("`{name}` is not a unit of {}", self.name()))
                 .remedy(suggest(name, self.units().iter().map(|(name, _)| *name)))
         })
+    }
+
+    /// The size of the unit that a column's name ends with, as `local_y_ft` and `Speed (km/h)` do.
+    pub(super) fn unit_in(self, column: &str) -> Option<f64> {
+        let words = words(column);
+        let ends_with = |unit: &str| {
+            (1..words.len()).any(|from| words[from..].concat() == unit.replace('/', ""))
+        };
+        self.units().iter().find(|(unit, _)| ends_with(unit)).map(|&(_, size)| size)
     }
 
     /// The size of the field's unit in a file that measures lengths in feet.

@@ -13,6 +13,7 @@ mod limits;
 mod links;
 mod ngsim;
 mod options;
+mod parking;
 mod place;
 mod provenance;
 mod reading;
@@ -136,10 +137,11 @@ impl Trajectories {
         let source = self.open(mapping, &stage(0))?;
         let mut contents = source.contents();
         contents.fields.retain(|&field| !mapping.ignored[field]);
+        let is_smoothed = mapping.ignored[Field::Speed] || mapping.ignored[Field::Acceleration];
+        contents.moves_in_steps &= !is_smoothed;
         let (mut reading, mut names) = (Reading::new(&contents), Names::new(network)?);
         let mut placer = Placer::new(mapping, network, &contents);
-        let has_wishes = contents.fields.contains(&Field::TargetLane);
-        let mut resampler = Resampler::new(network, mapping.smoothing, has_wishes);
+        let mut resampler = Resampler::new(network, mapping, &contents);
         let take = |sample: Sample, names: &Names| {
             resampler.catch_up(sample.time, &mut reading, &mut |frame| watch(frame, names))?;
             let Some(point) = placer.place(&sample, &mut reading)? else { return Ok(()) };
@@ -149,17 +151,21 @@ impl Trajectories {
         in_time_order(&*source, contents.is_in_order, &mut names, [&stage(0), &stage(1)], take)?;
         resampler.catch_up(f64::INFINITY, &mut reading, &mut |frame| watch(frame, &names))?;
         self.check_reversed_roads(&names)?;
-        reading.finish(&names)?;
+        reading.finish(&names, self.options.allow_off_network)?;
         reading.provenance = Provenance::new(&contents, mapping, &reading, network.is_some());
         Ok(reading)
     }
 
     fn open<'a>(&'a self, mapping: &'a Mapping, report: Report) -> Result<Box<dyn Source + 'a>> {
         let (path, network, start) = (&self.path, self.network(), first_bytes(&self.path)?);
-        let (is_trj, is_fcd) = (trj::is_trj(&start), is_xml(&start));
+        let (is_trj, is_xml, table) = (trj::is_trj(&start), is_xml(&start), &self.options.table);
+        // With a mapping, SUMO's table is read as any other is.
+        let is_bare = !is_trj && !is_xml && mapping.refuse_table_flags().is_ok();
+        let is_fcd = is_xml || (is_bare && fcd::is_table(path, table));
         if !is_fcd && !self.options.routes.is_empty() {
-            return Err(Error::input("`--routes` is only for SUMO's floating-car data")
-                .remedy("leave it out; `--set length=…` gives every vehicle one length"));
+            return Err(Error::input("`--routes` is only for SUMO's floating-car data").remedy(
+                "give that with no mapping; for any other file, `--set length=…` gives one length",
+            ));
         }
         if !is_trj && !is_fcd {
             return Ok(Box::new(table::TableSource::open(path, mapping, network)?));
@@ -173,7 +179,8 @@ impl Trajectories {
             SightingSource::new(trj::TrjFile::open(path, lanes)?, network, None, report)?
         } else {
             let origin = network.and_then(|network| network.spec.origin);
-            let file = fcd::FcdFile::open(path, &self.options.routes, origin)?;
+            let file =
+                fcd::FcdFile::open(path, (!is_xml).then_some(table), &self.options.routes, origin)?;
             SightingSource::new(file, network, lanes, report)?
         }))
     }

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use serde::Serialize;
 
-use super::field::{ByField, Field};
+use super::field::{ByField, FIELDS, Field};
 use super::labels;
 use crate::error::{Error, Result, suggest};
 use crate::table::TableOptions;
@@ -26,6 +26,9 @@ pub struct TrajectoryFormat {
     pub units: Vec<(String, String)>,
     /// If the table's time counts frames, the number of them in a second.
     pub frame_rate: Option<f64>,
+    /// The system that the table's `x` and `y` are in, as in `EPSG:25832`, if not the network's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub crs: Option<String>,
     /// The point of a vehicle that the table's positions are of.
     pub reference: ReferencePoint,
     /// The table's roads on which positions fall as vehicles advance.
@@ -44,6 +47,9 @@ pub struct TrajectoryFormat {
     pub ignored: Vec<String>,
     /// The window over which speeds and accelerations are derived, in s. The default is 2 s.
     pub smoothing: Option<f64>,
+    /// Whether much of the recording is known to lie beyond the network.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub allow_off_network: bool,
     /// SUMO files that define the vehicle types of floating-car data.
     #[serde(skip)]
     pub routes: Vec<PathBuf>,
@@ -137,6 +143,11 @@ impl<'a> Mapping<'a> {
             let field = Field::named(name, "--unit", |field| !field.units().is_empty())?;
             mapping.units[field] = Some(field.unit(unit)?);
         }
+        for (field, _) in FIELDS {
+            let named = mapping.columns[field].and_then(|column| field.unit_in(column));
+            let is_open = field != Field::Time || options.frame_rate.is_none();
+            mapping.units[field] = mapping.units[field].or(named.filter(|_| is_open));
+        }
         if let Some(rate) = options.frame_rate {
             let frame = 1.0 / within("--frame-rate", rate, 0.001, 10_000.0)?;
             if mapping.units[Field::Time].replace(frame).is_some() {
@@ -162,6 +173,7 @@ impl<'a> Mapping<'a> {
             ("--feet", options.feet),
             ("--unit", !options.units.is_empty()),
             ("--frame-rate", options.frame_rate.is_some()),
+            ("--crs", options.crs.is_some()),
             ("--reference", options.reference != ReferencePoint::Front),
             ("--reverse", !options.reversed_roads.is_empty()),
             ("--lane", !options.lanes.is_empty()),

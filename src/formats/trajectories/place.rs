@@ -100,7 +100,9 @@ impl<'a> Placer<'a> {
             .note_if(sample.length.is_some_and(|length| length <= 0.0), sample.line);
 
         let Some((road, lane, position)) = self.locate(sample)? else {
-            reading.faults.off_network.note_if(true, sample.line);
+            reading.faults.parked.note_if(sample.spot == Spot::Parked, sample.line);
+            reading.faults.off_network.note_if(sample.spot != Spot::Parked, sample.line);
+            reading.faults.on_other_roads += u64::from(sample.spot == Spot::Elsewhere);
             return Ok(None);
         };
         Ok(Some(Point {
@@ -127,7 +129,7 @@ impl<'a> Placer<'a> {
                 .snap(sample, x, y, heading.map(f64::from))
                 .filter(|snap| sample.road.is_none_or(|road| road as usize == snap.road))
                 .map(|snap| (snap.road as u32, sample.lane.unwrap_or(snap.lane), snap.chainage)),
-            Spot::Elsewhere => None,
+            Spot::Elsewhere | Spot::Parked => None,
         };
         let Some(((road, lane, position), network)) = found.zip(self.network) else {
             return Ok(found);

@@ -92,6 +92,9 @@ impl Provenance {
             Field::Road | Field::Lane | Field::Position => {
                 Derived("from the vehicles' paths".into())
             }
+            Field::Acceleration if contents.moves_in_steps => {
+                Derived("from the change of speed to the next row".into())
+            }
             Field::Acceleration if has(Field::Speed) => smoothed("speeds"),
             Field::Speed | Field::Acceleration => smoothed("positions"),
             Field::TargetLane => Derived(format!("the lane entered within {WISH_SECONDS} s")),

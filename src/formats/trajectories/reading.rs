@@ -140,17 +140,18 @@ impl Reading {
     }
 
     /// Completes the record, or refuses a file whose scores would mean nothing.
-    pub(super) fn finish(&mut self, names: &Names) -> Result<()> {
+    pub(super) fn finish(&mut self, names: &Names, may_stray: bool) -> Result<()> {
         self.roads = names.roads.iter().map(str::to_owned).collect();
         self.vehicles = names.vehicles.iter().map(str::to_owned).collect();
         let (measured, claimed) = (self.courses.iter())
             .fold((0.0, 0.0), |sum, course| (sum.0 + course.measured, sum.1 + course.claimed));
-        self.faults.compare_speeds(measured, claimed);
         self.faults.compare_counts(self.rows, self.trips, names.vehicles.iter().len() as u64);
         self.faults.compare_roads(&self.roads);
         self.faults.name_vehicles(names);
-        self.faults.refuse_if_pervasive(self.rows)?;
+        self.faults.refuse_if_pervasive(self.rows, may_stray)?;
         self.refuse_wrong_way()?;
+        self.faults.compare_speeds(measured, claimed)?;
+        self.faults.refuse_if_impossible(self.observations)?;
         if self.observations > 0 {
             return Ok(());
         }

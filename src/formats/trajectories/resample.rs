@@ -2,10 +2,13 @@
 
 use std::collections::HashMap;
 
+use super::field::Field;
 use super::frames::FrameBuilder;
 use super::limits;
+use super::options::Mapping;
 use super::place::Point;
 use super::reading::Reading;
+use super::sample::Contents;
 use super::trip::{LONGEST_GAP, SAME_TIME, Trip, WISH_SECONDS};
 use crate::error::{Error, Result};
 use crate::network::Network;
@@ -30,6 +33,8 @@ pub(super) struct Resampler<'a> {
     smoothing: f64,
     /// Whether the file says which lane each driver wants.
     has_wishes: bool,
+    /// Whether a row's acceleration is to be taken from the step after it.
+    moves_in_steps: bool,
     /// How far either side of a second its states draw on, in s.
     reach: f64,
     /// The next second to be made into a frame.
@@ -44,10 +49,12 @@ pub(super) struct Resampler<'a> {
 pub(super) type Watcher<'w> = &'w mut dyn FnMut(&Frame) -> Result<()>;
 
 impl<'a> Resampler<'a> {
-    pub fn new(network: Option<&'a Network>, smoothing: f64, has_wishes: bool) -> Self {
+    pub fn new(network: Option<&'a Network>, mapping: &Mapping, contents: &Contents) -> Self {
+        let smoothing = mapping.smoothing;
         Self {
             smoothing,
-            has_wishes,
+            has_wishes: contents.fields.contains(&Field::TargetLane),
+            moves_in_steps: contents.moves_in_steps,
             reach: smoothing.max(WISH_SECONDS.into()) + LONGEST_GAP + SAME_TIME,
             second: 0,
             records: Vec::new(),
@@ -70,7 +77,7 @@ impl<'a> Resampler<'a> {
     pub fn push(
         &mut self,
         vehicle: u32,
-        point: Point,
+        mut point: Point,
         line: u64,
         reading: &mut Reading,
     ) -> Result<()> {
@@ -84,10 +91,12 @@ impl<'a> Resampler<'a> {
         }
         if let Some(&index) = self.latest.get(&vehicle) {
             let points = &mut self.records[index].points;
-            let last = &points[points.len() - 1];
+            let last = points.last_mut().expect("a record has a row");
             let (seconds, metres) = (point.time - last.time, point.position - last.position);
             if seconds <= SAME_TIME {
-                let is_copy = Point { time: last.time, ..point } == *last;
+                let acceleration =
+                    if self.moves_in_steps { last.acceleration } else { point.acceleration };
+                let is_copy = Point { time: last.time, acceleration, ..point } == *last;
                 reading.faults.repeats.note_if(is_copy, line);
                 reading.faults.clashes.note_if(!is_copy, line);
                 self.held_rows -= 1;
@@ -99,6 +108,15 @@ impl<'a> Resampler<'a> {
             reading.faults.jumps.note_if(is_jump && !is_gap, line);
             if !is_gap && !is_jump {
                 reading.count_step(last, &point);
+                if self.moves_in_steps {
+                    // The scorer wants what the driver does next. A trip's last row keeps its own.
+                    let change = point
+                        .speed
+                        .zip(last.speed)
+                        .map(|(now, then)| (now - then) / seconds as f32);
+                    point.acceleration = point.acceleration.or(change);
+                    last.acceleration = point.acceleration;
+                }
                 points.push(point);
                 return Ok(());
             }

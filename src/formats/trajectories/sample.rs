@@ -41,6 +41,8 @@ pub(super) enum Spot {
     Along(f64),
     /// At a point of the network's plan, heading so many radians anticlockwise from east.
     Plan { x: f64, y: f64, heading: Option<f32> },
+    /// Parked beside the road.
+    Parked,
     /// On a road that the network does not have.
     #[default]
     Elsewhere,
@@ -78,6 +80,8 @@ pub(super) struct Contents {
     pub car_length: Option<f32>,
     /// Whether its rows are known to be in order of time.
     pub is_in_order: bool,
+    /// Whether a row's speed and acceleration are those of the step that has just ended, as in SUMO.
+    pub moves_in_steps: bool,
 }
 
 impl Contents {

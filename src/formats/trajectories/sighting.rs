@@ -2,6 +2,7 @@
 
 use super::field::Field;
 use super::links::{Follower, Layout};
+use super::parking::Parking;
 use super::sample::{Contents, Names, Rows, Sample, Source, Spot};
 use super::{REPORT_EVERY, Report};
 use crate::error::{Error, Result};
@@ -59,6 +60,7 @@ struct SightingRows<'a> {
     sightings: Box<dyn Sightings + 'a>,
     placing: &'a Placing<'a>,
     follower: Follower,
+    parking: Parking,
 }
 
 impl<'a> SightingSource<'a> {
@@ -95,6 +97,7 @@ impl Source for SightingSource<'_> {
             sightings,
             placing: &self.placing,
             follower: Follower::default(),
+            parking: Parking::default(),
         }))
     }
 
@@ -119,6 +122,10 @@ impl Rows for SightingRows<'_> {
         let mut place = || {
             let mut sample =
                 Sample { vehicle: names.vehicles.number(sighting.vehicle)?, ..sighting.sample };
+            let lanes = if let Placing::Lanes(lanes) = self.placing { Some(*lanes) } else { None };
+            if self.parking.is_parked(sample.vehicle, &sighting, lanes) {
+                return Ok(Some(Sample { spot: Spot::Parked, ..sample }));
+            }
             let found = match self.placing {
                 Placing::Lanes(lanes) => on_sumo_lane(lanes, &sighting)?,
                 Placing::Learned(layout) => {

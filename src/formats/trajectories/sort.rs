@@ -128,7 +128,8 @@ fn pack(row: &Sample) -> Packed {
     let (x, y, heading) = match row.spot {
         Spot::Along(position) => (position, f64::NAN, None),
         Spot::Plan { x, y, heading } => (x, y, heading),
-        Spot::Elsewhere => (f64::NAN, f64::NAN, None),
+        // Only a file that is in order has parked vehicles.
+        Spot::Elsewhere | Spot::Parked => (f64::NAN, f64::NAN, None),
     };
     let wide = [row.line, row.time.to_bits(), x.to_bits(), y.to_bits()].map(halves);
     let floats = [heading, row.speed, row.acceleration, row.length];

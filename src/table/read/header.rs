@@ -67,11 +67,15 @@ pub(super) fn names(header: &Record, expected: &[&str]) -> Result<Vec<String>> {
         // Names that are data, such as the zones `1-12` and `11-2`, may differ only slightly.
         let key = Some(loose(name)).filter(|key| expected.contains(key));
         if let Some(first) = seen.insert(key.unwrap_or_else(|| name.to_lowercase()), index) {
+            let remedy = match number::is_number(name) {
+                true => "if this is a row of data, add a header row above it",
+                false => "rename or delete one of them",
+            };
             let (first, second, name) = (first + 1, index + 1, excerpt(name, 60));
             return Err(Error::input(format!(
                 "columns {first} and {second} are both named `{name}`"
             ))
-            .remedy("rename or delete one of them"));
+            .remedy(remedy));
         }
     }
     Ok(names)

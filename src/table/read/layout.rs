@@ -66,18 +66,26 @@ impl Layout {
         if let Some(delimiter) = options.delimiter.or(declared_delimiter(path, options.encoding)?) {
             return with(delimiter);
         }
-        let layouts = DELIMITERS.into_iter().map(with).collect::<Result<Vec<_>>>()?;
+        let mut layouts = DELIMITERS.into_iter().map(with).collect::<Result<Vec<_>>>()?;
         if layouts.iter().any(|layout| layout.sample.is_empty() && layout.fault.is_none()) {
             return Err(empty());
         }
+        // Tabs count as spaces too, which would cut names such as `Lane 1 Flow` into words.
+        if layouts[0].cuts_evenly() {
+            layouts.pop_if(|by_spaces| !by_spaces.header.fits_rows);
+        }
         layouts.into_iter().min_by_key(|layout| Reverse(layout.merit())).ok_or_else(empty)
+    }
+
+    fn cuts_evenly(&self) -> bool {
+        let header = self.sample.get(self.header.index);
+        self.header.fits_rows && header.is_some_and(|header| header.width() > 1)
     }
 
     /// How well a delimiter explains the sample, weightiest sign first.
     fn merit(&self) -> impl Ord + use<> {
         let Header { index, matches, fits_rows } = self.header;
         let width = self.sample.get(index).map_or(0, Record::width);
-        let cuts_evenly = fits_rows && width > 1;
         // Spaces also occur inside names and dates, so they are the last resort.
         let by_mark = !matches!(self.source, Source::Text(Delimiter::Spaces, _));
         // Words cut out of names, as `Time` from `Local Time (UTC),Count`, are not the names.
@@ -85,7 +93,7 @@ impl Layout {
         let matches =
             if !by_mark && self.sample.get(index).is_some_and(has_mark) { 0 } else { matches };
         let even_records = self.sample.iter().filter(|record| record.width() == width).count();
-        (fits_rows && matches > 0, matches, cuts_evenly, by_mark, width > 1, even_records)
+        (fits_rows && matches > 0, matches, self.cuts_evenly(), by_mark, width > 1, even_records)
     }
 
     fn of_workbook(path: &Path, options: &TableOptions, expected: &[&str]) -> Result<Self> {

@@ -204,6 +204,11 @@ impl Table {
         Ok(found.then_some(Row(self)))
     }
 
+    /// The row that [`next_row`](Self::next_row) last gave.
+    pub(crate) fn row(&self) -> Row<'_> {
+        Row(self)
+    }
+
     /// The file's bytes read so far and in all, for a progress bar.
     pub(crate) fn progress(&self) -> (u64, u64) {
         self.records.progress()

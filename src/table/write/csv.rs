@@ -35,7 +35,7 @@ impl CsvWriter {
         for &value in values {
             match value {
                 Value::Text(text) if formula::needs_guard(text) => {
-                    self.0.write_field(["'", text].concat())
+                    self.0.write_field(formula::guarded(text))
                 }
                 Value::Text(text) => self.0.write_field(text),
                 Value::Integer(integer) => self.0.write_field(itoa::Buffer::new().format(integer)),

@@ -88,7 +88,7 @@ fn the_exports_of_pems_need_no_flags() {
         let speed = folder.rows("screened/readings.csv")[0].number("speed_kmh");
         assert!((speed - mph * 1.609_344).abs() < 0.01, "{speed}");
         // PeMS puts the month first, which a file of one early day does not show.
-        folder.write(file, folder.read(file).replace("03/14/", "03/04/"));
+        folder.write(file, folder.read(file).replace("03/14/", "03/04/").replace(',', "\t"));
         assert_eq!(first(&folder, &flags).0, "2024-03-04 06:00:00");
     }
 }

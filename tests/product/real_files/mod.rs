@@ -4,12 +4,15 @@
 
 mod crashes;
 mod detectors;
+mod maps;
 mod od;
+mod sumo;
+mod trajectories;
 
-use crate::support::{Folder, files, shipped};
+use crate::support::{Folder, assert_holds, files, shipped};
 
 /// A scratch copy of one folder of `tests/cases`.
-fn case(name: &str) -> Folder {
+pub fn case(name: &str) -> Folder {
     let folder = Folder::new();
     for (path, bytes) in files(shipped(&format!("tests/cases/{name}")).as_ref()) {
         folder.write(path.to_str().unwrap(), bytes);
@@ -22,11 +25,4 @@ fn says(folder: &Folder, command: &str) -> String {
     let assert = folder.lanerisk(command, &[]).success();
     let output = assert.get_output();
     String::from_utf8([&output.stdout[..], &output.stderr].concat()).unwrap()
-}
-
-#[track_caller]
-fn assert_holds(text: &str, parts: &[&str]) {
-    for part in parts {
-        assert!(text.contains(part), "no `{part}` in:\n{text}");
-    }
 }

@@ -57,9 +57,11 @@ fn a_matrix_gives_the_same_flows_as_a_list() {
     let folder = case("od");
     folder.write("plain.csv", "from,to,flow\nmain,main,2400\nmain,exit,300\nentry,main,300\n");
     folder.write("square.csv", ";main;entry;exit\nmain;2400;0;300\nentry;300;0;\nexit;0;0;0\n");
+    let tabs = "From \\ To\tMain\tExit\tRemarks\nMain\t2400\t300\tchecked\nEntry\t300\t\t\n";
+    folder.write("tabs.txt", tabs);
     let expected = traffic(&folder, "plain.csv");
     assert_eq!(expected.0, 3000);
-    for table in ["matrix.csv", "matrix.xlsx", "square.csv", "pairs.csv"] {
+    for table in ["matrix.csv", "matrix.xlsx", "square.csv", "tabs.txt", "pairs.csv"] {
         assert_eq!(traffic(&folder, table), expected, "{table}");
         assert_holds(&says(&folder, "check s.ron"), &["3 OD pairs"]);
     }
@@ -71,6 +73,8 @@ fn what_is_not_used_or_does_not_add_up_is_named() {
     with_table(&folder, "t.csv");
     folder.write("t.csv", "from,to,flow,buses,period,note\nmain,main,900,12,AM,ok\n");
     assert_holds(&says(&folder, "check s.ron"), &["not used: `buses`, `period`\n"]);
+    folder.succeeds("run s.ron --set duration=60 --shard 0/1 -o parts", &[]);
+    assert_holds(&says(&folder, "merge parts"), &["not used: `buses`"]);
     folder.write("t.csv", "OD,main,exit,Sum\nmain,2400,300,2900\n");
     assert_holds(&says(&folder, "check s.ron"), &["add up to 2700, but their total is 2900"]);
     for (table, cause) in [

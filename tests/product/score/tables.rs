@@ -208,8 +208,7 @@ fn a_speed_in_the_wrong_unit_is_noticed() {
     let row =
         |time, m: Motion| format!("{time},{},{},{},{}", m.name, m.lane, m.position, m.speed * 3.6);
     folder.write("t.csv", table("time,vehicle,lane,position,speed\n", (0..9).map(f64::from), row));
-    folder.succeeds("score t.csv", &[]);
-    assert!(folder.read("results/summary.json").contains("3.60 times"));
+    assert!(folder.refuses("score t.csv", &[]).contains("3.60 times"));
     folder.succeeds("score t.csv --unit speed=km/h", &[]);
     assert_eq!(folder.json("results/summary.json")["warnings"], json!([]));
 }

@@ -1,6 +1,7 @@
 //! Trajectories in a table: lanerisk's own, NGSIM's, or any other through a mapping.
 
 mod row;
+mod signs;
 
 use std::path::Path;
 
@@ -9,6 +10,7 @@ use super::ngsim;
 use super::options::Mapping;
 use super::sample::{Contents, Names, Rows, Sample, Source};
 use crate::error::{Error, Result, suggest};
+use crate::formats::points::Crs;
 use crate::formats::records::Filter;
 use crate::network::Network;
 use crate::network::spec::Origin;
@@ -42,10 +44,14 @@ pub(super) struct TableSource<'a> {
     /// The size of each column's unit, in SI units.
     units: ByField<f64>,
     locator: Locator,
+    /// The system of `x` and `y`, with the origin of the plan that they are wanted in.
+    crs: Option<(Crs, Origin)>,
     /// The road of every row, if no column gives it and it is not found by snapping.
     only_road: Option<&'a str>,
     only: Filter<'a>,
     exclude: Filter<'a>,
+    /// Whether, on a reversed road, accelerations are signed as the positions run.
+    signs_follow_positions: bool,
 }
 
 struct TableRows<'a> {
@@ -82,11 +88,29 @@ impl<'a> TableSource<'a> {
             columns,
             units: ByField::from_fn(|field| mapping.units[field].unwrap_or(usual_unit(field))),
             locator: Locator::Position,
+            crs: None,
             only_road: mapping.set.texts[Field::Road],
             only: Filter::by_name(&table, &mapping.options.only)?,
             exclude: Filter::by_name(&table, &mapping.options.exclude)?,
+            signs_follow_positions: false,
         };
         source.choose_locator(&table)?;
+        if let Some(crs) = &mapping.options.crs {
+            let origin = network.and_then(|network| network.spec.origin);
+            let origin =
+                origin.filter(|_| matches!(source.locator, Locator::Plan)).ok_or_else(|| {
+                    Error::input(
+                        "`--crs` needs columns `x` and `y`, and a network that has an `origin`",
+                    )
+                    .remedy("give them, with `--ignore position` if the table has one too")
+                })?;
+            source.crs = Some((Crs::parse(crs)?, origin));
+        }
+        if !mapping.options.reversed_roads.is_empty()
+            && source.columns[Field::Acceleration].is_some()
+        {
+            source.signs_follow_positions = signs::follow_positions(&source)?;
+        }
         Ok(source)
     }
 

@@ -132,6 +132,15 @@ impl TableSource<'_> {
         let distance = |field| self.number(row, field, limits::DISTANCE);
         let (x, y) = match self.locator {
             Locator::Position => return distance(Field::Position).map(Spot::Along),
+            Locator::Plan if let Some((crs, origin)) = &self.crs => {
+                // The system has its own unit.
+                let [east, north] = [Field::X, Field::Y].map(|field| self.required(field));
+                let (lat, lon) =
+                    crs.to_earth(row.number(east)?, row.number(north)?).ok_or_else(|| {
+                        row.about(east, "is not in that coordinate system").remedy("check `--crs`")
+                    })?;
+                origin.to_plan(lat, lon)
+            }
             Locator::Plan => (distance(Field::X)?, distance(Field::Y)?),
             Locator::Earth(origin) => origin.to_plan(
                 self.number(row, Field::Latitude, 90.0)?,
@@ -176,8 +185,8 @@ impl TableSource<'_> {
         if let Spot::Along(position) = &mut sample.spot {
             *position = road.map_or(0.0, |road| road.length()) - *position;
         }
-        if sample.speed.is_some_and(f32::is_sign_negative) {
-            sample.speed = sample.speed.map(|speed| -speed);
+        if self.signs_follow_positions || sample.speed.is_some_and(f32::is_sign_negative) {
+            sample.speed = sample.speed.map(f32::abs);
             sample.acceleration = sample.acceleration.map(|acceleration| -acceleration);
         }
     }
