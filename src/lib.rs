@@ -99,4 +99,4 @@ pub use study::{
     Alternative, Comparison, ComparisonPlan, Ratio, Shard, StretchRatios, Sweep, Verdict, compare,
 };
 pub use study::{DetectorReading, Progress, Run, RunOptions, run, set_threads};
-pub use table::{DateOrder, DecimalMark, Delimiter, Encoding, TableOptions};
+pub use table::{DateOrder, DecimalMark, Delimiter, Encoding, TableOptions, abandon_results};

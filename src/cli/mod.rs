@@ -14,6 +14,7 @@ mod mapping;
 mod merge;
 mod run;
 mod score;
+mod signals;
 #[cfg(test)]
 mod tests;
 mod validate;
@@ -63,6 +64,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let console = Console::new(cli.quiet);
+    signals::watch();
     match execute(cli, &console) {
         Ok(status) => status,
         Err(error) => {

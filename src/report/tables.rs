@@ -62,7 +62,7 @@ pub(crate) fn conflicts<'n>(
         ("speed_difference_kmh", Number),
     ];
     let mut table = TableWriter::create(staging, folder.join("conflicts.csv"), &columns)?;
-    for conflict in risk.conflicts() {
+    for conflict in risk.each_conflict() {
         table.row(&[
             conflict.replication.into(),
             conflict.time_s.into(),

@@ -8,12 +8,13 @@ use super::folder::{OF_RISK, start};
 use crate::error::Result;
 use crate::report;
 use crate::scenario::Scenario;
-use crate::study::{Comparison, ComparisonPlan, Run, RunOptions, compare, run_recorded};
+use crate::study::{Comparison, ComparisonPlan, Run, RunOptions, Size, compare, run_recorded};
 use crate::table::Staging;
 
 /// As [`run`](crate::run), and writes the results.
 pub fn run_to(scenario: &Scenario, options: &RunOptions, outputs: &Outputs) -> Result<Run> {
     write_run(&outputs.folder, |staging| {
+        Size::of([scenario], scenario.replications()).check_folder(&outputs.folder)?;
         Exports::open(staging, scenario, outputs, &(0..scenario.replications()))?
             .during(|recorders| run_recorded(scenario, options, recorders))
     })
@@ -25,7 +26,11 @@ pub fn compare_to(
     options: &RunOptions,
     folder: impl AsRef<Path>,
 ) -> Result<Comparison> {
-    write_comparison(folder.as_ref(), || compare(plan, options))
+    write_comparison(folder.as_ref(), || {
+        let lineup = plan.lineup()?;
+        Size::of(lineup.sides(), lineup.base.replications()).check_folder(folder.as_ref())?;
+        compare(plan, options)
+    })
 }
 
 pub(super) fn write_run(

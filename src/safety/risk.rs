@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::OnceLock;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::assess::Assessment;
 use super::cells::{CellKey, CellTable, Place, Traffic};
@@ -14,6 +15,7 @@ use super::replay::Replay;
 use super::tail::Tail;
 use crate::numeric::interval::Interval;
 use crate::numeric::rank::rank_correlation;
+use crate::table::Spool;
 
 /// A tail that holds more than this share of a risk is worth a word.
 pub(crate) const HEAVY_TAIL: f64 = 0.5;
@@ -37,14 +39,16 @@ pub struct Risk {
     /// Summed over replications, without the factors.
     cells: CellTable,
     tails: Vec<Tail>,
-    pub(crate) replications: Vec<BTreeMap<Place, PlaceRisk>>,
-    conflicts: Vec<Conflict>,
+    pub(crate) replications: Spool<BTreeMap<Place, PlaceRisk>>,
+    /// By replication; and all together, once someone asks for that.
+    conflicts: Spool<Vec<Conflict>>,
+    all_conflicts: OnceLock<Vec<Conflict>>,
     /// The first that any replication kept.
     pub(crate) replay: Option<Replay>,
 }
 
 /// One length of road in one replication, over all periods.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct PlaceRisk {
     pub traffic: Traffic,
     /// By outcome: the sum of the cells' probabilities, short cells counting in proportion.
@@ -126,8 +130,9 @@ impl Risk {
             factors: None,
             cells,
             tails,
-            replications: Vec::new(),
-            conflicts: Vec::new(),
+            replications: Spool::default(),
+            conflicts: Spool::default(),
+            all_conflicts: OnceLock::new(),
             replay: None,
         }
     }
@@ -159,9 +164,11 @@ impl Risk {
             let index = (conflict.chainage_m / self.size.length).floor() as i32;
             let place = Place { road: conflict.road, index };
             places.entry(place).or_insert_with(|| blank.clone()).conflicts += 1.0;
-            self.conflicts
-                .push(Conflict { replication: self.replications.len() as u32, ..*conflict });
         }
+        let replication = self.replications.len() as u32;
+        let numbered = assessment.conflicts.iter().map(|own| Conflict { replication, ..*own });
+        self.conflicts.push(numbered.collect());
+        self.all_conflicts.take();
         if self.replay.is_none() {
             self.replay.clone_from(&assessment.replay);
         }
@@ -209,7 +216,7 @@ impl Risk {
     pub(crate) fn series(&self, figure: impl Fn(Place, &PlaceRisk) -> f64) -> Vec<f64> {
         let sum =
             |places: &BTreeMap<_, _>| places.iter().fold(0.0, |sum, (p, r)| sum + figure(*p, r));
-        self.replications.iter().map(sum).collect()
+        self.replications.iter().map(|places| sum(&places)).collect()
     }
 
     /// Expected crashes in one replication's scored time, of an outcome or in `total`.
@@ -255,9 +262,14 @@ impl Risk {
         Some(self.tails[self.kind(outcome)??].share())
     }
 
-    /// The classic conflicts, by replication and time.
+    /// The classic conflicts, by replication and time. The first call loads them all into memory.
     pub fn conflicts(&self) -> &[Conflict] {
-        &self.conflicts
+        self.all_conflicts.get_or_init(|| self.each_conflict().collect())
+    }
+
+    /// The same, with one replication's in memory at a time.
+    pub(crate) fn each_conflict(&self) -> impl Iterator<Item = Conflict> {
+        self.conflicts.iter().flat_map(|own| own.into_owned())
     }
 
     /// Conflicts in one replication's scored time.
@@ -278,8 +290,12 @@ impl Risk {
     /// Every place that had traffic, summed over replications.
     pub(crate) fn places(&self) -> BTreeMap<Place, PlaceRisk> {
         let mut sums = BTreeMap::new();
-        for (place, risk) in self.replications.iter().flatten() {
-            sums.entry(*place).or_insert_with(|| PlaceRisk::blank(self.outcomes.len())).add(risk);
+        for places in self.replications.iter() {
+            for (place, risk) in places.iter() {
+                sums.entry(*place)
+                    .or_insert_with(|| PlaceRisk::blank(self.outcomes.len()))
+                    .add(risk);
+            }
         }
         sums
     }
@@ -314,9 +330,10 @@ impl Risk {
             sums.into_iter().filter(|(_, sum)| of_kind(sum, None) > 0.0).collect();
         ranked.sort_by(|a, b| of_kind(&b.1, None).total_cmp(&of_kind(&a.1, None)));
         let describe = |(place, sum): (Place, Vec<f64>)| {
-            let here = self.replications.iter().map(|places| places.get(&place));
-            let here: Vec<f64> =
-                here.map(|r| r.map_or(0.0, |r| of_kind(&r.expected, None))).collect();
+            let own = |places: &BTreeMap<Place, PlaceRisk>| {
+                places.get(&place).map_or(0.0, |r| of_kind(&r.expected, None))
+            };
+            let here: Vec<f64> = self.replications.iter().map(|places| own(&places)).collect();
             let main = (0..sum.len()).max_by(|&a, &b| sum[a].total_cmp(&sum[b])).unwrap_or(0);
             let (from_m, to_m) = self.ends(place);
             HotSpot {

@@ -5,6 +5,7 @@ mod parallel;
 mod replicate;
 mod run;
 mod shard;
+mod size;
 
 pub use compare::{
     Alternative, Comparison, ComparisonPlan, Ratio, StretchRatios, Sweep, Verdict, compare,
@@ -17,3 +18,4 @@ pub use run::{DetectorReading, Run, RunOptions, run};
 pub(crate) use run::{replicate_each, run_recorded};
 pub use shard::Shard;
 pub(crate) use shard::{ShardWriter, Shards, first_difference};
+pub(crate) use size::Size;

@@ -4,12 +4,13 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use super::replicate::{Recorder, Replicated, Replicator};
-use super::{Progress, in_order};
+use super::{Progress, Size, in_order};
 use crate::error::Result;
 use crate::numeric::vector::VectorLevel;
 use crate::safety::Risk;
 use crate::scenario::Scenario;
-use crate::sim::{Measured, Tally};
+use crate::sim::{Measured, Passages, Tally};
+use crate::table::Spool;
 
 /// How to do the work. None of it changes the results.
 ///
@@ -28,7 +29,10 @@ pub struct RunOptions {
 pub struct Run {
     scenario: Scenario,
     risk: Risk,
+    /// Without their detectors' readings.
     pub(crate) replications: Vec<Measured>,
+    /// By replication, station and period.
+    readings: Spool<Vec<Vec<Passages>>>,
     /// What was found in the folder that it was written to. It is in none of the files.
     pub(crate) folder_warning: Option<String>,
 }
@@ -78,6 +82,7 @@ pub(crate) fn replicate_each(
     recorders: Vec<(u32, Recorder)>,
     take: impl FnMut(Replicated) -> Result<()> + Send,
 ) -> Result<()> {
+    Size::of([scenario], replications.len() as u32).check()?;
     let replicator = Replicator::new(scenario, options)?;
     let counter =
         options.progress.counter(replications.len() as u64 * scenario.timing.duration as u64);
@@ -102,12 +107,14 @@ impl Run {
             risk: Risk::new(scenario.model(), scenario.extent())
                 .with_factors(scenario.factors.clone()),
             replications: Vec::new(),
+            readings: Spool::default(),
             folder_warning: None,
         }
     }
 
     /// Replications must be added in order.
-    pub(crate) fn add(&mut self, part: Replicated) {
+    pub(crate) fn add(&mut self, mut part: Replicated) {
+        self.readings.push(std::mem::take(&mut part.measured.detectors));
         self.replications.push(part.measured);
         self.risk.add(&part.assessment);
     }
@@ -138,12 +145,11 @@ impl Run {
     pub fn detectors(&self) -> impl Iterator<Item = DetectorReading<'_>> {
         let (timing, stations) = (self.scenario.timing, &self.scenario.network().stations);
         let starts = (0..timing.duration).step_by(timing.detector_period as usize);
-        let by_station = (0..).zip(&self.replications).flat_map(move |(replication, measured)| {
-            stations
-                .iter()
-                .zip(&measured.detectors)
-                .map(move |(station, periods)| (replication, station, periods))
-        });
+        let by_station =
+            (0..).zip(self.readings.iter()).flat_map(move |(replication, readings)| {
+                let own = stations.iter().zip(readings.into_owned());
+                own.map(move |(station, periods)| (replication, station, periods))
+            });
         by_station.flat_map(move |(replication, station, periods)| {
             starts.clone().zip(periods).map(move |(start, passages)| {
                 let seconds = timing.detector_period.min(timing.duration - start) as f64;

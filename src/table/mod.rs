@@ -12,7 +12,9 @@ mod limits;
 mod options;
 mod read;
 mod source;
+mod spool;
 mod staging;
+mod temporary;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -23,7 +25,9 @@ pub(crate) use input::{Input, open_input};
 pub use options::{DateOrder, DecimalMark, Delimiter, Encoding, TableOptions};
 pub(crate) use read::{Column, Row, Table, Zone, is_totals};
 pub(crate) use source::contain;
+pub(crate) use spool::Spool;
 pub(crate) use staging::{StagedFile, Staging, spare};
+pub use temporary::abandon_results;
 pub(crate) use text::read_text;
 pub(crate) use write::{Kind, TableWriter, Value};
 

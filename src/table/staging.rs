@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use tempfile::{NamedTempFile, TempPath};
+use tempfile::TempPath;
 
+use super::temporary::{Claim, Hold};
 use crate::error::{Error, Result};
 
 /// Result files that replace their targets together, on [`commit`](Self::commit).
@@ -19,6 +20,8 @@ pub(crate) struct Staging {
     /// Outermost first.
     new_folders: Vec<PathBuf>,
     scratch: Option<PathBuf>,
+    /// One for each folder that has temporary files.
+    claims: Vec<Claim>,
 }
 
 #[derive(Debug)]
@@ -60,11 +63,15 @@ impl Staging {
     /// Starts the file that will become `path`, creating its folders.
     pub(crate) fn create(&mut self, path: impl AsRef<Path>) -> Result<StagedFile> {
         let path = path.as_ref();
-        let target = self.prepare_target(path)?;
+        let mut hold = Hold::new().map_err(|e| Error::unwritable(path, &e))?;
+        let target = self.prepare_target(path, &mut hold)?;
         if self.files.iter().any(|file| file.target == target) {
             return Err(refusal(path, "two results would be written to this one file"));
         }
-        let temporary = self.temporary_for(&target).map_err(|e| Error::unwritable(path, &e))?;
+        let temporary = self
+            .claim(&target, &mut hold)
+            .and_then(Claim::temporary)
+            .map_err(|e| Error::unwritable(path, &e))?;
         let (file, temporary) = temporary.into_parts();
         let finished = Arc::new(AtomicBool::new(false));
         let shown = path.to_owned();
@@ -89,9 +96,11 @@ impl Staging {
         if let Some(file) = self.files.iter().find(|file| !file.finished.load(Ordering::Acquire)) {
             return Err(Error::system("the file was left unfinished").in_file(&file.shown));
         }
+        let mut hold = Hold::new().map_err(|cause| Error::system(cause.to_string()))?;
         let mut replaced = Vec::new();
         for file in std::mem::take(&mut self.files) {
-            match self.replace(&file.target, file.temporary) {
+            let claim = self.claim(&file.target, &mut hold);
+            match claim.and_then(|claim| replace(claim, &file.target, file.temporary)) {
                 Ok(earlier) => replaced.push((file.target, earlier)),
                 Err(cause) => {
                     replaced.into_iter().for_each(|(target, earlier)| restore(&target, earlier));
@@ -99,38 +108,24 @@ impl Staging {
                 }
             }
         }
-        self.new_folders.clear();
+        self.new_folders.drain(..).for_each(|folder| hold.disown(&folder));
         Ok(())
     }
 
-    /// A hidden file in or just under the target's folder, since a rename cannot cross file systems.
-    fn temporary_for(&self, target: &Path) -> io::Result<NamedTempFile> {
+    /// A claim in or just under the target's folder, since a rename cannot cross file systems.
+    fn claim(&mut self, target: &Path, hold: &mut Hold) -> io::Result<&Claim> {
         let scratch = self.scratch.as_deref().filter(|scratch| scratch.parent() == target.parent());
-        // `File::create_new` gives the usual permissions, where tempfile's own are owner-only.
-        tempfile::Builder::new()
-            .prefix(".lanerisk-")
-            .suffix(".tmp")
-            .make_in(scratch.or(target.parent()).unwrap_or(target), |path| File::create_new(path))
+        let folder = scratch.or(target.parent()).unwrap_or(target);
+        let known = self.claims.iter().position(|claim| claim.path().parent() == Some(folder));
+        if known.is_none() {
+            self.claims.push(Claim::new(folder)?);
+        }
+        let claim = &self.claims[known.unwrap_or(self.claims.len() - 1)];
+        hold.own(claim.path());
+        Ok(claim)
     }
 
-    /// Renames `new` to `target`, and returns what was there, kept under a temporary name.
-    fn replace(&self, target: &Path, new: TempPath) -> io::Result<Option<TempPath>> {
-        let mut earlier = None;
-        if target.is_file() {
-            let aside = self.temporary_for(target)?.into_temp_path();
-            fs::rename(target, &aside)?;
-            earlier = Some(aside);
-        }
-        match new.persist(target) {
-            Ok(()) => Ok(earlier),
-            Err(failure) => {
-                restore(target, earlier);
-                Err(failure.error)
-            }
-        }
-    }
-
-    fn prepare_target(&mut self, path: &Path) -> Result<PathBuf> {
+    fn prepare_target(&mut self, path: &Path, hold: &mut Hold) -> Result<PathBuf> {
         let unwritable = |cause: io::Error| Error::unwritable(path, &cause);
         let ends_as_folder = path.to_string_lossy().ends_with(std::path::is_separator);
         let name = path.file_name().filter(|_| !ends_as_folder && !path.is_dir());
@@ -147,8 +142,12 @@ impl Staging {
             return Err(refusal(file, "this is a file, where a folder should go"));
         }
         let missing: Vec<_> = folder.ancestors().take_while(|above| !above.exists()).collect();
-        self.new_folders.extend(missing.into_iter().rev().map(Path::to_owned));
-        fs::create_dir_all(folder).map_err(unwritable)?;
+        let made = fs::create_dir_all(folder);
+        for new in missing.into_iter().rev().filter_map(|new| new.canonicalize().ok()) {
+            hold.own(&new);
+            self.new_folders.push(new);
+        }
+        made.map_err(unwritable)?;
         Ok(folder.canonicalize().map_err(unwritable)?.join(name))
     }
 }
@@ -156,6 +155,11 @@ impl Staging {
 impl Drop for Staging {
     fn drop(&mut self) {
         self.files.clear();
+        if let Ok(mut hold) = Hold::new() {
+            self.claims.iter().for_each(|claim| hold.disown(claim.path()));
+            self.new_folders.iter().for_each(|folder| hold.disown(folder));
+        }
+        self.claims.clear();
         for folder in self.new_folders.iter().rev() {
             // This fails, rightly, if anything else has been put there since.
             let _ = fs::remove_dir(folder);
@@ -207,7 +211,24 @@ fn refusal(path: &Path, cause: &str) -> Error {
     Error::input(cause).in_file(path).remedy("choose another name for the output")
 }
 
-/// Undoes [`Staging::replace`] as far as it can. The failure that led here is the one worth reporting.
+/// Renames `new` to `target`, and returns what was there, kept under a temporary name.
+fn replace(claim: &Claim, target: &Path, new: TempPath) -> io::Result<Option<TempPath>> {
+    let mut earlier = None;
+    if target.is_file() {
+        let aside = claim.aside()?.into_temp_path();
+        fs::rename(target, &aside)?;
+        earlier = Some(aside);
+    }
+    match new.persist(target) {
+        Ok(()) => Ok(earlier),
+        Err(failure) => {
+            restore(target, earlier);
+            Err(failure.error)
+        }
+    }
+}
+
+/// Undoes [`replace`] as far as it can. The failure that led here is the one worth reporting.
 fn restore(target: &Path, earlier: Option<TempPath>) {
     match earlier {
         // Should even this fail, the earlier result is better kept under an odd name than lost.

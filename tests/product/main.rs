@@ -15,6 +15,7 @@ mod layers;
 mod properties;
 mod real_files;
 mod report;
+mod resources;
 mod run;
 mod score;
 mod screen;

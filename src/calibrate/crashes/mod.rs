@@ -90,7 +90,7 @@ fn replicate(
     let mut risk = Risk::new(scenario.model(), scenario.extent());
     risk.add(&assessor.finish());
     let mut stretches: Vec<StretchRisk> = Vec::new();
-    for (place, own) in &risk.replications[0] {
+    for (place, own) in &risk.places() {
         let road = place.road as usize;
         let index = stretch_of(scenario, road, risk.ends(*place).0);
         match stretches.last_mut().filter(|last| (last.road, last.index) == (road, index)) {

@@ -9,18 +9,18 @@ use crate::safety::conflicts::{PET_LIMIT, TTC_LIMIT};
 
 const MOST_POINTS: usize = 800;
 /// With fewer conflicts than this, their ranking of places is mostly chance.
-const FEW: usize = 30;
+const FEW: f64 = 30.0;
 
 pub(super) fn beside_the_model(subject: &Subject) -> Markup {
-    let (risk, conflicts) = (subject.risk, subject.risk.conflicts());
-    let changing = conflicts.iter().filter(|conflict| conflict.is_lane_change).count();
+    let (risk, conflicts) = (subject.risk, subject.whole.conflicts);
+    let changing = risk.each_conflict().filter(|conflict| conflict.is_lane_change).count();
     let body = html! {
         p {
             "A conflict is a pair of vehicles whose time to collision falls to " (TTC_LIMIT)
             " s, with a post-encroachment time of " (PET_LIMIT) " s or less. "
-            @if conflicts.is_empty() { "There were none, so they rank no places." } @else {
+            @if conflicts == 0.0 { "There were none, so they rank no places." } @else {
                 "The count in " (subject.duration()) " is " (count(risk.conflict_count())) ", and "
-                (percent(changing as f64 / conflicts.len() as f64)) " of them involve a lane change."
+                (percent(changing as f64 / conflicts)) " of them involve a lane change."
             }
         }
         @if let Some(rho) = risk.agreement_with_conflicts("total") {
@@ -44,7 +44,7 @@ fn scatter(subject: &Subject) -> Chart {
 fn agreement(subject: &Subject, rho: f64) -> Markup {
     let risk = subject.risk;
     let heading = match rho {
-        _ if risk.conflicts().len() < FEW => "There are too few conflicts to rank places",
+        _ if subject.whole.conflicts < FEW => "There are too few conflicts to rank places",
         ..0.1 => "The two rankings do not agree",
         ..0.4 => "The two rankings agree weakly",
         ..0.7 => "The two rankings agree moderately",

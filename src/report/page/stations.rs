@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use crate::report::html::{Axis, Chart, Point, Size, figure, grid, section};
 use crate::report::text::duration;
-use crate::study::Run;
+use crate::study::{DetectorReading, Run};
 
 const MOST_STATIONS: usize = 12;
 /// In one station's chart, over all runs.
@@ -44,20 +44,14 @@ pub(super) fn speed_and_flow(runs: &[(&str, &Run)]) -> Markup {
 /// At most `most` of a station's readings, spread over replications and periods.
 fn readings(run: &Run, station: &str, most: usize) -> Vec<Point> {
     let timing = run.scenario().timing;
-    let own = run.detectors().filter(|reading| reading.station == station);
-    let points = own.filter_map(|reading| {
+    let own = || run.detectors().filter(|reading| reading.station == station && reading.count > 0);
+    // A fixed stride could fall on the same period of every replication; the golden ratio cannot.
+    let share = most as f64 / own().count() as f64;
+    let is_kept = |index: usize| (index as f64 * 0.618_033_988_749_895).fract() < share;
+    let point = |(_, reading): (usize, DetectorReading)| {
         let seconds = timing.detector_period.min(timing.duration - reading.period_start_s);
         let x = f64::from(reading.count) * 3600.0 / seconds as f64;
         Some(Point { x, y: reading.speed_kmh?, tip: format!("From {} s", reading.period_start_s) })
-    });
-    let points: Vec<Point> = points.collect();
-    // A fixed stride could fall on the same period of every replication; the golden ratio cannot.
-    let share = most as f64 / points.len() as f64;
-    let is_kept = |index: usize| (index as f64 * 0.618_033_988_749_895).fract() < share;
-    points
-        .into_iter()
-        .enumerate()
-        .filter(|(index, _)| is_kept(*index))
-        .map(|(_, point)| point)
-        .collect()
+    };
+    own().enumerate().filter(|(index, _)| is_kept(*index)).filter_map(point).collect()
 }

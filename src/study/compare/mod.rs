@@ -13,7 +13,7 @@ mod stretches;
 use std::ops::Range;
 
 use super::replicate::{Replicated, Replicator};
-use super::{Run, RunOptions, in_order};
+use super::{Run, RunOptions, Size, in_order};
 use crate::error::Result;
 use crate::scenario::Scenario;
 use crate::words::printable;
@@ -77,6 +77,7 @@ impl Lineup {
         options: &RunOptions,
         take: impl FnMut(Replicated) -> Result<()> + Send,
     ) -> Result<()> {
+        Size::of(self.sides(), replications.len() as u32).check()?;
         let second_model = self.second_model();
         let prepare = |scenario: &Scenario| {
             let replicator = Replicator::new(scenario, options)?;

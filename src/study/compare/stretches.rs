@@ -42,7 +42,7 @@ pub(super) fn grouped<G: Ord>(
     for (side, risk) in runs.map(Run::risk).into_iter().enumerate() {
         let blank = vec![PlaceRisk::blank(risk.outcomes().len()); risk.replications.len()];
         for (replication, places) in risk.replications.iter().enumerate() {
-            for (&place, sum) in places {
+            for (&place, sum) in places.iter() {
                 if let Some(group) = group(risk, place) {
                     let sums =
                         groups.entry(group).or_insert_with(|| [blank.clone(), blank.clone()]);
