@@ -9,6 +9,7 @@ mod controls;
 mod docs;
 mod estimate;
 mod folders;
+mod fuzz;
 mod generate;
 mod import;
 mod layers;
