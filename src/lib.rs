@@ -71,6 +71,9 @@ pub use calibrate::screen::{Finding, Reason, ScreenOptions, Screening};
 pub use calibrate::trajectories::{
     Inequality, MeasureFit, TrajectoryCalibration, TrajectoryCalibrationOptions,
 };
+pub use calibrate::volumes::counts::{UnusedCount, VolumeCounts};
+pub use calibrate::volumes::day::HourlyProfile;
+pub use calibrate::volumes::{CountFit, SectionFlow, VolumeCalibration, VolumeCalibrationOptions};
 pub use driver::{PARAMETERS, Parameter};
 pub use error::{Error, Result};
 pub use estimate::{
@@ -80,6 +83,7 @@ pub use estimate::{
 pub use formats::crashes::CrashFormat;
 pub use formats::detectors::DetectorFormat;
 pub use formats::trajectories::{ReferencePoint, Trajectories, TrajectoryFormat};
+pub use formats::volumes::VolumeFormat;
 pub use formats::{Import, ImportOptions};
 pub use generate::{Generated, Stratum, Study};
 pub use network::{Network, Road};
@@ -88,8 +92,8 @@ pub use numeric::vector::VectorLevel;
 pub use project::{check, init};
 pub use results::{
     Merged, Outputs, calibrate_crashes_to, calibrate_detectors_to, calibrate_trajectories_to,
-    compare_shard_to, compare_to, generate_shard_to, generate_to, merge_to, run_shard_to, run_to,
-    score_to,
+    calibrate_volumes_to, compare_shard_to, compare_to, generate_shard_to, generate_to, merge_to,
+    run_shard_to, run_to, score_to,
 };
 pub use safety::{Cell, Conflict, Factor, Frame, HotSpot, Model, Risk, State};
 pub use scenario::Scenario;

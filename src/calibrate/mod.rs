@@ -15,4 +15,5 @@ pub(crate) mod screen;
 pub(crate) mod sobol;
 pub(crate) mod spsa;
 pub(crate) mod trajectories;
+pub(crate) mod volumes;
 pub(crate) mod workers;

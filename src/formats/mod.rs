@@ -13,6 +13,7 @@ mod ssam;
 pub(crate) mod sumo;
 mod times;
 pub(crate) mod trajectories;
+pub(crate) mod volumes;
 pub(crate) mod weather;
 pub(crate) mod xml;
 

@@ -77,7 +77,7 @@ pub(super) fn same_label(a: &str, b: &str) -> bool {
 pub(super) struct Pattern(Vec<String>);
 
 /// Letters and digits only, in lower case and without accents.
-fn plain(text: &str) -> String {
+pub(super) fn plain(text: &str) -> String {
     text.nfkd().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 

@@ -43,7 +43,7 @@ fn compact(text: &str) -> String {
             let fields: Vec<_> =
                 lines.by_ref().map(str::trim).take_while(|field| *field != "),").collect();
             joined += &format!("{}),", fields.join(" ").trim_end_matches(','));
-        } else if line.trim() == "factors: [" {
+        } else if matches!(line.trim(), "factors: [" | "heavy_factors: [") {
             let numbers: Vec<_> =
                 lines.by_ref().map(str::trim).take_while(|item| *item != "],").collect();
             joined += &format!("{}],", numbers.join(" ").trim_end_matches(','));

@@ -44,6 +44,7 @@ pub(super) fn flows(
 /// Gives `spec` these flows alone, its own seed, and the weather if that is known.
 pub(super) fn restate(spec: &mut ScenarioSpec, flows: Vec<Flow>, seed: u64, is_wet: Option<bool>) {
     (spec.demand.flows, spec.demand.scale, spec.demand.profile) = (Some(flows), Some(1.0), None);
+    spec.narrow_to_one_occasion();
     (spec.seed, spec.crash_factors) = (Some(seed), None);
     let surface = is_wet.map(|is_wet| if is_wet { Surface::Wet } else { Surface::Dry });
     spec.surface = surface.or(spec.surface);

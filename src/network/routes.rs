@@ -77,6 +77,11 @@ impl RouteGraph {
         self.graph[NodeIndex::new(index)]
     }
 
+    /// Each leg with each that it leads into.
+    pub fn links(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.graph.raw_edges().iter().map(|edge| (edge.source().index(), edge.target().index()))
+    }
+
     /// The leg that holds a chainage; at a junction, the one downstream.
     pub fn leg_at(&self, road: usize, chainage: f64) -> usize {
         let legs = &self.graph.raw_nodes()[self.first[road]..self.first[road + 1]];

@@ -47,27 +47,45 @@ impl<'a> Snapper<'a> {
             if best.is_some_and(|best| squared.sqrt() > best.distance + WIDEST) {
                 break;
             }
-            let (Line { from, to }, (index, first)) = (*piece.geom(), piece.data);
+            let Line { from, to } = *piece.geom();
             let (dx, dy) = (to[0] - from[0], to[1] - from[1]);
             if heading.is_some_and(|heading| dx * heading.cos() + dy * heading.sin() < 0.0) {
                 continue;
             }
-            let road = &self.network.roads()[index];
-            let length = dx.hypot(dy);
-            let along = ((x - from[0]) * dx + (y - from[1]) * dy) / length;
-            let left = ((y - from[1]) * dx - (x - from[0]) * dy) / length;
-            let within = along.clamp(0.0, length);
-            let ends = &road.plan.chainages[first..];
-            let chainage = (ends[0] + (ends[1] - ends[0]) * within / length).min(road.length());
-            let lanes = road.lanes(chainage);
-            let across = (left / road.plan.lane_step).round() as i32;
-            let lane = across.saturating_add(1).clamp(*lanes.start(), *lanes.end());
-            let distance = (along - within).hypot(left - f64::from(lane - 1) * road.plan.lane_step);
-            if best.is_none_or(|best| distance < best.distance) {
-                best = Some(Snap { road: index, chainage, lane, distance });
+            let snap = self.onto(piece, x, y);
+            if best.is_none_or(|best| snap.distance < best.distance) {
+                best = Some(snap);
             }
         }
         best
+    }
+
+    /// The nearest lane of each road that has one `within` some metres, nearest first.
+    pub fn around(&self, x: f64, y: f64, within: f64) -> Vec<Snap> {
+        let pieces = self.pieces.locate_within_distance([x, y], (within + WIDEST).powi(2));
+        let snaps = pieces.map(|piece| self.onto(piece, x, y));
+        let mut snaps: Vec<_> = snaps.filter(|snap| snap.distance <= within).collect();
+        snaps.sort_by(|a, b| a.road.cmp(&b.road).then(a.distance.total_cmp(&b.distance)));
+        snaps.dedup_by_key(|snap| snap.road);
+        snaps.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+        snaps
+    }
+
+    fn onto(&self, piece: &Piece, x: f64, y: f64) -> Snap {
+        let (Line { from, to }, (index, first)) = (*piece.geom(), piece.data);
+        let (dx, dy) = (to[0] - from[0], to[1] - from[1]);
+        let road = &self.network.roads()[index];
+        let length = dx.hypot(dy);
+        let along = ((x - from[0]) * dx + (y - from[1]) * dy) / length;
+        let left = ((y - from[1]) * dx - (x - from[0]) * dy) / length;
+        let within = along.clamp(0.0, length);
+        let ends = &road.plan.chainages[first..];
+        let chainage = (ends[0] + (ends[1] - ends[0]) * within / length).min(road.length());
+        let lanes = road.lanes(chainage);
+        let across = (left / road.plan.lane_step).round() as i32;
+        let lane = across.saturating_add(1).clamp(*lanes.start(), *lanes.end());
+        let distance = (along - within).hypot(left - f64::from(lane - 1) * road.plan.lane_step);
+        Snap { road: index, chainage, lane, distance }
     }
 }
 

@@ -7,11 +7,15 @@ use crate::calibrate::crashes::{self, CrashCalibration, CrashRecords};
 use crate::calibrate::detectors::{self, DetectorCalibration, DetectorCalibrationOptions};
 use crate::calibrate::screen::Screening;
 use crate::calibrate::trajectories::{self, TrajectoryCalibration, TrajectoryCalibrationOptions};
+use crate::calibrate::volumes::counts::VolumeCounts;
+use crate::calibrate::volumes::{self, VolumeCalibration, VolumeCalibrationOptions};
 use crate::calibrate::workers::{Checkpoint, Workers};
 use crate::error::Result;
 use crate::formats::resolved;
 use crate::formats::trajectories::Trajectories;
-use crate::report::calibration::{self as report, COMPARED, FINDINGS, INDICES, READINGS};
+use crate::report::calibration::{
+    self as report, COMPARED, FINDINGS, INDICES, LEFT_OUT, READINGS, SECTIONS,
+};
 use crate::scenario::Scenario;
 use crate::study::RunOptions;
 use crate::table::{Staging, spare};
@@ -65,6 +69,26 @@ pub fn calibrate_trajectories_to(
     let mut done = task.run(&folder.workers(work, simulations))?;
     let warning =
         folder.finish(|staging, path| report::trajectories::stage(staging, path, &done))?;
+    done.warnings.extend(warning);
+    Ok(done)
+}
+
+/// Fits a year's traffic to daily counts, and writes the fitted `scenario.ron` into `folder`, with a
+/// report.
+pub fn calibrate_volumes_to(
+    scenario: &Scenario,
+    counts: &VolumeCounts,
+    options: &VolumeCalibrationOptions,
+    work: &RunOptions,
+    folder: impl AsRef<Path>,
+) -> Result<VolumeCalibration> {
+    let inputs = [counts.path.clone()];
+    let folder = Folder::open(folder.as_ref(), scenario, &inputs, &[COMPARED, SECTIONS, LEFT_OUT])?;
+    let mut done = volumes::calibrate(scenario, counts, options)?;
+    if options.simulate {
+        done.simulate(&folder.workers(work, done.scenario().replications().into()))?;
+    }
+    let warning = folder.finish(|staging, path| report::volumes::stage(staging, path, &done))?;
     done.warnings.extend(warning);
     Ok(done)
 }

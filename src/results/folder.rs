@@ -29,7 +29,8 @@ pub(super) const OF_RISK: Family = Family {
 pub(super) const CALIBRATIONS: Family = Family {
     summary: calibration::SUMMARY,
     is_optional: |name| {
-        [calibration::COMPARED, calibration::FINDINGS, calibration::INDICES].contains(&name)
+        use calibration::{COMPARED, FINDINGS, INDICES, LEFT_OUT, SECTIONS};
+        [COMPARED, FINDINGS, INDICES, LEFT_OUT, SECTIONS].contains(&name)
     },
 };
 

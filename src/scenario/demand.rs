@@ -5,10 +5,11 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::TIMES;
 use super::od_table::TableFormat;
+use super::profile::Profile;
 use super::spec::overlay;
 use super::ways::Ways;
-use super::{MAX_SECONDS, TIMES};
 use crate::document::{Checked, Field, is_default};
 use crate::error::suggest;
 use crate::network::{Network, Road};
@@ -34,6 +35,12 @@ pub(crate) struct DemandSpec {
     pub arrivals: Option<Arrivals>,
     #[serde(skip_serializing_if = "is_default")]
     pub profile: Option<Profile>,
+    /// Others, which a flow may name in place of `profile`.
+    #[serde(skip_serializing_if = "is_default")]
+    pub profiles: Option<BTreeMap<String, Profile>>,
+    /// The standard deviation, between days, of the flow at any one time of day, over its mean.
+    #[serde(skip_serializing_if = "is_default")]
+    pub day_variation: Option<f64>,
     /// A file of flows, beside any in `flows`.
     #[serde(skip_serializing_if = "is_default")]
     pub table: Option<String>,
@@ -53,15 +60,6 @@ pub(crate) enum Arrivals {
     Even,
 }
 
-/// Factors on all flows, one for each slice of time. They start again when they run out.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Profile {
-    /// In s.
-    pub slice: f64,
-    pub factors: Vec<f64>,
-}
-
 /// Traffic from the start of one road to the end of another. Flows that overlap add up.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -77,6 +75,9 @@ pub(crate) struct Flow {
     pub end: Option<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub heavy_share: Option<f64>,
+    /// One of the demand's `profiles`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub profile: Option<String>,
 }
 
 /// Checked demand.
@@ -121,23 +122,29 @@ impl DemandSpec {
         }
         overlay!(self.table_format, top.table_format; delimiter, decimal, encoding, sheet);
         overlay!(self, top; synthetic, scale, heavy_share, arrivals, profile);
+        overlay!(self, top; profiles, day_variation);
     }
 
     /// `seconds` is the simulated time, from the start of the warm-up.
     pub fn check(&self, field: &Field, network: &Network, seconds: Range<f64>) -> Checked<Demand> {
         let scale = field.at("scale").within(self.scale.unwrap_or(1.0), 0.0..=100.0, "")?;
         let heavy_share = check_share(field, self.heavy_share)?.unwrap_or(0.0);
-        let flat = Profile { slice: 4.0 * MAX_SECONDS, factors: vec![1.0] };
+        field.at("day_variation").within(self.day_variation.unwrap_or(0.0), 0.0..=0.5, "")?;
+        let flat = Profile::flat();
         let profile =
             self.profile.as_ref().map_or(Ok(&flat), |given| given.check(&field.at("profile")))?;
+        let mut shortest = profile.slice;
+        for (name, profile) in self.profiles.iter().flatten() {
+            shortest = shortest.min(profile.check(&field.at("profiles").at(name))?.slice);
+        }
         let flows = self.flows.as_deref().unwrap_or_default();
         // Whatever flows first also fills the warm-up, unless it starts after that.
         let first = flows.iter().filter_map(|flow| flow.start).fold(0.0, f64::min);
 
         let mut checker = FlowChecker::new(network);
-        let mut rows: BTreeMap<(usize, usize), Vec<Slice>> = BTreeMap::new();
+        let mut rows: BTreeMap<(usize, usize), Vec<Row>> = BTreeMap::new();
         for (field, flow) in field.at("flows").items(flows) {
-            rows.entry(checker.check(&field, flow)?).or_default().push(Slice {
+            let row = Slice {
                 start: flow
                     .start
                     .filter(|&start| start > first)
@@ -145,16 +152,19 @@ impl DemandSpec {
                 end: flow.end.map_or(seconds.end, |end| end.min(seconds.end)),
                 rate: flow.flow * scale / 3600.0,
                 heavy_share: flow.heavy_share.unwrap_or(heavy_share),
-            });
+            };
+            let own = flow.profile.as_ref().map(|name| self.profile_named(&field, name));
+            rows.entry(checker.check(&field, flow)?).or_default().push((row, own.transpose()?));
         }
-        if flows.len() + rows.len() * (seconds.end / profile.slice) as usize > MAX_SLICES {
+        let shaped = rows.len() + flows.iter().filter(|flow| flow.profile.is_some()).count();
+        if flows.len() + shaped * (seconds.end / shortest) as usize > MAX_SLICES {
             let cause = format!("the demand has over {MAX_SLICES} time slices");
             return Err(field.fault(cause, "use longer slices"));
         }
-        let pair = |((origin, destination), rows): (_, Vec<Slice>)| OdPair {
+        let pair = |((origin, destination), rows): (_, Vec<Row>)| OdPair {
             origin,
             destination,
-            slices: add_up(&rows).into_iter().flat_map(|slice| profile.apply(slice)).collect(),
+            slices: over_time(&rows, profile),
         };
         let pairs: Vec<OdPair> = rows.into_iter().map(pair).collect();
         let slices = pairs.iter().flat_map(|pair| &pair.slices);
@@ -164,6 +174,16 @@ impl DemandSpec {
             return Err(field.fault(cause, "flows are in veh/h: lower them, or shorten the run"));
         }
         Ok(Demand { pairs, arrivals: self.arrivals.unwrap_or_default() })
+    }
+
+    fn profile_named(&self, flow: &Field, name: &str) -> Checked<&Profile> {
+        self.profiles.as_ref().and_then(|known| known.get(name)).ok_or_else(|| {
+            let remedy = match &self.profiles {
+                Some(known) if !known.is_empty() => suggest(name, known.keys().map(String::as_str)),
+                _ => "add it to the demand's `profiles`".to_owned(),
+            };
+            flow.at("profile").fault(format!("there is no profile `{name}`"), remedy)
+        })
     }
 }
 
@@ -244,6 +264,20 @@ impl<'a> FlowChecker<'a> {
     }
 }
 
+/// A flow before any profile, and the one that it names.
+type Row<'a> = (Slice, Option<&'a Profile>);
+
+/// The sum of one pair's flows, each under its own profile or else the `usual` one.
+fn over_time(rows: &[Row], usual: &Profile) -> Vec<Slice> {
+    let plain: Vec<_> = rows.iter().filter(|row| row.1.is_none()).map(|row| row.0).collect();
+    let mut slices: Vec<_> = add_up(&plain).into_iter().flat_map(|sum| usual.apply(sum)).collect();
+    if plain.len() == rows.len() {
+        return slices;
+    }
+    slices.extend(rows.iter().filter_map(|&(row, own)| Some(own?.apply(row))).flatten());
+    add_up(&slices)
+}
+
 /// Cuts overlapping slices at each other's ends, and sums them.
 fn add_up(rows: &[Slice]) -> Vec<Slice> {
     let rows = || rows.iter().filter(|row| row.end > row.start && row.rate > 0.0);
@@ -261,34 +295,4 @@ fn add_up(rows: &[Slice]) -> Vec<Slice> {
     }
     slices.retain(|slice| slice.rate > 0.0);
     slices
-}
-
-impl Profile {
-    fn check(&self, field: &Field) -> Checked<&Self> {
-        field.at("slice").within(self.slice, 10.0..=MAX_SECONDS, "s")?;
-        if self.factors.is_empty() {
-            return Err(field
-                .at("factors")
-                .fault("the profile has no factors", "give one for each slice"));
-        }
-        for (field, &factor) in field.at("factors").items(&self.factors) {
-            field.within(factor, 0.0..=100.0, "")?;
-        }
-        Ok(self)
-    }
-
-    /// The warm-up takes the first factor.
-    fn apply(&self, whole: Slice) -> Vec<Slice> {
-        let first = (whole.start.max(0.0) / self.slice) as usize;
-        let pieces = (first..).map(move |index| Slice {
-            start: if index == first { whole.start } else { index as f64 * self.slice },
-            end: whole.end.min((index + 1) as f64 * self.slice),
-            rate: whole.rate * self.factors[index % self.factors.len()],
-            ..whole
-        });
-        pieces
-            .take_while(|piece| piece.start < whole.end)
-            .filter(|piece| piece.rate > 0.0)
-            .collect()
-    }
 }

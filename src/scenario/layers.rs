@@ -118,6 +118,11 @@ impl Layers {
         spec
     }
 
+    /// Whether any layer names a crash model.
+    pub fn name_a_model(&self) -> bool {
+        self.0.iter().any(|layer| layer.spec.model.is_some())
+    }
+
     /// Places a fault of the merged scenario in the layer that its value came from.
     pub fn error(&self, fault: Fault) -> Error {
         let (index, field) = self.locate(&fault.field);

@@ -7,6 +7,7 @@ pub(crate) mod factors;
 pub(crate) mod fleet;
 mod layers;
 mod od_table;
+pub(crate) mod profile;
 mod record;
 mod resolved;
 pub(crate) mod spec;
@@ -160,6 +161,7 @@ impl Scenario {
         let timing = check_timing(&spec, &network, &model).map_err(place)?;
         let seconds = -timing.warmup as f64..timing.duration as f64;
         let demand = spec.demand.check(&root.at("demand"), &network, seconds).map_err(place)?;
+        check_wet_share(&spec).map_err(place)?;
         let fleet = spec.fleet.check(&root.at("fleet")).map_err(place)?;
         let listed = spec.starting_vehicles.as_deref().unwrap_or_default();
         let start =
@@ -227,6 +229,11 @@ impl Scenario {
         self.spec.surface == Some(Surface::Wet)
     }
 
+    /// The share of the time for which the road is wet.
+    pub(crate) fn wet_share(&self) -> f64 {
+        if self.is_wet() { 1.0 } else { self.spec.wet_share.unwrap_or(0.0) }
+    }
+
     /// An error about a field of this scenario, placed in the file that gives it.
     pub(crate) fn error(&self, fault: crate::document::Fault) -> Error {
         self.layers.error(fault)
@@ -267,6 +274,18 @@ fn check_timing(spec: &ScenarioSpec, network: &Network, model: &Model) -> Checke
         return Err(root.at("duration").fault(cause, "shorten it, or use a smaller network"));
     }
     Ok(timing)
+}
+
+fn check_wet_share(spec: &ScenarioSpec) -> Checked {
+    let (field, Some(share)) = (Field::root().at("wet_share"), spec.wet_share) else {
+        return Ok(());
+    };
+    if field.within(share, 0.0..=1.0, "(15% is 0.15)")? < 1.0 && spec.surface == Some(Surface::Wet)
+    {
+        let cause = format!("`wet_share` is {share}, but `surface: wet` holds all the time");
+        return Err(field.fault(cause, "remove one of the two"));
+    }
+    Ok(())
 }
 
 /// Checks the `start` and `end` inside `field`.

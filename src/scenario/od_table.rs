@@ -229,7 +229,7 @@ impl Reader<'_> {
                 Some((start, end)) if is_by_period && end > start => amount * HOUR / (end - start),
                 _ => amount * hourly,
             };
-            self.add(&row, Flow { from, to, flow, start, end, heavy_share })?;
+            self.add(&row, Flow { from, to, flow, start, end, heavy_share, ..Flow::default() })?;
         }
         if blanks > 0 {
             self.warn(format!("a blank flow is taken as none, in {}", counted(blanks, "row")));

@@ -54,6 +54,11 @@ impl Scenario {
         self.layers.files().chain(others).collect()
     }
 
+    /// Whether its crash model was chosen, and is not merely the default.
+    pub(crate) fn names_its_model(&self) -> bool {
+        self.layers.name_a_model()
+    }
+
     pub(crate) fn has_built_in_model(&self) -> bool {
         BUILT_IN.iter().any(|(name, _)| Some(*name) == self.spec.model.as_deref())
     }

@@ -9,6 +9,7 @@ use super::fleet::FleetSpec;
 use super::start::StartingVehicle;
 use crate::document::is_default;
 use crate::driver::DriversSpec;
+use crate::safety::factors::HOURS_A_YEAR;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename = "Scenario", deny_unknown_fields, default)]
@@ -40,6 +41,9 @@ pub(crate) struct ScenarioSpec {
     pub seed: Option<u64>,
     #[serde(skip_serializing_if = "is_default")]
     pub surface: Option<Surface>,
+    /// The share of the time for which a dry road is wet, in spells.
+    #[serde(skip_serializing_if = "is_default")]
+    pub wet_share: Option<f64>,
     /// The hours of a year that have the scored time's traffic: by default, all.
     #[serde(skip_serializing_if = "is_default")]
     pub hours_a_year: Option<f64>,
@@ -80,13 +84,23 @@ pub(super) use overlay;
 
 impl ScenarioSpec {
     pub fn overlay(&mut self, top: Self) {
+        // Either says what the weather is, so it replaces both.
+        if top.surface.is_some() || top.wet_share.is_some() {
+            (self.surface, self.wet_share) = (top.surface.or(Some(Surface::Dry)), top.wet_share);
+        }
         overlay!(self, top; name, network, model, warmup, duration, step, detector_period);
-        overlay!(self, top; replications, seed, surface, hours_a_year, crash_factors);
+        overlay!(self, top; replications, seed, hours_a_year, crash_factors);
         overlay!(self, top; starting_vehicles);
         self.demand.overlay(top.demand);
         self.fleet.overlay(top.fleet);
         self.drivers.overlay(top.drivers);
         self.changes.extend(top.changes);
+    }
+
+    /// Takes away what makes it stand for a year, for a fit to what happened on one occasion.
+    pub fn narrow_to_one_occasion(&mut self) {
+        (self.wet_share, self.demand.day_variation) = (None, None);
+        self.hours_a_year.take_if(|hours| *hours == HOURS_A_YEAR);
     }
 
     /// The values of a scenario that says nothing.

@@ -2,6 +2,7 @@
 //!
 //! Arrivals are worked out as they are needed, so a queue at an entry takes no memory.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
@@ -9,6 +10,7 @@ use rand::RngExt;
 use rand_distr::Exp1;
 use rand_pcg::Pcg64Mcg;
 
+use super::days::Days;
 use crate::numeric::float::exp;
 use crate::numeric::random::Key;
 use crate::scenario::demand::{Arrivals, Demand, Slice};
@@ -28,7 +30,9 @@ pub(super) struct Stream<'a> {
     pub destination: u32,
     /// Its index in the demand.
     pair: usize,
-    slices: &'a [Slice],
+    slices: Cow<'a, [Slice]>,
+    /// The slice that the next vehicle is in.
+    slice: usize,
     arrivals: Arrivals,
     key: Key,
     gaps: Pcg64Mcg,
@@ -40,12 +44,13 @@ pub(super) struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    pub fn new(demand: &'a Demand, pair: usize, destination: u32, key: Key) -> Self {
+    pub fn new(demand: &'a Demand, pair: usize, destination: u32, key: Key, days: &Days) -> Self {
         let mut stream = Self {
             time: f64::NEG_INFINITY,
             destination,
             pair,
-            slices: &demand.pairs[pair].slices,
+            slices: days.vary(&demand.pairs[pair].slices),
+            slice: 0,
             arrivals: demand.arrivals,
             key,
             gaps: key.stream(),
@@ -61,7 +66,7 @@ impl<'a> Stream<'a> {
     pub fn vehicle(&self) -> (Key, f32) {
         (
             self.key.with(self.count),
-            self.slices.first().map_or(0.0, |slice| slice.heavy_share as f32),
+            self.slices.get(self.slice).map_or(0.0, |slice| slice.heavy_share as f32),
         )
     }
 
@@ -90,7 +95,7 @@ impl<'a> Stream<'a> {
         let factor = self.factors.iter().rfind(|(from, _)| *from <= self.time);
         let mut expected = 1.0 / factor.map_or(1.0, |(_, factor)| *factor) * self.next_mark();
         self.count += 1;
-        while let [slice, later @ ..] = self.slices {
+        while let Some(slice) = self.slices.get(self.slice) {
             let from = self.time.max(slice.start);
             let within = slice.rate * (slice.end - from);
             if expected < within {
@@ -98,7 +103,7 @@ impl<'a> Stream<'a> {
                 return;
             }
             expected -= within;
-            self.slices = later;
+            self.slice += 1;
         }
         self.time = f64::INFINITY;
     }
@@ -174,7 +179,7 @@ mod tests {
         let slice = |&(start, end, rate)| Slice { start, end, rate, heavy_share: 0.0 };
         let pair = OdPair { origin: 0, destination: 0, slices: slices.iter().map(slice).collect() };
         let demand = Demand { pairs: vec![pair], arrivals };
-        let mut stream = Stream::new(&demand, 0, 0, Key::new(seed));
+        let mut stream = Stream::new(&demand, 0, 0, Key::new(seed), &Days::default());
         let next = || {
             let time = stream.time;
             stream.step();

@@ -1,6 +1,7 @@
 //! Phase: waiting vehicles enter the road, each in the lane that suits it, at a speed that fits.
 
 use super::arrivals::{Queue, Stream};
+use super::days::Days;
 use super::traffic::{at, tail};
 use super::vehicle::Motion;
 use super::{Replication, Simulator};
@@ -29,11 +30,11 @@ pub(super) struct Entrance<'a> {
     /// How far in a vehicle may be placed, in m: short of any junction or lane end.
     depth: f32,
     /// The first vehicle's driver, kept while it waits.
-    driver: Option<Driver>,
+    pub driver: Option<Driver>,
 }
 
 impl<'a> Entrance<'a> {
-    pub fn all(simulator: &'a Simulator, key: Key) -> Vec<Self> {
+    pub fn all(simulator: &'a Simulator, key: Key, days: &Days) -> Vec<Self> {
         let (scenario, course) = (&simulator.scenario, &simulator.course);
         let (network, demand) = (&scenario.network, &scenario.demand);
         let mut indices = 0..;
@@ -42,7 +43,8 @@ impl<'a> Entrance<'a> {
             let road = &network.roads()[origin];
             for (pair, index) in pairs.iter().zip(&mut indices) {
                 let key = key.named(road.name()).named(network.roads()[pair.destination].name());
-                queue.add(Stream::new(demand, index, simulator.guidance_to(pair.destination), key));
+                let destination = simulator.guidance_to(pair.destination);
+                queue.add(Stream::new(demand, index, destination, key, days));
             }
             let lanes = road.spans.iter().filter(|span| span.from == 0.0 && !span.is_fed);
             let first_leg = network.routes.leg(network.routes.leg_at(origin, 0.0));

@@ -1,6 +1,6 @@
 //! One replication of a scenario, a file for each phase.
 //!
-//! At each whole second: `signals`, `enter`, `survey`, `choose`, `attempt`, `change`. Then at each
+//! At each whole second: `weather`, `signals`, `enter`, `survey`, `choose`, `attempt`, `change`. Then at each
 //! step: `forks`, `accelerate`, `guard`, `advance`. The observer is lent the states at the whole second,
 //! once the first step's accelerations are known and before anyone moves.
 
@@ -11,6 +11,7 @@ mod attempt;
 mod change;
 mod choose;
 mod course;
+mod days;
 mod detectors;
 mod enter;
 mod forks;
@@ -27,6 +28,7 @@ mod tally;
 mod tests;
 mod traffic;
 mod vehicle;
+mod weather;
 
 use crate::document::Field;
 use crate::driver::{Behaviour, Fleet};
@@ -38,6 +40,7 @@ use crate::scenario::Scenario;
 use accelerate::Brakes;
 use attempt::Docket;
 use course::Course;
+use days::Days;
 use detectors::Detectors;
 pub(crate) use detectors::Passages;
 use enter::Entrance;
@@ -48,6 +51,7 @@ use slot_list::SlotList;
 pub use tally::{Tally, VehicleCounts};
 use traffic::Traffic;
 use vehicle::Slot;
+use weather::Spells;
 
 /// The guidance of drivers who have lost their route.
 const ANYWHERE: u32 = 0;
@@ -144,7 +148,7 @@ impl Simulator {
     /// A replication at the start of its warm-up, for a caller that acts on it as it goes.
     pub(crate) fn begin(&self, replication: u32) -> Replication<'_> {
         let key = Key::new(self.scenario.seed()).with(replication.into());
-        let mut run = Replication::new(self, key);
+        let mut run = Replication::new(self, key, replication);
         run.start(self, key);
         run
     }
@@ -190,6 +194,7 @@ pub(crate) struct Replication<'a> {
     fleet: &'a Fleet,
     brakes: Brakes,
     wet: bool,
+    spells: Spells,
     /// In s.
     step: f32,
     vector: VectorLevel,
@@ -211,7 +216,7 @@ pub(crate) struct Replication<'a> {
 }
 
 impl<'a> Replication<'a> {
-    fn new(simulator: &'a Simulator, key: Key) -> Self {
+    fn new(simulator: &'a Simulator, key: Key, replication: u32) -> Self {
         let Simulator { scenario, course, guidance, prospects, vector, .. } = simulator;
         Self {
             scenario,
@@ -222,12 +227,13 @@ impl<'a> Replication<'a> {
             fleet: &scenario.fleet,
             brakes: Brakes::new(&scenario.fleet, scenario.is_wet()),
             wet: scenario.is_wet(),
+            spells: Spells::new(scenario, replication),
             step: 1.0 / scenario.timing.steps_per_second as f32,
             vector: *vector,
             time: -scenario.timing.warmup,
             draws: Draws::default(),
             traffic: Traffic::new(course.tracks.len()),
-            entrances: Entrance::all(simulator, key),
+            entrances: Entrance::all(simulator, key, &Days::new(scenario, replication)),
             signals: Signals::new(course, &scenario.controls),
             detectors: Detectors::new(scenario.network.stations.len(), scenario.timing),
             tally: Tally::default(),
@@ -289,6 +295,7 @@ impl<'a> Replication<'a> {
     }
 
     fn second(&mut self, observer: &mut dyn FnMut(&Frame) -> Result<()>) -> Result<()> {
+        self.weather();
         let controls = &self.scenario.controls;
         if self.signals.update(self.course, controls, self.time, self.wet, &self.detectors.totals) {
             self.traffic.close_up();

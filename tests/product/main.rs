@@ -3,6 +3,7 @@
 mod calibrate_crashes;
 mod calibrate_detectors;
 mod calibrate_trajectories;
+mod calibrate_volumes;
 mod compare;
 mod completions;
 mod controls;
@@ -24,3 +25,4 @@ mod shards;
 mod starting_vehicles;
 mod stored;
 mod support;
+mod year;

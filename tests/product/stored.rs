@@ -87,6 +87,20 @@ fn a_fitted_model_scores_exported_trajectories_in_both_formats() {
 }
 
 #[test]
+fn a_year_from_daily_counts_keeps_its_days_and_its_weather() {
+    let summary = summary("run --replications 1", "year-format-1/scenario.ron");
+    let scenario = &summary["inputs"]["scenario"];
+    assert_eq!(
+        (&scenario["wet_share"], &scenario["demand"]["day_variation"]),
+        (&json!(0.15), &json!(0.08))
+    );
+    assert_eq!(scenario["demand"]["profiles"].as_object().unwrap().len(), 3);
+    // 6,000 a day were counted on the carriageway and 1,000 on the entry.
+    let demanded = summary["vehicles"]["demanded"].as_f64().unwrap();
+    assert!((demanded - 7000.0).abs() < 250.0, "{demanded}");
+}
+
+#[test]
 fn exported_readings_are_screened() {
     let (folder, table) = (Folder::new(), stored("written-format-1/detectors.csv"));
     folder.succeeds("screen --period 60", &[&table]);

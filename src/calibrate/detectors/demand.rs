@@ -193,6 +193,7 @@ impl Matrix {
             end: Some(slice.end),
             heavy_share: Some((heavy_share * 1e4).round() / 1e4)
                 .filter(|&share| Some(share) != scenario.spec.demand.heavy_share),
+            ..Flow::default()
         })
         .collect()
     }

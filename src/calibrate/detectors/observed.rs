@@ -112,6 +112,7 @@ impl Observed {
     /// `scenario` with the duration and the detector period of these readings.
     pub fn frame(&self, scenario: &Scenario) -> Result<Scenario> {
         scenario.revised(|spec| {
+            spec.narrow_to_one_occasion();
             spec.duration = Some(self.duration() as f64);
             spec.detector_period = Some(self.period as f64);
             if !self.starts_a_run {

@@ -56,6 +56,7 @@ impl Replay {
             if options.hold { holds(&trips, observed, warmup, network) } else { Vec::new() };
         let (mut warnings, held) = (Vec::new(), holds.iter().map(|it| it.road.clone()).collect());
         let scenario = given.revised(|spec| {
+            spec.narrow_to_one_occasion();
             (spec.warmup, spec.duration) = (Some(warmup as f64), Some(observed.duration as f64));
             if spec.crash_factors.take().is_some_and(|sets| !sets.is_empty()) {
                 warnings.push(STALE_FACTORS.to_owned());
@@ -148,6 +149,7 @@ fn flows(
                 start: Some(start),
                 end: Some(end),
                 heavy_share: Some((heavy / all * 1000.0).round() / 1000.0),
+                ..Flow::default()
             }
         };
     counts.into_iter().map(flow).collect()

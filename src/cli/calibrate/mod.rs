@@ -5,6 +5,7 @@ mod detectors;
 mod layout;
 pub mod screen;
 mod trajectories;
+mod volumes;
 
 use std::path::PathBuf;
 
@@ -16,6 +17,7 @@ use super::flags::{ScenarioFlags, TableFlags, WorkFlags};
 /// Fit a scenario to what was measured on its road
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
+  lanerisk calibrate volumes scenario.ron --observed aadt.csv -o year
   lanerisk calibrate detectors scenario.ron --observed counts.csv -o traffic
   lanerisk calibrate crashes traffic/scenario.ron --observed crashes.csv --years 5 -o local
 
@@ -27,6 +29,7 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Target {
+    Volumes(volumes::Args),
     Detectors(detectors::Args),
     Trajectories(trajectories::Args),
     Crashes(crashes::Args),
@@ -35,6 +38,7 @@ enum Target {
 impl Args {
     pub fn execute(self, console: &Console) -> Result<()> {
         match self.target {
+            Target::Volumes(args) => args.execute(console),
             Target::Detectors(args) => args.execute(console),
             Target::Trajectories(args) => args.execute(console),
             Target::Crashes(args) => args.execute(console),

@@ -1,7 +1,7 @@
 //! Tables of crashes: a row for each crash or each vehicle, or totals by type.
 
 mod kinds;
-mod places;
+pub(super) mod places;
 mod tally;
 
 use std::collections::BTreeMap;

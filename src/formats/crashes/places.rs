@@ -12,11 +12,11 @@ use crate::network::snap::Snapper;
 use crate::network::{Network, Road};
 use crate::table::{Column, Row, Table};
 
-pub(super) const FIELDS: [&str; 7] = ["road", "chainage", "lat", "lon", "x", "y", "bearing"];
-pub(super) const NO_PLACE: &str = "without a place";
+pub(crate) const FIELDS: [&str; 7] = ["road", "chainage", "lat", "lon", "x", "y", "bearing"];
+pub(crate) const NO_PLACE: &str = "without a place";
 pub(super) const OFF_THE_NETWORK: &str = "off the network";
 const OTHER_ROADS: &str = "on other roads";
-const CHAINAGE: &[&str] =
+pub(crate) const CHAINAGE: &[&str] =
     &["chainage", "chainage_m", "position", "position_m", "at", "km", "chainage_km", "milepost"];
 /// For a name such as `Chainage (km)`, where none of those is found.
 const CHAINAGE_WORDS: &[&str] = &["chainage", "milepost", "postmile"];
@@ -25,7 +25,7 @@ const USUAL_SNAP_DISTANCE: f64 = 30.0;
 /// A place, or no place where the table has none; or else why the crash is not on the network.
 pub(super) type Found = Result<Option<(usize, f64)>, &'static str>;
 
-pub(super) struct Places<'a> {
+pub(in crate::formats) struct Places<'a> {
     network: &'a Network,
     way: Way<'a>,
     /// The labels of roads that no rule knows.
@@ -118,6 +118,10 @@ impl<'a> Places<'a> {
         Ok(Self { network, way, other_roads: BTreeSet::new(), presumed: Vec::new() })
     }
 
+    pub fn goes_by_chainage(&self) -> bool {
+        matches!(self.way, Way::Along { chainage: Some(_), .. })
+    }
+
     /// The columns that hold coordinates.
     pub fn coordinates(&self) -> &[Column] {
         if let Way::Snapped { points, .. } = &self.way { &points.columns } else { &[] }
@@ -146,7 +150,7 @@ impl<'a> Places<'a> {
             return Ok(());
         }
         Err(Error::input(format!(
-            "are the chainages in metres? Every crash then lies between {first:.1} m and {last:.1} m, \
+            "are the chainages in metres? Every row then lies between {first:.1} m and {last:.1} m, \
              on {length:.0} m of road"
         ))
         .remedy("say which with `--unit chainage=km`, `--unit chainage=mi` or `--unit chainage=m`"))

@@ -65,6 +65,7 @@ pub(super) fn scenario(
             start: (!is_throughout).then_some((start - zero) as f64),
             end: end.filter(|_| !is_throughout).map(|end| (end - zero) as f64),
             heavy_share: Some(heavy_share(flow)).filter(|&share| share != usual_share),
+            ..Flow::default()
         }
     };
     let [car, heavy] = trips.fleet.map(|class| class_spec(class, notes));

@@ -6,6 +6,8 @@ pub(crate) mod detectors;
 mod screening;
 pub(crate) mod trajectories;
 mod trajectory_page;
+mod volume_page;
+pub(crate) mod volumes;
 
 use std::path::Path;
 
@@ -23,6 +25,8 @@ pub(crate) const COMPARED: &str = "fit.csv";
 pub(crate) const FINDINGS: &str = "screening.csv";
 pub(crate) const READINGS: &str = "readings.csv";
 pub(crate) const INDICES: &str = "sensitivity.csv";
+pub(crate) const SECTIONS: &str = "sections.csv";
+pub(crate) const LEFT_OUT: &str = "left_out.csv";
 
 /// What every calibration writes.
 struct Common<'a> {

@@ -40,11 +40,16 @@ pub(super) fn of_run(run: &Run) -> Markup {
         text::replications(scenario),
         timing.warmup
     );
+    let surface = match scenario.wet_share() {
+        0.0 => "dry".to_owned(),
+        1.0 => "wet".to_owned(),
+        share => format!("wet for {} of the time", percent(share)),
+    };
     let listed = [
         ("Scenario", scenario.name().to_owned()),
         ("Network", network(scenario.network())),
         ("Demand", demand),
-        ("Surface", if scenario.is_wet() { "wet" } else { "dry" }.to_owned()),
+        ("Surface", surface),
         ("Time", time),
         ("Seed", scenario.seed().to_string()),
         ("Crash model", model(scenario.model(), run.risk())),

@@ -18,7 +18,7 @@ use super::text::{self, percent};
 use crate::score::Scored;
 use crate::study::Run;
 pub(super) use comparison::of_comparison;
-pub(super) use sketch::centre_line;
+pub(super) use sketch::{Sketch, Stroke, centre_line};
 use subject::Subject;
 
 pub(super) const FILE: &str = "report.html";

@@ -34,7 +34,7 @@ fn offset_line(road: &Road, from: f64, to: f64, outwards: f64) -> impl Iterator<
 }
 
 /// Where roads fall in a drawing.
-pub(super) struct Sketch<'a> {
+pub(in crate::report) struct Sketch<'a> {
     layout: Layout<'a>,
     /// Pixels to the metre.
     scale: f64,
@@ -46,7 +46,7 @@ pub(super) struct Sketch<'a> {
 }
 
 /// A coloured length of road.
-pub(super) struct Stroke {
+pub(in crate::report) struct Stroke {
     pub road: usize,
     pub from: f64,
     pub to: f64,
@@ -78,14 +78,14 @@ impl Label {
 }
 
 impl<'a> Sketch<'a> {
-    pub fn new(subject: &Subject<'a>) -> Self {
+    pub(super) fn new(subject: &Subject<'a>) -> Self {
         let roads = subject.main_roads();
         let sketch = subject.network.map_or_else(|| Self::of_lines(&roads), Self::of_network);
         let label = |road: &Piece| (road.road, subject.road_name(road.road), road.from);
         Self { labels: roads.iter().map(label).collect(), ..sketch }
     }
 
-    fn of_network(network: &'a Network) -> Self {
+    pub fn of_network(network: &'a Network) -> Self {
         let points: Vec<_> = network.roads().iter().flat_map(|r| r.plan.points.clone()).collect();
         let angle = -long_axis(&points);
         let (xs, ys): (Vec<_>, Vec<_>) = points.iter().map(|&point| turned(point, angle)).unzip();
@@ -171,7 +171,7 @@ impl<'a> Sketch<'a> {
     }
 
     /// Numbered pins, each as near its place as the labels and the earlier pins allow.
-    pub fn pins(&self, subject: &Subject) -> Markup {
+    pub(super) fn pins(&self, subject: &Subject) -> Markup {
         let mut placed: Vec<_> = self.labels().flat_map(Label::points).collect();
         let pins = (1..).zip(&subject.spots).filter_map(|(rank, spot): (u32, _)| {
             let middle = 0.5 * (spot.from_m + spot.to_m);
