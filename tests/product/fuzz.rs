@@ -7,8 +7,9 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use lanerisk::{
-    CrashFormat, CrashRecords, DetectorData, DetectorFormat, Import, ImportOptions, Model, Result,
-    Scenario, Trajectories, TrajectoryFormat,
+    CrashFormat, CrashRecords, DetectorData, DetectorFormat, HourlyProfile, Import, ImportOptions,
+    Model, Result, Scenario, Trajectories, TrajectoryFormat, VolumeCalibrationOptions,
+    VolumeCounts,
 };
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
@@ -145,6 +146,32 @@ fn crash_tables() {
             format.years = Some(3.0)
         }
         CrashRecords::read(folder.path(name), &format, &scenario).map(drop)
+    });
+}
+
+#[test]
+fn tables_of_daily_counts() {
+    let folder = case("crashes");
+    let scenario = Scenario::load(folder.path("scenario.ron")).unwrap();
+    let road = scenario.network().roads()[0].name();
+    let header = "road,chainage,direction,aadt,heavy_share,morning_peak,evening_peak";
+    let rows = ["100,N,14000,0.2,1700,700", "400,both,30500,12%,,2400", "700,,9000,,,"];
+    folder.write(
+        "daily.csv",
+        rows.iter().fold(header.to_owned(), |text, row| format!("{text}\n{road},{row}")),
+    );
+    folder.write(
+        "hours.csv",
+        (0..24).fold("hour,flow,heavy".to_owned(), |text, hour| {
+            format!("{text}\n{hour},{},9", 50 + hour)
+        }),
+    );
+    fuzz(&folder, &["daily.csv", "hours.csv"], |_| {
+        let counts = VolumeCounts::read(folder.path("daily.csv"), &Default::default(), &scenario)?;
+        let mut options = VolumeCalibrationOptions::default();
+        options.profile = Some(HourlyProfile::read(folder.path("hours.csv"), &Default::default())?);
+        let (work, year) = (Default::default(), folder.path("year"));
+        lanerisk::calibrate_volumes_to(&scenario, &counts, &options, &work, year).map(drop)
     });
 }
 

@@ -12,13 +12,16 @@ const MOST_ROUNDS: usize = 200;
 const FIRM_TURNS: usize = 15;
 /// The search stops when no pull changes by this much in a round.
 const SETTLED: f64 = 2e-4;
+/// Every sum pulls as if it were missed by this much more, so that one which only the prior opposes is met
+/// exactly. A ramp that is the difference of two counts would otherwise take the misses of both.
+const FREE_MISS: f64 = 0.0075;
 
 /// A sum of some flows, and what it should come to.
 #[derive(Debug, Clone)]
 pub(super) struct Sum<'a> {
     pub members: Cow<'a, [u32]>,
     pub target: f64,
-    /// At the solution, pull = weight × ln(target / sum). The prior's weight is 1.
+    /// At the solution, pull is about weight × ln(target / sum). The prior's weight is 1.
     pub weight: f64,
     /// What the pull may be. One that cannot be above 0 makes the target a ceiling, and one that
     /// cannot be below it a floor. A sum whose pull is at a bound is outvoted, and gives way.
@@ -32,7 +35,10 @@ impl Sum<'_> {
         if sum < f64::MIN_POSITIVE {
             return 0.0;
         }
-        let wanted = (self.weight * (self.target / sum).ln() - *pull) / (1.0 + self.weight);
+        // The pull that would meet the target, of which only the free part comes at no cost.
+        let (needed, free) = (*pull + (self.target / sum).ln(), FREE_MISS * self.weight);
+        let wanted =
+            (self.weight * needed + needed.clamp(-free, free)) / (1.0 + self.weight) - *pull;
         let step = wanted.clamp(self.pulls.start() - *pull, self.pulls.end() - *pull);
         if step != 0.0 {
             let factor = step.exp();
@@ -64,4 +70,39 @@ pub(super) fn balance(flows: &mut [f64], firm: &[Sum], loose: &[Sum]) -> Vec<f64
         }
     }
     firm_pulls
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sum(members: &[u32], target: f64, pulls: RangeInclusive<f64>) -> Sum<'_> {
+        Sum { members: members.into(), target, weight: 400.0, pulls }
+    }
+
+    fn solved<const N: usize>(mut flows: [f64; N], firm: &[Sum], loose: &[Sum]) -> [f64; N] {
+        balance(&mut flows, firm, loose);
+        flows.map(f64::round)
+    }
+
+    #[test]
+    fn row_and_column_totals_give_the_table_of_independence() {
+        let totals = [(&[0, 1], 30.0), (&[2, 3], 70.0), (&[0, 2], 40.0), (&[1, 3], 60.0)];
+        let sums = totals.map(|(members, total)| sum(members, total, -40.0..=40.0));
+        assert_eq!(solved([20.0; 4], &sums, &[]), [12.0, 18.0, 28.0, 42.0]);
+    }
+
+    #[test]
+    fn a_ceiling_acts_only_from_above() {
+        let total = [sum(&[0, 1], 100.0, -40.0..=40.0)];
+        assert_eq!(solved([50.0; 2], &total, &[sum(&[0], 20.0, -9.0..=0.0)]), [20.0, 80.0]);
+        assert_eq!(solved([50.0; 2], &total, &[sum(&[0], 70.0, -9.0..=0.0)]), [50.0, 50.0]);
+    }
+
+    #[test]
+    fn a_wild_sum_is_outvoted() {
+        let sums = [100.0, 1000.0, 100.0].map(|target| sum(&[0], target, -40.0..=40.0));
+        // The two that agree share its pull of 40, so each is out by 20 / 400, less the free miss.
+        assert_eq!(solved([100.0], &sums, &[]), [104.0]);
+    }
 }

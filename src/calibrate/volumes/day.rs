@@ -207,3 +207,33 @@ impl Day {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_built_in_day_has_the_counted_night_and_keeps_its_total_when_bent() {
+        let (cars, lorries) = (with_mean_1(CARS), with_mean_1(LORRIES));
+        let day = Day {
+            cars,
+            lorries,
+            heavy_share: 0.1,
+            peak_hours: [7, 17],
+            source: String::new(),
+            is_bent: true,
+        };
+        let total = |shape: &Shape, hours: std::ops::Range<usize>| -> f64 {
+            hours.map(|hour| day.flow(shape, hour % HOURS)).sum()
+        };
+        // Germany's motorways have 14.3% of lorries, and 11.0% of their traffic from 22:00 to 06:00.
+        let plain = Shape::plain(10_000.0, 0.143);
+        assert!((total(&plain, 22..30) - 1100.0).abs() < 20.0);
+        let bent = day.bend(plain, [1500.0, 300.0]);
+        assert_eq!([7, 17].map(|hour| day.flow(&bent, hour).round()), [1500.0, 300.0]);
+        for shape in [bent, day.bend(plain, [9000.0, 9000.0]), day.bend(plain, [0.0, 0.0])] {
+            assert!((total(&shape, 0..24) - 10_000.0).abs() < 1e-6);
+            assert!((0..HOURS).all(|hour| day.flow(&shape, hour) > 0.0));
+        }
+    }
+}

@@ -187,7 +187,7 @@ fn of_count<'a>(trips: &'a Trips, count: &Count, target: f64, weight: f64) -> Su
 }
 
 /// By section, the most that a guess may put on it in a day. A carriageway that is counted with more
-/// on each lane can take as much elsewhere, unless it narrows to one.
+/// on each lane can take as much elsewhere, but for its bottlenecks.
 fn rooms(sections: &[Section], counts: &[Count]) -> Vec<f64> {
     let mut by_lane = vec![0.0_f64; sections.last().map_or(0, |last| last.leg.road + 1)];
     for count in counts {
@@ -197,7 +197,7 @@ fn rooms(sections: &[Section], counts: &[Count]) -> Vec<f64> {
         }
     }
     let room = |section: &Section| {
-        let lanes = if section.is_ramp || section.lanes > 1 { section.lanes } else { 0 };
+        let lanes = if section.is_bottleneck { 0 } else { section.lanes };
         (section.room / BUSIEST_HOUR).max(by_lane[section.leg.road] * lanes as f64)
     };
     sections.iter().map(room).collect()

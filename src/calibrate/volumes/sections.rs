@@ -14,10 +14,13 @@ const LONGEST_RAMP: f64 = 1500.0;
 /// lane does not count.
 const LANE_REACH: f64 = 3000.0;
 /// What a lane takes with no queue, in veh/h. With one lane, all go at the slowest's pace. A ramp's
-/// traffic also has to merge, and its curves are slow.
+/// traffic also has to merge.
 const CARRIAGEWAY_LANE_LOAD: f64 = 1750.0;
 const LONE_LANE_LOAD: f64 = 1200.0;
 const RAMP_LANE_LOAD: f64 = 850.0;
+/// On a curve of under this radius, in m, a lane takes less still.
+const TIGHT_RADIUS: f64 = 100.0;
+const TIGHT_LANE_LOAD: f64 = 700.0;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Section {
@@ -25,6 +28,8 @@ pub(crate) struct Section {
     /// At its narrowest.
     pub lanes: usize,
     pub is_ramp: bool,
+    /// Whether it is a carriageway with one lane, or with a tight curve.
+    pub is_bottleneck: bool,
     /// The daily flow of such a road.
     pub usual: f64,
     /// The most that a guess may put on it, in veh/h.
@@ -44,16 +49,24 @@ pub(crate) fn of(network: &Network) -> Vec<Section> {
         let section = |leg: usize| {
             let leg = network.routes.leg(leg);
             let inside = breakpoints.iter().filter(|at| (leg.from..leg.to).contains(at));
-            let lanes = inside.chain([&leg.from]).map(|&at| road.lanes(at).count()).min();
-            let lanes = lanes.unwrap_or(1);
-            let (usual, load) = if is_ramp {
-                (RAMP_FLOW * lanes as f64, RAMP_LANE_LOAD)
-            } else {
-                let load = if lanes == 1 { LONE_LANE_LOAD } else { CARRIAGEWAY_LANE_LOAD };
-                let lanes = usual_lanes(road, leg.from - LANE_REACH, leg.to + LANE_REACH) as f64;
-                (ONE_LANE_FLOW * lanes * lanes.sqrt(), load)
+            let places = || inside.clone().chain([&leg.from]).copied();
+            let lanes = places().map(|at| road.lanes(at).count()).min().unwrap_or(1);
+            let is_tight =
+                |at| road.geometry(at).radius.is_some_and(|radius| radius < TIGHT_RADIUS);
+            let load = match lanes {
+                _ if places().any(is_tight) => TIGHT_LANE_LOAD,
+                _ if is_ramp => RAMP_LANE_LOAD,
+                1 => LONE_LANE_LOAD,
+                _ => CARRIAGEWAY_LANE_LOAD,
             };
-            Section { leg, lanes, is_ramp, usual, room: load * lanes as f64 }
+            let usual = if is_ramp {
+                RAMP_FLOW * lanes as f64
+            } else {
+                let lanes = usual_lanes(road, leg.from - LANE_REACH, leg.to + LANE_REACH) as f64;
+                ONE_LANE_FLOW * lanes * lanes.sqrt()
+            };
+            let is_bottleneck = !is_ramp && load < CARRIAGEWAY_LANE_LOAD;
+            Section { leg, lanes, is_ramp, is_bottleneck, usual, room: load * lanes as f64 }
         };
         let legs = network.routes.leg_at(index, 0.0)..=network.routes.last_leg(index);
         legs.map(section).collect::<Vec<_>>()

@@ -127,7 +127,9 @@ fn read(path: &Path, format: &VolumeFormat, scenario: &Scenario) -> Result<Volum
     }
     let (mut notes, warnings) = reader.remarks();
     let [unread, _] = table.unused()?;
-    notes.extend((!unread.is_empty()).then(|| format!("Not read: {}.", some_of(&unread))));
+    notes.extend(
+        (!unread.is_empty()).then(|| format!("These columns are not read: {}.", some_of(&unread))),
+    );
     let (network, Reader { counts, unused, .. }) = (scenario.network.clone(), reader);
     Ok(VolumeCounts { network, path: path.to_owned(), counts, unused, notes, warnings })
 }
@@ -158,6 +160,8 @@ fn survey(
         return Err(Error::input("the table has no counts")
             .remedy("add a row under the header, or check `--only`"));
     }
+    // One letter throughout could mean anything.
+    compasses.retain(|(_, seen)| seen.iter().filter(|label| !label.is_empty()).count() > 1);
     let others: Vec<_> = compasses.iter().flat_map(|(_, seen)| seen).map(String::as_str).collect();
     Directions::new(&format.directions, &Vec::from_iter(labels.iter().map(String::as_str)), &others)
 }

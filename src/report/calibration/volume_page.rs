@@ -7,7 +7,7 @@ use crate::calibrate::volumes::day::HOURS;
 use crate::calibrate::volumes::{CountFit, SectionFlow, VolumeCalibration};
 use crate::report::html::{
     Axis, Chart, Palette, Point, Ramp, Size, Tone, cautions, facts, figure, finding, grid, page,
-    section,
+    section, with_code,
 };
 use crate::report::page::{Sketch, Stroke};
 use crate::report::rows::{Rows, percent};
@@ -28,7 +28,7 @@ pub(super) fn render(done: &VolumeCalibration) -> String {
         .held_out_fit()
         .map(|fit| format!("Counts held out of the fit were missed by {}. ", percent(fit.rmsn)));
     let body = html! {
-        (finding(Tone::Plain, &headline, html! { p { (held_out.unwrap_or_default()) (done.notes.join(" ")) } }))
+        (finding(Tone::Plain, &headline, html! { p { (held_out.unwrap_or_default()) (with_code(&done.notes.join(" "))) } }))
         (cautions(&done.warnings()))
         (section("Counted and guessed", html! {
             p { "A guess is what such a road usually carries, at the level of the counts near it. A guessed ramp can be out by a factor of two or more, and so can its crashes. sections.csv has every flow." }
@@ -54,6 +54,8 @@ pub(super) fn render(done: &VolumeCalibration) -> String {
 fn plans(done: &VolumeCalibration) -> Markup {
     let network = done.scenario().network();
     let sketch = Sketch::of_network(network);
+    let mut ramps_first: Vec<_> = done.sections().iter().collect();
+    ramps_first.sort_by_key(|flow| !flow.is_ramp);
     let plan = |heading: &str, colour: &dyn Fn(&SectionFlow) -> &'static str, legend: Markup| {
         let stroke = |flow: &SectionFlow| {
             let (from, to) = (flow.from_m, flow.to_m);
@@ -69,7 +71,7 @@ fn plans(done: &VolumeCalibration) -> Markup {
                 tip,
             })
         };
-        let marks = sketch.strokes(done.sections().iter().filter_map(stroke));
+        let marks = sketch.strokes(ramps_first.iter().copied().filter_map(stroke));
         figure(heading, html! { (sketch.draw(heading, marks)) (legend) })
     };
     let by_basis =
@@ -135,7 +137,10 @@ fn counts(done: &VolumeCalibration) -> Markup {
         let place = format!("{} at {} m{both}{remark}", count.road, count.chainage_m);
         let mut row = vec![count.line.to_string(), count.name.clone(), place];
         row.extend([Some(count.counted), Some(count.fitted)].map(flow));
-        row.push(format!("{:+.1}%", 100.0 * (count.fitted / count.counted - 1.0)));
+        row.push(format!(
+            "{:+.1}%",
+            (1000.0 * (count.fitted / count.counted - 1.0)).round() / 10.0 + 0.0
+        ));
         row.push(flow(count.held_out));
         row.extend(count.simulated.map(|simulated| flow(Some(simulated))));
         row

@@ -95,6 +95,38 @@ fn total(hours: &[[f64; 2]]) -> f64 {
 }
 
 #[test]
+fn the_simulated_year_has_the_counts_and_the_flows_that_they_imply() {
+    let folder = with_counts(COUNTS);
+    let said = calibrate(&folder, "");
+    assert!(!said.contains("warning"), "{said}");
+    let scenario = Scenario::load(folder.path("year/scenario.ron")).unwrap();
+    let truth = [
+        ("north", 300.0, 14_000.0, "counted"),
+        ("north", 1500.0, 17_000.0, "counted"),
+        ("south", 700.0, 13_000.0, "counted"),
+        ("on 1", 100.0, 5000.0, "derived"),
+        ("off 2", 100.0, 6000.0, "derived"),
+        ("north", 2800.0, 12_500.0, "derived"),
+    ];
+    let passed = passing(&scenario, &truth.map(|(road, at, ..)| (road, at)));
+    for ((road, at, aadt, basis), hours) in truth.into_iter().zip(&passed) {
+        assert!(is_near(total(hours), aadt, 0.03), "{road} at {at} m has {}", total(hours));
+        assert_eq!(section(&folder, road, at).text("basis"), basis);
+    }
+    let heavy_share =
+        |hours: &[[f64; 2]]| hours.iter().map(|hour| hour[1]).sum::<f64>() / total(hours);
+    assert!(
+        is_near(heavy_share(&passed[0]), 0.2, 0.06) && is_near(heavy_share(&passed[1]), 0.18, 0.06)
+    );
+    assert!(heavy_share(&passed[0][..5]) > 2.0 * heavy_share(&passed[0][7..19]));
+    for (place, hour, peak) in [(0, 7, 1700.0), (0, 17, 700.0), (2, 7, 600.0), (2, 17, 1600.0)] {
+        assert!(is_near(total(&passed[place][hour..=hour]), peak, 0.08), "{place} at {hour}");
+    }
+    let night = (total(&passed[1][..6]) + total(&passed[1][22..])) / total(&passed[1]);
+    assert!((0.09..0.14).contains(&night), "{night}");
+}
+
+#[test]
 fn flows_balance_and_guesses_are_plausible() {
     let folder = with_counts("road,chainage,aadt\nnorth,1500,30000\n");
     calibrate(&folder, "");

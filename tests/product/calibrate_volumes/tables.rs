@@ -98,6 +98,7 @@ fn bad_tables_are_refused_with_the_place_and_the_cause() {
         ("road,chainage,aadt,morning_peak\nnorth,300,9000,0.09\n", "vehicles an hour"),
         ("lat,lon,aadt,direction\n50.013,8,9000,Kassel\n", "--direction 'Kassel=north'"),
         ("lat,lon,aadt,direction\n50.013,8,9000,O\n", "east or west"),
+        ("lat,lon,aadt,direction,class\n50.013,8,9000,O,L\n", "east or west"),
         ("lat,lon,aadt,direction\n50.013,8,9000,1\n", "a code"),
         ("lat,lon,aadt\n8,50.013,9000\n", "off the network"),
     ];
