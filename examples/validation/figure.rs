@@ -25,6 +25,14 @@ impl Figure {
         Self { target: Some(target), ..Self::reported(name, value, unit) }
     }
 
+    pub fn at_least(name: impl Into<String>, value: f64, least: f64, unit: &'static str) -> Self {
+        Self::within(name, value, least..=f64::INFINITY, unit)
+    }
+
+    pub fn at_most(name: impl Into<String>, value: f64, most: f64, unit: &'static str) -> Self {
+        Self::within(name, value, f64::NEG_INFINITY..=most, unit)
+    }
+
     pub fn is_met(&self) -> bool {
         self.target.as_ref().is_none_or(|target| target.contains(&self.value))
     }

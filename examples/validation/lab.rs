@@ -6,6 +6,7 @@ use lanerisk::{Frame, Run, RunOptions, Scenario, Simulator, Tally};
 use rayon::prelude::*;
 
 pub const SEEDS: u32 = 20;
+const FEW_SEEDS: u32 = 6;
 
 /// Makes scenarios. All have the default drivers, unless the command line sets something.
 #[derive(Clone, Default)]
@@ -21,6 +22,11 @@ impl Lab {
         let mut lab = self.clone();
         lab.settings.push((key.to_owned(), value.to_string()));
         lab
+    }
+
+    /// For figures that rest on so many vehicles that more seeds would only take time.
+    pub fn with_few_seeds(&self) -> Self {
+        self.with("replications", FEW_SEEDS)
     }
 
     /// `roads` is a network's list of roads, and `fields` the rest of a scenario.

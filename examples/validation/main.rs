@@ -7,9 +7,13 @@
 mod a44;
 mod bottlenecks;
 mod figure;
+mod junctions;
 mod lab;
 mod open_road;
 mod plot;
+mod signs_and_routes;
+mod slow_queues;
+mod wide_roads;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -37,9 +41,16 @@ checks! {
     open_road::speed_and_flow: "Speed against flow",
     bottlenecks::breakdowns: "Breakdown",
     bottlenecks::queues: "Queues",
+    slow_queues::creeping: "Slow queues",
+    slow_queues::lane_ends: "Where a lane ends",
     open_road::lane_changes: "Lane changes",
     open_road::lane_use: "Lane use",
+    wide_roads::wide_lane_use: "Lane use on wide roads",
+    wide_roads::overtaking: "Overtaking",
     bottlenecks::acceleration_lane: "A 150 m acceleration lane",
+    junctions::junctions: "Entries, exits and forks",
+    signs_and_routes::parallel_roads: "Parallel carriageways",
+    signs_and_routes::limits: "A new limit on the same road",
     bottlenecks::overload: "Twice the peak demand",
     a44::peak: "`a44-peak`",
     open_road::wet_road: "Wet road",

@@ -6,6 +6,8 @@ use crate::numeric::rough::{exp2, log2};
 
 /// Drivers plan this far ahead, in s, whatever the step. Behaviour then depends little on it.
 const HORIZON: f32 = 1.0;
+/// In slower traffic, in m/s, a driver may pass on either side.
+const QUEUES_BELOW: f32 = 60.0 / 3.6;
 const ROLLING_RESISTANCE: f32 = 0.008;
 
 /// Toledo's free-flow acceleration, λ (V − v).
@@ -25,10 +27,19 @@ pub fn passing_speed(b: &Behaviour, lane_speed: f32, gap: f32, spacing: f32) -> 
         + 0.1 * max(gap, 0.0)
 }
 
-/// Whether the leader is near enough to be followed. The floor on speed covers a creeping queue.
+/// The highest speed at which a driver comes up on the verge side of a vehicle `gap` ahead.
 #[inline(always)]
-pub fn is_following(gap: f32, speed: f32, headway_threshold: f32) -> bool {
-    gap <= headway_threshold * max(speed, 2.5)
+pub fn undertaking_speed(b: &Behaviour, its_speed: f32, gap: f32) -> f32 {
+    max(its_speed + b.undertaking_difference, QUEUES_BELOW) + 0.07 * max(gap, 0.0)
+}
+
+/// What a driver may add to its response to a leader that is too far off to be followed.
+///
+/// Toledo switches to free flow at the threshold, and a creeping queue then surges and brakes at
+/// every crossing of it. The floor on speed covers such a queue.
+#[inline(always)]
+pub fn release(b: &Behaviour, gap: f32, speed: f32, headway_threshold: f32) -> f32 {
+    b.release_gain * max(gap - headway_threshold * max(speed, 2.5), 0.0)
 }
 
 /// The opening speed as it was a reaction time ago, from the last second's accelerations.
@@ -39,7 +50,17 @@ pub fn delayed_stimulus(opening: f32, its_growth: f32, reaction_time: f32, step:
     opening - clamp(reaction_time - 0.5 * step, 0.0, 1.5) * its_growth
 }
 
+/// The leader's speed as a driver who is closing in takes it to be. A short step would otherwise
+/// make that driver react sooner than one of a second does.
+#[inline(always)]
+pub fn perceived_speed(leader_speed: f32, leader_trend: f32, step: f32) -> f32 {
+    max(leader_speed - 0.5 * (HORIZON - step) * leader_trend, 0.0)
+}
+
 /// Toledo's car following, α v^β gap^−γ |Δv|^λ k^ρ, with the density k in veh/km.
+///
+/// In a dense queue that would shed twice the speed difference in a second, and each driver would
+/// overshoot more than the last. So it is bounded, the more tightly the slower the queue.
 #[inline(always)]
 pub fn following(b: &Behaviour, speed: f32, gap: f32, stimulus: f32, density: f32) -> f32 {
     let faster = stimulus >= 0.0;
@@ -48,7 +69,8 @@ pub fn following(b: &Behaviour, speed: f32, gap: f32, stimulus: f32, density: f3
         - pick(b.acc_gap_power, b.dec_gap_power) * log2(max(gap, 2.0))
         + pick(b.acc_stimulus_power, b.dec_stimulus_power) * log2(max(stimulus.abs(), 1e-9))
         + pick(b.acc_density_power, b.dec_density_power) * log2(max(density, 5.0));
-    pick(b.acc_scale, -b.dec_scale) * exp2(power)
+    let most = b.crawl_sensitivity * (1.0 + speed * (1.0 / QUEUES_BELOW)) * stimulus.abs();
+    clamp(pick(b.acc_scale, -b.dec_scale) * exp2(power), -most, most)
 }
 
 /// How much a driver feels held up, from 0 to 1, a second on. A queue raises it at once, and it
@@ -64,6 +86,12 @@ pub fn held_up(b: &Behaviour, before: f32, speed: f32, desired: f32) -> f32 {
 #[inline(always)]
 pub fn aimed_gap(b: &Behaviour, speed: f32, held_up: f32, time_gap: f32) -> f32 {
     b.standstill_gap + speed * time_gap * (1.0 + b.time_gap_queue * held_up)
+}
+
+/// What a driver adds on seeing its leader pull away from a queue.
+#[inline(always)]
+pub fn pulling_away(b: &Behaviour, held_up: f32, leader_trend: f32) -> f32 {
+    b.pull_away * held_up * max(leader_trend, 0.0)
 }
 
 /// A pull towards the aimed gap, after Helly (1959). Toledo's equation alone keeps any gap.

@@ -6,6 +6,11 @@ use super::gap::LEAST_GAP;
 use crate::numeric::float::{clamp, max, min};
 use crate::numeric::rough::logistic;
 
+/// A driver needs a gap for this long before it can act on it, in s.
+const DECIDING: f32 = 1.0;
+/// Nobody sets out to drop back for longer than this, in s.
+const LONGEST_YIELD: f32 = 5.0;
+
 /// The chance in one second that a driver who must change lane, and was refused, forces in.
 #[inline(always)]
 pub fn nosing_probability(
@@ -26,13 +31,38 @@ pub fn nosing_probability(
     )
 }
 
-/// Whether a driver `gap` behind a noser can make room.
+/// How hard a change that must be made within `distance` presses, from 0 to 1.
+#[inline(always)]
+pub fn pressure(b: &Behaviour, distance: f32, speed: f32) -> f32 {
+    max(1.0 - distance / (b.pressing_time * speed + b.zip_distance), 0.0)
+}
+
+/// The most braking that goes into making room. While there is time drivers only ease off, as in
+/// Schakel, Knoop and van Arem (2012): in dense traffic, harder braking starts a jam.
+pub fn room_braking(b: &Behaviour, pressure: f32) -> f32 {
+    b.room_braking_calm + (b.room_braking - b.room_braking_calm) * pressure
+}
+
+/// Whether a driver `gap` behind a noser can make room at `braking`, before the noser must brake
+/// for its last chance, `distance` ahead of it.
 ///
-/// One who is alongside can drop back only while the noser moves. Beside a stopped noser it must
-/// drive on, or both would wait for ever.
-pub fn can_yield(b: &Behaviour, gap: f32, speed: f32, noser_speed: f32) -> bool {
-    let closing = max(speed - noser_speed, 0.0);
-    gap + 0.5 * noser_speed > LEAST_GAP + closing * closing / (2.0 * b.room_braking)
+/// One who is alongside and cannot must drive on, or both would slow to a stop side by side.
+pub fn can_yield(
+    b: &Behaviour,
+    gap: f32,
+    speed: f32,
+    noser_speed: f32,
+    braking: f32,
+    distance: f32,
+) -> bool {
+    let to_brake =
+        distance / max(noser_speed, 0.1) - noser_speed / (2.0 * b.lane_end_braking) - DECIDING;
+    let closing = speed - noser_speed;
+    // By then it has matched the noser's speed, and dropped back for as long as it may.
+    let time =
+        max(min(min(to_brake, LONGEST_YIELD), noser_speed / braking), max(closing, 0.0) / braking);
+    gap - closing * time + 0.5 * braking * time * time
+        > LEAST_GAP + b.gap_margin_forced * noser_speed
 }
 
 /// The ceiling on the acceleration of a driver who opens a gap behind a vehicle in the next lane:
@@ -55,7 +85,7 @@ pub fn making_room(
     let closing = speed - front_speed;
     let steering = b.room_gain * (gap - wanted) - b.room_matching * closing;
     let stopping = shed_within(max(gap - wanted, 0.0), closing, b.normal_braking);
-    max(min(steering, stopping) + b.room_foresight * front_trend, -b.room_braking)
+    min(steering, stopping) + b.room_foresight * front_trend
 }
 
 /// The ceiling of a driver who must change lane within `distance` or lose the route. It slows to

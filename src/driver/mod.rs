@@ -17,6 +17,10 @@ pub(crate) use parameters::{Behaviour, DriversSpec};
 pub use parameters::{PARAMETERS, Parameter};
 pub(crate) use traits::{Driver, Drivers, Fleet, SpeedCues, VehicleClass};
 
+/// It goes up whenever the same scenario would give other traffic, so that what was fitted to the
+/// old traffic can be told.
+pub(crate) const REVISION: u32 = 2;
+
 /// In m/s².
 pub(crate) const GRAVITY: f32 = 9.81;
 

@@ -60,7 +60,7 @@ macro_rules! parameters {
         pub(crate) struct DriversSpec {
             #[serde(skip_serializing_if = "Option::is_none")]
             pub preset: Option<Preset>,
-            /// Whether drivers return to the outer lane after overtaking.
+            /// Whether drivers overtake on the median side alone, and then return to the outer lane.
             #[serde(skip_serializing_if = "Option::is_none")]
             pub keep_side: Option<bool>,
             $($(#[serde(skip_serializing_if = "Option::is_none")] pub $name: Option<f64>,)*)*
@@ -101,8 +101,13 @@ impl DriversSpec {
     pub fn behaviour(&self) -> Behaviour {
         let values = self.values();
         match self.keep_side {
-            Some(false) => Behaviour { keep_side_car: 0.0, keep_side_heavy: 0.0, ..values },
-            _ => values,
+            Some(false) => Behaviour {
+                keep_side_car: 0.0,
+                keep_side_heavy: 0.0,
+                undertaking_difference: f32::INFINITY,
+                ..values
+            },
+            _ => Behaviour { no_rule_outermost: 0.0, no_rule_innermost: 0.0, ..values },
         }
     }
 }
@@ -113,9 +118,11 @@ parameters! {
         speed_factor: 1.05, 1.103, 0.5..1.6, "", "Mean desired speed over the limit";
         speed_factor_sd: 0.1, 0.17, 0.0..0.3, "", "Its spread between drivers";
         speed_factor_nu: -0.006, -0.006, -0.2..0.2, "", "Its change per unit of the driver term ν";
+        limit_response: 0.46, 1.0, 0.0..1.0, "", "The share of a small change of limit that drivers follow, on the same road";
         curve_acceleration: 2.6, 2.6, 0.8..6.0, "m/s²", "Lateral acceleration accepted on a curve, beyond what superelevation carries";
         curve_heavy: 0.7, 0.7, 0.3..1.0, "", "A heavy vehicle's share of that";
         passing_difference: 8.0, 60.0, 2.0..60.0, "m/s", "The most by which a driver outruns a queue in the next lane";
+        undertaking_difference: 1.6, 60.0, 0.5..60.0, "m/s", "The most by which a driver passes on the verge side above 60 km/h, under a keep-side rule";
         slowing_braking: 1.5, 1.46, 0.5..4.0, "m/s²", "Braking ahead of a curve or a lower limit";
     }
     reaction {
@@ -140,19 +147,23 @@ parameters! {
         dec_gap_power: 0.65, 0.565, 0.0..1.5, "", "γ, on the inverse of the gap";
         dec_stimulus_power: 0.75, 0.834, 0.3..1.5, "", "λ, on the speed difference";
         dec_density_power: 0.605, 0.143, 0.0..1.0, "", "ρ, on the density ahead";
-        dec_noise: 0.5, 1.169, 0.0..2.0, "m/s²", "Random part";
+        dec_noise: 0.58, 1.169, 0.0..2.0, "m/s²", "Random part";
+        crawl_sensitivity: 0.6, 20.0, 0.2..20.0, "1/s", "The strongest response to a speed difference, at a crawl";
+        release_gain: 0.15, 20.0, 0.02..20.0, "1/s²", "Acceleration allowed per metre of gap beyond the headway threshold";
     }
     spacing {
-        time_gap: 1.35, 1.15, 0.5..3.0, "s", "Median time gap that a follower aims for, lognormal between drivers";
+        time_gap: 1.4, 1.15, 0.5..3.0, "s", "Median time gap that a follower aims for, lognormal between drivers";
         time_gap_sd: 0.2, 0.2, 0.0..0.6, "", "Standard deviation of its logarithm";
-        time_gap_heavy: 1.6, 1.4, 1.0..2.5, "", "Its factor for a heavy vehicle";
-        time_gap_queue: 0.22, 0.0, 0.0..1.5, "", "Its relative growth for a driver who has had to stop";
-        queue_speed: 0.7, 0.7, 0.2..1.0, "", "Share of the desired speed below which that growth starts";
+        time_gap_heavy: 1.45, 1.4, 1.0..2.5, "", "Its factor for a heavy vehicle";
+        time_gap_queue: 0.12, 0.0, 0.0..1.5, "", "Its relative growth for a driver who has had to stop";
+        time_gap_closure: 1.35, 1.0, 1.0..2.0, "", "Its factor on the way into, and beside, a closed lane";
+        pull_away: 0.25, 0.0, 0.0..1.0, "", "The share of the leader's acceleration that a driver adds on leaving a queue";
+        queue_speed: 0.5, 0.7, 0.2..1.0, "", "Share of the desired speed below which that growth starts";
         queue_memory: 60.0, 60.0, 1.0..600.0, "s", "Time over which it fades";
         standstill_gap: 2.2, 2.5, 1.2..6.0, "m", "Gap to a stopped leader";
         spacing_gain: 2.0, 0.0, 0.0..8.0, "m/s²", "Acceleration per unit of relative gap beyond the aim";
-        spacing_limit: 0.8, 1.2, 0.2..3.0, "m/s²", "The most that this adds";
-        spacing_braking: 0.3, 0.5, 0.1..3.0, "m/s²", "The most that it takes away, as after a cut-in";
+        spacing_limit: 1.1, 1.2, 0.2..3.0, "m/s²", "The most that this adds";
+        spacing_braking: 0.17, 0.5, 0.1..3.0, "m/s²", "The most that it takes away, as after a cut-in";
     }
     braking {
         normal_braking: 2.0, 1.46, 0.8..4.0, "m/s²", "Braking that a driver plans on when closing in";
@@ -164,15 +175,17 @@ parameters! {
         exit_speed_share: 0.6, 0.0, 0.0..1.0, "", "The same, as a share of the target lane's speed";
     }
     lane_choice {
-        stay_constant: 4.0, 2.128, 0.0..10.0, "", "Utility of the current lane";
-        outer_constant: -0.422, -0.369, -4.0..4.0, "", "Utility of the lane towards the verge";
+        stay_constant: 3.5, 2.128, 0.0..10.0, "", "Utility of the current lane";
+        outer_constant: -0.2, -0.369, -4.0..4.0, "", "Utility of the lane towards the verge";
         outermost_lane: 0.0, -1.039, -3.0..3.0, "", "Utility of the outermost through lane";
+        no_rule_outermost: -1.0, 0.0, -3.0..0.0, "", "What is added to that where there is no keep-side rule";
+        no_rule_innermost: -0.5, 0.0, -3.0..0.0, "", "Utility of the innermost lane there";
         beside_entry: -3.0, 0.0, -6.0..0.0, "", "Utility of the lane that a ramp's traffic is about to merge into";
         front_speed: 0.6, 0.0745, 0.0..1.5, "s/m", "Utility of the speed that a lane offers";
         front_spacing: 0.008, 0.0225, 0.0..0.05, "1/m", "Utility of the gap ahead, up to 100 m";
         side_front_weight: 1.0, 0.0, 0.0..1.0, "", "Weight of those two in the side lanes";
         lane_sight: 150.0, 150.0, 30.0..400.0, "m", "Gap at which a slower leader stops mattering";
-        lane_density: -0.009, -0.0018, -0.05..0.0, "km", "Utility per veh/km ahead";
+        lane_density: -0.045, -0.0018, -0.05..0.0, "km", "Utility per veh/km ahead";
         heavy_neighbour: -0.27, -0.218, -2.0..0.0, "", "Utility of a heavy vehicle ahead in the lane";
         tailgated: -1.977, -3.793, -5.0..0.0, "", "Utility of the current lane when tailgated";
         tailgate_gap: 13.0, 10.0, 2.0..30.0, "m", "Gap behind that counts as tailgating";
@@ -181,14 +194,19 @@ parameters! {
         outer_nu: 1.035, 1.035, -2.0..2.0, "", "Utility of the outer lane per unit of ν";
         keep_side_car: 1.5, 0.0, 0.0..6.0, "", "A car's utility for each lane nearer the verge, at speed";
         keep_side_heavy: 3.0, 0.0, 0.0..8.0, "", "The same for a heavy vehicle";
+        busy_flow: 1300.0, 1400.0, 600.0..5000.0, "veh/h/lane", "The flow around a car at which that has faded";
+        keep_side_busy: 0.1, 1.0, 0.0..1.0, "", "The share of `keep_side_car` that is then left";
+        lane_sorting: 7.0, 0.0, 0.0..30.0, "", "A car's utility for each lane nearer the median, per unit of speed factor above the mean";
         repeat_wait: 4.0, 7.0, 1.0..20.0, "s", "Wait before another change of choice in the same direction";
         return_wait: 8.0, 15.0, 1.0..30.0, "s", "Wait before a change of choice back";
     }
     route {
-        path_one: -2.848, -2.269, -8.0..0.0, "", "Utility of a lane one change from the route, 1 km before it is needed";
-        path_two: -4.901, -4.466, -12.0..0.0, "", "The same for two changes";
+        path_one: -4.5, -2.269, -8.0..0.0, "", "Utility of a lane one change from the route, 1 km before it is needed";
+        path_two: -7.5, -4.466, -12.0..0.0, "", "The same for two changes";
         path_more: -2.75, -2.799, -8.0..0.0, "", "The same for each further change";
         path_power: -0.309, -0.358, -1.5..0.0, "", "θ, on the distance left in km";
+        route_sight: 5000.0, 100000.0, 500.0..100000.0, "m", "Distance beyond which the route has no weight; it has all within half of it";
+        lane_end_sight: 1500.0, 100000.0, 300.0..100000.0, "m", "The same for a lane that ends or is closed";
         next_exit: -1.05, -1.264, -4.0..0.0, "", "Utility of a wrong lane when no other exit comes first";
         next_exit_more: -0.6, -0.252, -3.0..0.0, "", "The same for each change after the first";
         look_ahead: 400.0, 400.0, 100.0..2000.0, "m", "Mean distance at which one change becomes mandatory";
@@ -206,9 +224,9 @@ parameters! {
         lag_nu: 0.107, 0.107, -1.5..1.5, "", "Its change per unit of ν";
         lag_sd: 0.622, 0.622, 0.0..2.0, "", "Its random part";
         gap_speed_cap: 6.0, 6.0, 2.0..15.0, "m/s", "The largest speed difference that counts in either";
-        gap_margin: 0.3, 0.0, 0.0..1.5, "s", "Time gap added to both critical gaps";
+        gap_margin: 0.22, 0.0, 0.0..1.5, "s", "Time gap added to both critical gaps";
         gap_margin_forced: 0.1, 0.0, 0.0..1.0, "s", "The same when the change can wait no longer";
-        gap_braking: 1.0, 9.0, 0.2..9.0, "m/s²", "The most braking that a change may call for, from either driver";
+        gap_braking: 1.5, 9.0, 0.2..9.0, "m/s²", "The most braking that a change may call for, from either driver";
         gap_braking_forced: 3.0, 9.0, 0.5..9.0, "m/s²", "The same when the change can wait no longer";
     }
     target_gap {
@@ -238,16 +256,21 @@ parameters! {
         gap_matching: 0.6, 0.0, 0.0..1.0, "1/s", "Acceleration per m/s below the speed of the target gap";
     }
     merging {
-        nosing_constant: -3.159, -3.159, -8.0..3.0, "", "Utility of forcing a way in";
+        nosing_constant: -2.0, -3.159, -8.0..3.0, "", "Utility of forcing a way in";
         nosing_closing: 0.313, 0.313, 0.0..1.0, "s/m", "Its change when the lead vehicle is slower";
         nosing_urgency: 2.05, 2.05, 0.0..5.0, "", "Its change with nearness to the last chance";
         nosing_reach: 140.0, 37.0, 10.0..300.0, "m", "The distance over which that nearness fades";
         nosing_gap: 0.028, 0.028, 0.0..0.1, "1/m", "Its change with the total gap, up to 100 m";
         nosing_more: 0.6, 0.6, 0.0..3.0, "", "Its change for each further lane to cross";
+        zip_speed: 20.0, 1.0, 1.0..30.0, "m/s", "Beside slower traffic, drivers stay longer in a lane that ends";
+        zip_distance: 90.0, 100.0, 20.0..400.0, "m", "Their mean look-ahead beside a standing queue";
+        pressing_time: 12.0, 60.0, 2.0..60.0, "s", "Time left for a change at which it starts to press";
+        room_braking_calm: 0.8, 1.46, 0.2..4.0, "m/s²", "The most braking to make room for one that does not yet press";
+        patience: 10.0, 600.0, 2.0..600.0, "s", "Time at a standstill after which a driver forces a way into a lane that moves";
         courtesy: 0.95, 0.8, 0.05..1.0, "", "Share of drivers who make room for one who forces in";
         courtesy_wait: 8.0, 8.0, 0.0..60.0, "s", "Wait after letting one in before letting in another";
-        room_braking: 3.0, 1.46, 1.0..4.0, "m/s²", "The most braking that a driver uses to make room";
-        room_time_gap: 0.6, 0.0, 0.0..1.5, "s", "The time gap that it then aims for";
+        room_braking: 2.5, 1.46, 1.0..4.0, "m/s²", "The most braking that a driver uses to make room";
+        room_time_gap: 0.8, 0.0, 0.0..1.5, "s", "The time gap that it then aims for";
         room_foresight: 0.5, 1.0, 0.0..1.0, "", "The share of the other's acceleration that it expects to go on";
         room_gain: 0.25, 0.25, 0.05..1.0, "1/s²", "Braking per metre of room that is lacking";
         room_matching: 0.7, 0.7, 0.1..1.0, "1/s", "Braking per m/s of closing speed while making room";

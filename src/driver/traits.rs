@@ -91,7 +91,8 @@ impl Driver {
     #[inline(always)]
     pub fn desired_speed(&self, b: &Behaviour, road: &SpeedCues, wet: bool) -> f32 {
         let obeys = self.defiance < road.compliance;
-        let by_limit = road.limit * select(obeys, min(self.speed_factor, 1.0), self.speed_factor);
+        let unchecked = self.speed_factor * heeded_limit(b, road.limit, road.built_for);
+        let by_limit = select(obeys, min(unchecked, road.limit), unchecked);
         // Those who drive faster than others on the straight do so on curves too.
         let accepted = b.curve_acceleration * select(self.heavy, b.curve_heavy, 1.0);
         let lateral = max(accepted + road.superelevation * GRAVITY, 0.3);
@@ -104,14 +105,28 @@ impl Driver {
     }
 }
 
+/// The limit that drivers go by where a sign differs from what the road was built for.
+///
+/// Mean speed moves by about 4 km/h for each 10 (TØI's Handbook of Road Safety Measures, 3.11).
+/// That is measured on modest changes; one down to a crawl, as at a toll, is followed in full.
+#[inline(always)]
+fn heeded_limit(b: &Behaviour, limit: f32, built_for: f32) -> f32 {
+    let (change, drop) = (limit - built_for, max(1.0 - limit / built_for, 0.0));
+    built_for + change * (b.limit_response + (1.0 - b.limit_response) * drop * drop)
+}
+
 /// What a driver chooses a speed by.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct SpeedCues {
     pub limit: f32,
+    /// The limit that the road was built for.
+    pub built_for: f32,
     /// The speed of a queue from beyond the network; infinite where there is none.
     pub held: f32,
     /// The share of drivers who keep to the limit because it is enforced.
     pub compliance: f32,
+    /// Whether a lane is closed here, or just ahead.
+    pub is_at_closure: bool,
     /// Infinite on a straight.
     pub radius: f32,
     pub superelevation: f32,

@@ -23,6 +23,8 @@ const NETWORK_FILE: &str = "network.ron";
 const SCENARIO_FILE: &str = "scenario.ron";
 const ROADS_FILE: &str = "roads.csv";
 const NOTES_FILE: &str = "notes.txt";
+const KEEP_SIDE: &str = "Drivers keep to the verge side, and do not overtake on it. Where they may \
+    use any lane, as in the United States, add `drivers: (keep_side: false)` to scenario.ron.";
 /// The warm-up is a whole number of these, in s.
 const WARMUP_STEP: f64 = 300.0;
 const LONGEST_WARMUP: f64 = 7200.0;
@@ -96,6 +98,7 @@ impl Import {
             traffic = "The flows (veh/h) are made up. Replace them, and then remove `synthetic`.";
         }
         let roads_text = road_table::text(&layout)?;
+        notes.assumed.say(KEEP_SIDE);
         let mut network = layout.network;
         let (file, name) = (excerpt(file, 200), names::label(stem(file)));
         network.spec.name.clone_from(&name);

@@ -22,7 +22,6 @@ pub(super) fn flows(
     } else {
         (start, DAY.min(start + when.end - when.start))
     };
-    let name = |road: usize| scenario.network().roads()[road].name().to_owned();
     let flow = |pair: &OdPair| {
         let (mut vehicles, mut heavy) = (0.0, 0.0);
         for slice in &pair.slices {
@@ -31,11 +30,9 @@ pub(super) fn flows(
             (vehicles, heavy) = (vehicles + own, heavy + own * slice.heavy_share);
         }
         Some(Flow {
-            from: name(pair.origin),
-            to: name(pair.destination),
             flow: factor(pair.origin)? * vehicles * 3600.0 / (to - from) as f64,
             heavy_share: (vehicles > 0.0).then(|| f64::min(heavy / vehicles, 1.0)),
-            ..Flow::default()
+            ..pair.stated(scenario.network())
         })
     };
     scenario.demand.pairs.iter().filter_map(flow).collect()

@@ -101,6 +101,7 @@ fn check_road(field: &Field, road: &RoadSpec) -> Checked {
     }
     for (field, limit) in field.at("limits").items(&road.limits) {
         field.at("limit").within(limit.limit, LIMITS_KMH, "km/h")?;
+        field.at("built_for").within(limit.built_for.unwrap_or(limit.limit), LIMITS_KMH, "km/h")?;
     }
     for (field, curve) in field.at("curves").items(&road.curves) {
         field.at("radius").within(curve.radius, RADII, "m")?;

@@ -9,6 +9,7 @@
 
 pub(crate) mod check;
 mod connect;
+pub(crate) mod parallel;
 pub(crate) mod plan;
 mod road;
 pub(crate) mod routes;

@@ -54,6 +54,8 @@ pub(crate) struct Junction {
 pub(crate) struct Geometry {
     /// In km/h.
     pub limit: f64,
+    /// The limit that the road was built for.
+    pub built_for: f64,
     pub radius: Option<f64>,
     pub superelevation: f64,
     pub grade: f64,
@@ -95,8 +97,11 @@ impl Road {
 
     pub(crate) fn geometry(&self, chainage: f64) -> Geometry {
         let curve = covering(&self.spec.curves, chainage);
+        let signed = covering(&self.spec.limits, chainage);
+        let limit = signed.map_or(self.spec.limit, |span| span.limit);
         Geometry {
-            limit: covering(&self.spec.limits, chainage).map_or(self.spec.limit, |span| span.limit),
+            limit,
+            built_for: signed.and_then(|span| span.built_for).unwrap_or(limit),
             radius: curve.map(|curve| curve.radius),
             superelevation: curve.map_or(0.0, |curve| curve.superelevation),
             grade: covering(&self.spec.grades, chainage).map_or(0.0, |span| span.grade),

@@ -1,16 +1,17 @@
 //! The quickest way from anywhere to a destination, at the speed limits.
 
-use petgraph::Direction::Outgoing;
+use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::algo::dijkstra;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{EdgeRef, Reversed};
 
 use super::Road;
+use super::parallel::{Load, Parallel};
 use crate::numeric::KMH;
 
 /// Seconds charged for moving to another road, so that through traffic does not dodge down a
 /// parallel road to gain a moment.
-const TURN_PENALTY: f64 = 10.0;
+pub(super) const TURN_PENALTY: f64 = 10.0;
 
 /// A piece of road with no junction inside it.
 #[derive(Debug, Clone, Copy)]
@@ -18,6 +19,8 @@ pub(crate) struct Leg {
     pub road: usize,
     pub from: f64,
     pub to: f64,
+    /// To drive it, in s.
+    pub time: f64,
 }
 
 /// Legs, joined by edges that cost the time to drive the leg that they lead to.
@@ -26,6 +29,8 @@ pub(crate) struct RouteGraph {
     graph: DiGraph<Leg, f64>,
     /// The first leg of each road, then the number of legs.
     first: Vec<usize>,
+    /// By the leg at whose end they part.
+    pub parallels: Vec<Option<Parallel>>,
 }
 
 /// The ways to one destination, indexed by leg.
@@ -36,9 +41,16 @@ pub(crate) struct RouteTree {
     pub next: Vec<Option<usize>>,
 }
 
+impl RouteTree {
+    /// The legs from `first` to the goal.
+    pub fn from(&self, first: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(first), |&leg| self.next[leg])
+    }
+}
+
 impl RouteGraph {
     pub(super) fn new(roads: &[Road]) -> Self {
-        let mut routes = Self { graph: DiGraph::new(), first: Vec::new() };
+        let mut routes = Self { graph: DiGraph::new(), first: Vec::new(), parallels: Vec::new() };
         for (index, road) in roads.iter().enumerate() {
             let mut cuts: Vec<f64> = road.junctions.iter().map(|junction| junction.at).collect();
             cuts.extend([0.0, road.length()]);
@@ -46,13 +58,15 @@ impl RouteGraph {
             cuts.dedup();
             routes.first.push(routes.graph.node_count());
             for ends in cuts.windows(2) {
-                routes.graph.add_node(Leg { road: index, from: ends[0], to: ends[1] });
+                let (from, to) = (ends[0], ends[1]);
+                let time = (to - from) / (road.geometry((from + to) / 2.0).limit * KMH);
+                routes.graph.add_node(Leg { road: index, from, to, time });
             }
         }
         routes.first.push(routes.graph.node_count());
         for (index, road) in roads.iter().enumerate() {
             for leg in routes.first[index] + 1..routes.first[index + 1] {
-                routes.connect(roads, leg - 1, leg, 0.0);
+                routes.connect(leg - 1, leg, 0.0);
             }
             for junction in &road.junctions {
                 let (from, to) = if junction.is_entry {
@@ -60,17 +74,26 @@ impl RouteGraph {
                 } else {
                     (routes.leg_at(index, junction.at.next_down()), routes.first[junction.road])
                 };
-                routes.connect(roads, from, to, TURN_PENALTY);
+                routes.connect(from, to, TURN_PENALTY);
             }
         }
+        let parting =
+            |leg| (routes.onward(leg).len() > 1).then(|| routes.find_parallel(roads, leg));
+        routes.parallels = (0..routes.graph.node_count()).map(|leg| parting(leg)?).collect();
         routes
     }
 
-    fn connect(&mut self, roads: &[Road], from: usize, to: usize, penalty: f64) {
-        let leg = self.leg(to);
-        let limit = roads[leg.road].geometry((leg.from + leg.to) / 2.0).limit * KMH;
-        let time = (leg.to - leg.from) / limit;
-        self.graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), time + penalty);
+    fn connect(&mut self, from: usize, to: usize, penalty: f64) {
+        self.graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), self.leg(to).time + penalty);
+    }
+
+    /// The legs that can follow one.
+    pub(super) fn onward(&self, leg: usize) -> Vec<usize> {
+        self.graph.neighbors_directed(NodeIndex::new(leg), Outgoing).map(NodeIndex::index).collect()
+    }
+
+    pub(super) fn ways_in(&self, leg: usize) -> usize {
+        self.graph.neighbors_directed(NodeIndex::new(leg), Incoming).count()
     }
 
     pub fn leg(&self, index: usize) -> Leg {
@@ -94,8 +117,35 @@ impl RouteGraph {
 
     /// The ways to the end of the road `destination`.
     pub fn towards(&self, destination: usize) -> RouteTree {
-        let goal = NodeIndex::new(self.last_leg(destination));
-        self.tree(&self.graph, goal)
+        self.towards_leg(self.last_leg(destination))
+    }
+
+    pub fn towards_leg(&self, leg: usize) -> RouteTree {
+        self.tree(&self.graph, NodeIndex::new(leg))
+    }
+
+    /// The first leg of the road `via` on the quickest way that passes it, from the start of the
+    /// road `origin` to the goal of `tree`.
+    pub fn via_leg(&self, origin: usize, via: usize, tree: &RouteTree) -> Option<usize> {
+        let start = NodeIndex::new(self.first[origin]);
+        let found = dijkstra(&self.graph, start, None, |edge| *edge.weight());
+        let whole = |leg: usize| Some((leg, found.get(&NodeIndex::new(leg))? + tree.time[leg]));
+        let ways = (self.first[via]..self.first[via + 1]).filter_map(whole);
+        // Legs of the same way differ by rounding alone.
+        let quicker =
+            |best: (usize, f64), way: (usize, f64)| if way.1 < best.1 - 1e-6 { way } else { best };
+        ways.reduce(quicker).filter(|(_, time)| time.is_finite()).map(|(leg, _)| leg)
+    }
+
+    /// How the traffic from the road `origin` to the goal of `tree` spreads over legs, if it must
+    /// pass the leg `via`. It is empty if there is no way.
+    pub fn trip_loads(&self, origin: usize, via: Option<usize>, tree: &RouteTree) -> Vec<Load> {
+        let Some(via) = via else { return self.loads(self.first[origin], tree) };
+        let mut loads = self.loads(self.first[origin], &self.towards_leg(via));
+        let Some(Load { lag, .. }) = loads.pop() else { return loads };
+        let rest = self.loads(via, tree).into_iter();
+        loads.extend(rest.map(|load| Load { lag: load.lag + lag, ..load }));
+        loads
     }
 
     /// The ways to the end of whichever of some roads is nearest.
@@ -131,7 +181,6 @@ impl RouteGraph {
     /// The same, with each leg as its index.
     pub fn route_indices(&self, origin: usize, tree: &RouteTree) -> Option<Vec<usize>> {
         let first = self.first[origin];
-        let legs = std::iter::successors(Some(first), |&leg| tree.next[leg]);
-        tree.time[first].is_finite().then(|| legs.collect())
+        tree.time[first].is_finite().then(|| tree.from(first).collect())
     }
 }

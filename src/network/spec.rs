@@ -130,6 +130,9 @@ pub(crate) struct Limit {
     pub from: f64,
     pub to: f64,
     pub limit: f64,
+    /// The limit that the road was built for, where a sign has changed it since.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub built_for: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

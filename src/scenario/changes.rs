@@ -61,8 +61,11 @@ on_a_stretch! {
     }
 }
 on_a_stretch! {
+    /// A new sign on the same road, unless `built_for` says that the road changes too.
     SetLimit {
         limit: f64,
+        #[serde(default, skip_serializing_if = "is_default")]
+        built_for: Option<f64>,
     }
 }
 on_a_stretch! {
@@ -196,10 +199,8 @@ impl Change {
                 remove_lane(field, &mut network.roads[stretch.road], change.lane, stretch)?;
             }
             Self::SetLimit(change) => {
-                let Stretch { road, from, to } = change.stretch(field, network)?;
-                let limits = &mut network.roads[road].limits;
-                cut_out(limits, from, to);
-                limits.push(Limit { from, to, limit: change.limit });
+                let stretch = change.stretch(field, network)?;
+                set_limit(&mut network.roads[stretch.road], change, stretch);
             }
             Self::SetCurve(change) => {
                 let Stretch { road, from, to } = change.stretch(field, network)?;
@@ -230,6 +231,23 @@ impl Change {
         }
         Ok(())
     }
+}
+
+/// Each part of the stretch remembers what it was built for.
+fn set_limit(road: &mut RoadSpec, change: &SetLimit, Stretch { from, to, .. }: Stretch) {
+    let ends = road.limits.iter().flat_map(|span| [span.from, span.to]);
+    let mut cuts: Vec<f64> = ends.filter(|at| (from..to).contains(at)).chain([from, to]).collect();
+    cuts.sort_by(f64::total_cmp);
+    cuts.dedup();
+    let part = |ends: &[f64]| {
+        let old = road.limits.iter().find(|span| span.covers(ends[0]));
+        let was = old.map_or(road.limit, |span| span.built_for.unwrap_or(span.limit));
+        let built_for = Some(change.built_for.unwrap_or(was)).filter(|&was| was != change.limit);
+        Limit { from: ends[0], to: ends[1], limit: change.limit, built_for }
+    };
+    let parts: Vec<Limit> = cuts.windows(2).map(part).collect();
+    cut_out(&mut road.limits, from, to);
+    road.limits.extend(parts);
 }
 
 fn remove_lane(field: &Field, road: &mut RoadSpec, lane: i32, stretch: Stretch) -> Checked {

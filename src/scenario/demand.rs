@@ -66,6 +66,9 @@ pub(crate) enum Arrivals {
 pub(crate) struct Flow {
     pub from: String,
     pub to: String,
+    /// A road that it must pass.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub via: Option<String>,
     /// In veh/h.
     pub flow: f64,
     /// In s from the end of the warm-up. Without them the flow lasts throughout.
@@ -91,6 +94,8 @@ pub(crate) struct Demand {
 pub(crate) struct OdPair {
     pub origin: usize,
     pub destination: usize,
+    /// A leg that it must pass.
+    pub via: Option<usize>,
     /// In order, and not overlapping.
     pub slices: Vec<Slice>,
 }
@@ -102,6 +107,15 @@ pub(crate) struct Slice {
     /// Vehicles per second.
     pub rate: f64,
     pub heavy_share: f64,
+}
+
+impl OdPair {
+    /// A flow of nothing, between its ends.
+    pub fn stated(&self, network: &Network) -> Flow {
+        let name = |road: usize| network.roads()[road].name().to_owned();
+        let via = self.via.map(|leg| name(network.routes.leg(leg).road));
+        Flow { from: name(self.origin), to: name(self.destination), via, ..Flow::default() }
+    }
 }
 
 impl DemandSpec {
@@ -142,7 +156,7 @@ impl DemandSpec {
         let first = flows.iter().filter_map(|flow| flow.start).fold(0.0, f64::min);
 
         let mut checker = FlowChecker::new(network);
-        let mut rows: BTreeMap<(usize, usize), Vec<Row>> = BTreeMap::new();
+        let mut rows: BTreeMap<_, Vec<Row>> = BTreeMap::new();
         for (field, flow) in field.at("flows").items(flows) {
             let row = Slice {
                 start: flow
@@ -161,9 +175,10 @@ impl DemandSpec {
             let cause = format!("the demand has over {MAX_SLICES} time slices");
             return Err(field.fault(cause, "use longer slices"));
         }
-        let pair = |((origin, destination), rows): (_, Vec<Row>)| OdPair {
+        let pair = |((origin, destination, via), rows): (_, Vec<Row>)| OdPair {
             origin,
             destination,
+            via,
             slices: over_time(&rows, profile),
         };
         let pairs: Vec<OdPair> = rows.into_iter().map(pair).collect();
@@ -224,8 +239,8 @@ impl<'a> FlowChecker<'a> {
         Self { ways: Ways::new(network) }
     }
 
-    /// Returns the flow's origin and destination.
-    pub fn check(&mut self, field: &Field, flow: &Flow) -> Checked<(usize, usize)> {
+    /// Returns the flow's origin and destination, and the leg that it must pass.
+    pub fn check(&mut self, field: &Field, flow: &Flow) -> Checked<(usize, usize, Option<usize>)> {
         field.at("flow").within(flow.flow, 0.0..=MAX_FLOW, "veh/h")?;
         check_share(field, flow.heavy_share)?;
         super::check_period(
@@ -236,7 +251,14 @@ impl<'a> FlowChecker<'a> {
         let origin = self.end(&field.at("from"), &flow.from, Road::is_origin, "start")?;
         let destination = self.end(&field.at("to"), &flow.to, Road::is_destination, "end")?;
         if self.ways.lead(origin, 0.0, destination) {
-            return Ok((origin, destination));
+            let Some(name) = &flow.via else { return Ok((origin, destination, None)) };
+            let via = self.ways.network.road_named(&field.at("via"), name)?;
+            let leg = self.ways.via_leg(origin, via, destination).ok_or_else(|| {
+                let cause =
+                    format!("no route from `{}` to `{}` passes `{name}`", flow.from, flow.to);
+                field.at("via").fault(cause, "name a road between them, or leave `via` out")
+            })?;
+            return Ok((origin, destination, Some(leg)));
         }
         let roads = self.ways.network.roads();
         let ends = (0..roads.len()).filter(|&road| self.ways.lead(origin, 0.0, road));

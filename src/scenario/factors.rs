@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::Scenario;
 use super::spec::ScenarioSpec;
 use crate::document::{Checked, Field, is_default};
+use crate::driver::REVISION;
 use crate::error::suggest;
 use crate::safety::factors::{HOURS_A_YEAR, LocalFactors};
 use crate::safety::{Factor, Model};
@@ -22,6 +23,9 @@ pub(crate) struct FactorSet {
     /// That model's fingerprint. Without one, the name alone decides.
     #[serde(default, skip_serializing_if = "is_default")]
     pub fingerprint: Option<String>,
+    /// The revision of the driver model that they were fitted under; by default, the first.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub drivers: Option<u32>,
     /// The crash records, in a few words.
     #[serde(default, skip_serializing_if = "is_default")]
     pub source: String,
@@ -83,6 +87,15 @@ impl Scenario {
                  was then), so they are not applied; run `calibrate crashes` with this one",
                 first.model
             ));
+        }
+        let own = self.spec.crash_factors.iter().flatten().find(|set| set.is_for(&self.model));
+        if own.is_some_and(|set| set.drivers != Some(REVISION)) {
+            return Some(
+                "the scenario's crash factors were fitted under an earlier driver model, and no \
+                 longer match its traffic; fit them again with `lanerisk calibrate crashes \
+                 SCENARIO --in-place`, and the same records or --totals"
+                    .to_owned(),
+            );
         }
         let profile = self.spec.demand.profile.as_ref().filter(|p| p.factors.len() > 1)?;
         let cycle = profile.slice * profile.factors.len() as f64;

@@ -144,7 +144,7 @@ impl Reader<'_> {
     }
 
     fn add(&mut self, row: &Row, mut flow: Flow) -> Result<()> {
-        for name in [&mut flow.from, &mut flow.to] {
+        for name in [&mut flow.from, &mut flow.to].into_iter().chain(&mut flow.via) {
             if let Some(own) = self.road(name) {
                 own.clone_into(name);
             }
@@ -197,6 +197,7 @@ impl Reader<'_> {
             is_heavy(name) && (is_per_cent(name) || has_word(name, &["share", "fraction"]))
         };
         let heavy = find(&table, HEAVY).or_else(|| sole(&table, is_share));
+        let via = table.column("via");
         let period = [find(&table, START), find(&table, END)];
         refuse_misspelt(&table, [from, to, flow], [period[0], period[1], heavy])?;
 
@@ -229,7 +230,8 @@ impl Reader<'_> {
                 Some((start, end)) if is_by_period && end > start => amount * HOUR / (end - start),
                 _ => amount * hourly,
             };
-            self.add(&row, Flow { from, to, flow, start, end, heavy_share, ..Flow::default() })?;
+            let via = via.map(|via| row.text(via).to_owned()).filter(|name| !name.is_empty());
+            self.add(&row, Flow { from, to, via, flow, start, end, heavy_share, ..Flow::default() })?;
         }
         if blanks > 0 {
             self.warn(format!("a blank flow is taken as none, in {}", counted(blanks, "row")));

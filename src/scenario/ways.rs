@@ -9,11 +9,12 @@ use crate::network::routes::RouteTree;
 pub(crate) struct Ways<'a> {
     pub network: &'a Network,
     trees: HashMap<usize, RouteTree>,
+    via_legs: HashMap<[usize; 3], Option<usize>>,
 }
 
 impl<'a> Ways<'a> {
     pub fn new(network: &'a Network) -> Self {
-        Self { network, trees: HashMap::new() }
+        Self { network, trees: HashMap::new(), via_legs: HashMap::new() }
     }
 
     /// Whether traffic at a chainage of `road` can leave the network at the end of `destination`.
@@ -23,5 +24,12 @@ impl<'a> Ways<'a> {
             let tree = self.trees.entry(destination).or_insert_with(|| routes.towards(destination));
             tree.time[routes.leg_at(road, chainage)].is_finite()
         }
+    }
+
+    /// The leg at which traffic between two roads first drives on a third, if it can.
+    pub fn via_leg(&mut self, origin: usize, via: usize, destination: usize) -> Option<usize> {
+        let routes = &self.network.routes;
+        let find = || routes.via_leg(origin, via, &routes.towards(destination));
+        *self.via_legs.entry([origin, via, destination]).or_insert_with(find)
     }
 }

@@ -3,8 +3,8 @@
 use super::Replication;
 use super::vehicle::Block;
 use crate::driver::acceleration::{
-    aimed_gap, closing_in, delayed_stimulus, following, free_flow, is_following, most, shed_within,
-    slowing_for, spacing, travel,
+    aimed_gap, closing_in, delayed_stimulus, following, free_flow, most, perceived_speed,
+    pulling_away, release, shed_within, slowing_for, spacing, travel,
 };
 use crate::driver::{Behaviour, Fleet, GRAVITY};
 use crate::numeric::block::WIDTH;
@@ -90,28 +90,29 @@ fn accelerate_block(
             min(speed * (1.0 / STEADY_BELOW), 1.0) * select(driver.heavy, b.heavy_noise, 1.0);
         let noise = bell(draw(driver.key, occasion)) * unsteadiness;
 
-        let to_gap = min(intent.plan + intent.plan_noise * noise, HURRY * outlook.desired - speed);
+        let to_gap = min(intent.plan + intent.plan_noise * noise, HURRY * intent.pace - speed);
         let free = free_flow(b, speed, intent.pace) + b.free_noise * noise;
         let by_plan = select(intent.has_plan, max(to_gap, -b.normal_braking), free);
 
         let (opening, growth) = (intent.leader_speed - speed, intent.leader_trend - motion.trend);
         let stimulus = delayed_stimulus(opening, growth, driver.reaction_time, step);
+        let time_gap = driver.time_gap * outlook.caution;
         let by_leader = following(b, speed, intent.gap, stimulus, 1000.0 / motion.spacing)
-            + spacing(b, intent.gap, aimed_gap(b, speed, motion.held_up, driver.time_gap))
+            + spacing(b, intent.gap, aimed_gap(b, speed, motion.held_up, time_gap))
+            + pulling_away(b, motion.held_up, intent.leader_trend)
+            + release(b, intent.gap, speed, driver.headway_threshold)
             + select(stimulus >= 0.0, b.acc_noise, b.dec_noise) * noise;
-        let follows = is_following(intent.gap, speed, driver.headway_threshold);
 
         let traction =
             select(driver.heavy, fleet.heavy.max_acceleration, fleet.car.max_acceleration);
         let drag = select(driver.heavy, fleet.heavy.drag, fleet.car.drag);
-        let mut wanted = select(follows, min(by_plan, by_leader), by_plan);
-        wanted =
-            min(wanted, closing_in(b, speed, intent.gap, intent.leader_speed, intent.leader_trend));
+        let mut wanted = min(by_plan, by_leader);
+        let seen_speed = perceived_speed(intent.leader_speed, intent.leader_trend, step);
+        wanted = min(wanted, closing_in(b, speed, intent.gap, seen_speed, intent.leader_trend));
         wanted = min(wanted, slowing_for(b, speed, outlook.slow_to, outlook.slow_at - motion.x));
-        wanted = min(
-            wanted,
-            shed_within(max(outlook.wall - STOP_SHORT - motion.x, 0.0), speed, b.lane_end_braking),
-        );
+        let to_stop = max(outlook.wall - STOP_SHORT - motion.x, 0.0);
+        let by_wall = shed_within(to_stop, speed, b.lane_end_braking);
+        wanted = select(intent.has_gap, wanted, min(wanted, by_wall));
         wanted = min(wanted, min(intent.ceiling, most(speed, driver.power, traction, drag, grade)));
 
         let (braking, best_braking) = brakes.limits(speed, driver.heavy, grade);

@@ -86,8 +86,7 @@ impl Replication<'_> {
         let Block { motion, outlook, .. } = &mut self.traffic.blocks[block];
         (motion.segment[k], outlook.segment_end[k]) =
             (outlook.next_segment[k], outlook.smooth_until[k]);
-        let (prospect, anchor) =
-            self.prospects.get(motion.destination[k], motion.segment[k] as usize);
+        let (prospect, anchor) = self.prospects.get(motion.goal[k], motion.segment[k] as usize);
         self.weigh_lanes(slot, prospect, anchor);
     }
 
@@ -114,8 +113,7 @@ impl Replication<'_> {
                 return self.settle(slot);
             }
             self.pass_stations(slot);
-            let (prospect, _) =
-                self.prospects.get(at!(self.traffic, slot, motion.destination), index);
+            let (prospect, _) = self.prospects.get(at!(self.traffic, slot, motion.goal), index);
             let planned = (prospect.fork != NO_FORK).then_some(prospect.fork as usize);
             let fork = planned.filter(|&fork| self.takes_fork(slot, fork));
             let branch = fork
@@ -129,21 +127,18 @@ impl Replication<'_> {
                 self.miss_exit(slot);
             }
             match branch.map_or(segment.onward, Onward::Segment) {
-                Onward::Segment(next) => self.move_to(slot, next, x - segment.end),
+                Onward::Segment(next) => {
+                    self.move_to(slot, next, x - segment.end);
+                    let goal = at!(self.traffic, slot, motion.goal);
+                    if is_lost || !self.prospects.get(goal, next).0.is_reachable {
+                        self.plan_route(slot);
+                    }
+                }
                 _ => {
                     self.tally.vehicles.exited += 1;
                     return self.traffic.remove(slot);
                 }
             }
-        }
-    }
-
-    /// A driver takes another way to its destination if there is one, but gives up on a second miss.
-    fn miss_exit(&mut self, slot: Slot) {
-        if std::mem::replace(&mut at!(self.traffic, slot, motion.has_missed_exit), true) {
-            at!(self.traffic, slot, motion.destination) = super::ANYWHERE;
-        } else {
-            self.tally.vehicles.missed_exit += 1;
         }
     }
 
@@ -164,10 +159,6 @@ impl Replication<'_> {
             traffic.transfer(slot, traffic.lead_at(next.track, x, tail(next.track)), x);
         }
         at!(traffic, slot, motion.segment) = index as u32;
-        let destination = &mut at!(traffic, slot, motion.destination);
-        if !self.prospects.get(*destination, index).0.is_reachable {
-            *destination = super::ANYWHERE;
-        }
     }
 }
 

@@ -11,6 +11,7 @@ use rand_distr::Exp1;
 use rand_pcg::Pcg64Mcg;
 
 use super::days::Days;
+use super::itinerary::Trip;
 use crate::numeric::float::exp;
 use crate::numeric::random::Key;
 use crate::scenario::demand::{Arrivals, Demand, Slice};
@@ -26,8 +27,7 @@ const GROUP: u64 = 100;
 pub(super) struct Stream<'a> {
     /// Of the next vehicle, in s; infinite when there is none.
     pub time: f64,
-    /// An index into the guidance.
-    pub destination: u32,
+    pub trip: Trip,
     /// Its index in the demand.
     pair: usize,
     slices: Cow<'a, [Slice]>,
@@ -44,10 +44,10 @@ pub(super) struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    pub fn new(demand: &'a Demand, pair: usize, destination: u32, key: Key, days: &Days) -> Self {
+    pub fn new(demand: &'a Demand, pair: usize, trip: Trip, key: Key, days: &Days) -> Self {
         let mut stream = Self {
             time: f64::NEG_INFINITY,
-            destination,
+            trip,
             pair,
             slices: days.vary(&demand.pairs[pair].slices),
             slice: 0,
@@ -151,7 +151,7 @@ impl<'a> Queue<'a> {
 /// Reversed, so that the heap's greatest is the earliest.
 impl Ord for Stream<'_> {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.time.total_cmp(&self.time).then(other.destination.cmp(&self.destination))
+        other.time.total_cmp(&self.time).then(other.pair.cmp(&self.pair))
     }
 }
 
@@ -177,9 +177,14 @@ mod tests {
     /// The times of all arrivals, for slices given as (start, end, rate).
     fn times(arrivals: Arrivals, slices: &[(f64, f64, f64)], seed: u64) -> Vec<f64> {
         let slice = |&(start, end, rate)| Slice { start, end, rate, heavy_share: 0.0 };
-        let pair = OdPair { origin: 0, destination: 0, slices: slices.iter().map(slice).collect() };
+        let pair = OdPair {
+            origin: 0,
+            destination: 0,
+            via: None,
+            slices: slices.iter().map(slice).collect(),
+        };
         let demand = Demand { pairs: vec![pair], arrivals };
-        let mut stream = Stream::new(&demand, 0, 0, Key::new(seed), &Days::default());
+        let mut stream = Stream::new(&demand, 0, Trip { destination: 0, via: 0 }, Key::new(seed), &Days::default());
         let next = || {
             let time = stream.time;
             stream.step();

@@ -8,9 +8,9 @@ use crate::driver::Behaviour;
 use crate::driver::gap::{
     LEAST_GAP, Neighbour, Neighbours, Surroundings, critical_lag, critical_lead, margin,
 };
-use crate::driver::merging::{holding_back, nosing_probability};
+use crate::driver::merging::{holding_back, nosing_probability, pressure};
 use crate::numeric::block::{WIDTH, columns};
-use crate::numeric::float::{clamp, max, select};
+use crate::numeric::float::{clamp, max, min, select};
 use crate::numeric::random::{bell, draw, uniform};
 use crate::numeric::vector::vectorised;
 
@@ -20,6 +20,8 @@ const ROOM_PER_CHANGE: f32 = 50.0;
 const OUT_OF_SIGHT: f32 = 1000.0;
 /// A slower vehicle is going nowhere, in m/s.
 const STALLED: f32 = 0.5;
+/// A faster lane is worth being let into, in m/s.
+const MOVING: f32 = 4.0;
 
 /// The place in the next lane that one driver is after.
 #[derive(Debug, Clone, Copy)]
@@ -79,7 +81,8 @@ impl Attempt {
             lag_gap: self.lag_gap(),
             lag_speed: lag.speed,
             to_deadline: deadline - x,
-            past_choice: x - at!(traffic, slot, outlook.must_from),
+            past_choice: at!(traffic, slot, intent.past_choice),
+            stopped_for: at!(traffic, slot, motion.stopped_for),
             changes: at!(traffic, slot, outlook.changes),
             was_nosing: at!(traffic, slot, motion.is_nosing),
             lane_goes_on: at!(traffic, slot, outlook.wall) > deadline,
@@ -119,6 +122,7 @@ columns! {
         to_deadline: f32 = 0.0,
         /// How far it has come since the change became mandatory; negative before that.
         past_choice: f32 = -FAR,
+        stopped_for: f32 = 0.0,
         changes: u8 = 0,
         was_nosing: bool = false,
         /// Whether it could drive on past the deadline, and only lose its route.
@@ -136,6 +140,7 @@ columns! {
         plan_noise: f32 = 0.0,
         ceiling: f32 = FAR,
         has_plan: bool = false,
+        has_gap: bool = false,
         goes: bool = false,
         noses: bool = false,
     }
@@ -148,27 +153,38 @@ impl Case {
     }
 
     #[inline(always)]
-    fn is_nosing(&self) -> bool {
-        self.is_mandatory() & self.was_nosing
+    fn is_nosing(&self, b: &Behaviour) -> bool {
+        (self.is_mandatory() | self.is_impatient(b)) & self.was_nosing
+    }
+
+    /// One who has stood for long asks to be let into a lane that moves.
+    #[inline(always)]
+    fn is_impatient(&self, b: &Behaviour) -> bool {
+        (self.stopped_for > b.patience) & (self.lead_speed > MOVING)
     }
 
     /// The distance left for this one change.
     #[inline(always)]
-    fn room(&self) -> f32 {
+    pub fn room(&self) -> f32 {
         max(self.to_deadline - ROOM_PER_CHANGE * max(f32::from(self.changes) - 1.0, 0.0), 0.0)
+    }
+
+    #[inline(always)]
+    pub fn pressure(&self, b: &Behaviour) -> f32 {
+        pressure(b, self.room(), self.speed)
     }
 
     /// Gap acceptance. A noser needs only the margins, and no critical gap beyond them.
     #[inline(always)]
     pub fn is_accepted(&self, b: &Behaviour, draws: Draws) -> bool {
         let &Self { key, nu, speed, lead_speed, lag_speed, .. } = self;
-        let used = max(1.0 - self.room() / (self.to_deadline + self.past_choice), 0.0);
-        let urgency = select(self.is_nosing(), 1.0, select(self.is_mandatory(), used, 0.0));
+        let pressure = select(self.is_nosing(b), 2.0, 1.0) * self.pressure(b);
+        let urgency = select(self.is_mandatory(), min(pressure, 1.0), 0.0);
         let spare_ahead = self.lead_gap - margin(b, speed, lead_speed, urgency);
         let spare_behind = self.lag_gap - margin(b, lag_speed, speed, urgency);
         let lead = critical_lead(b, lead_speed - speed, nu, bell(draw(key, draws.lead)));
         let lag = critical_lag(b, lag_speed - speed, nu, bell(draw(key, draws.lag)));
-        let needed = |critical| select(self.is_nosing(), 0.0, critical);
+        let needed = |critical| select(self.is_nosing(b), 0.0, critical);
         (spare_ahead >= needed(lead)) & (spare_behind >= needed(lag))
     }
 
@@ -185,6 +201,7 @@ impl Case {
         let lane_speed = select(lead_gap < lag_gap, self.lead_speed, self.lag_speed);
         let opening = select(lead_gap < OUT_OF_SIGHT, self.lead_speed - speed, 0.0);
         let nosing = nosing_probability(b, self.room(), opening, lead_gap + lag_gap, self.changes);
+        let dares = self.was_nosing | (uniform(draw(key, draws.nosing)) < nosing);
         Verdict {
             plan,
             plan_noise,
@@ -194,8 +211,9 @@ impl Case {
                 FAR,
             ),
             has_plan: acts & around.has_gaps(),
+            has_gap: is_accepted & self.is_before_nose,
             goes: is_accepted & !self.is_before_nose,
-            noses: is_forced & (self.was_nosing | (uniform(draw(key, draws.nosing)) < nosing)),
+            noses: !self.gives_way & ((self.is_mandatory() & dares) | self.is_impatient(b)),
         }
     }
 }
@@ -258,6 +276,7 @@ impl Replication<'_> {
                 at!(traffic, slot, intent.plan) = verdict.plan;
                 at!(traffic, slot, intent.plan_noise) = verdict.plan_noise;
                 at!(traffic, slot, intent.ceiling) = verdict.ceiling;
+                at!(traffic, slot, intent.has_gap) = verdict.has_gap;
                 going.push_if(verdict.goes, slot);
                 nosing.push_if(verdict.noses, slot);
             }

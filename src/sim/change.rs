@@ -9,7 +9,7 @@ use super::traffic::at;
 use super::vehicle::{Slot, flank};
 use crate::driver::acceleration::closing_in;
 use crate::driver::guard::{Obstacle, travel_at_most};
-use crate::driver::merging::{can_yield, making_room};
+use crate::driver::merging::{can_yield, making_room, room_braking};
 use crate::numeric::random::{draw, uniform};
 
 /// Seconds from the start of one change to the start of the next, however urgent.
@@ -110,39 +110,40 @@ impl Replication<'_> {
         Obstacle { gap, speed: leader_speed, braking: best }.allows(0.0, speed, braking)
     }
 
-    /// The noser falls in behind the lead vehicle, and the first driver who can and will makes room.
+    /// The first driver who can and will makes room, and the noser falls in behind the one before.
     fn nose(&mut self, attempt: &Attempt) {
-        let (b, &Attempt { slot, own, lead, .. }) = (self.behaviour, attempt);
+        let (b, &Attempt { slot, own, lag_slot, .. }) = (self.behaviour, attempt);
         at!(self.traffic, slot, motion.is_nosing) = true;
-        self.hold_to(
-            slot,
-            making_room(
-                b,
-                attempt.lead_gap(),
-                (attempt.lead_gap() + attempt.lag_gap()) / 2.0,
-                own.speed,
-                lead.speed,
-                lead.trend,
-            ),
-        );
-        let mut asked = attempt.lag_slot;
-        for _ in 0..ASKED {
-            let other = self.traffic.body(asked);
-            let gap = own.rear() - other.x;
+        let case = attempt.case(&self.traffic);
+        let braking = room_braking(b, case.pressure(b));
+        let traffic = &self.traffic;
+        let makes_room = |&asked: &Slot| {
+            let other = traffic.body(asked);
             // One draw for each pair, so that a driver does not change its mind every second.
-            let pair = draw(
-                at!(self.traffic, asked, driver.key),
-                draw(at!(self.traffic, slot, driver.key), 0),
-            );
-            let is_willing = uniform(pair) < b.courtesy
-                && self.clock() >= at!(self.traffic, asked, motion.courteous_from);
-            if is_willing && can_yield(b, gap, other.speed, own.speed) {
-                return self.hold_to(
-                    asked,
-                    making_room(b, gap, f32::INFINITY, other.speed, own.speed, own.trend),
-                );
-            }
-            asked = self.traffic.behind(asked);
+            let pair =
+                draw(at!(traffic, asked, driver.key), draw(at!(traffic, slot, driver.key), 0));
+            uniform(pair) < b.courtesy
+                && self.clock() >= at!(traffic, asked, motion.courteous_from)
+                && can_yield(b, own.rear() - other.x, other.speed, own.speed, braking, case.room())
+        };
+        let behind = std::iter::successors(Some(lag_slot), |&asked| Some(traffic.behind(asked)));
+        let yielder =
+            behind.take(ASKED).take_while(|&asked| traffic.is_vehicle(asked)).find(makes_room);
+        // It lets one who is alongside go by, but does not wait for any who are further back.
+        let is_passed =
+            yielder != Some(lag_slot) && attempt.lag_gap() < b.gap_margin_forced * own.speed;
+        let (lead, lag) = match is_passed {
+            true => (attempt.lag, traffic.body(traffic.behind(lag_slot))),
+            false => (attempt.lead, attempt.lag),
+        };
+        let (gap, share) = (lead.rear() - own.x, (lead.rear() - lag.x - own.length) / 2.0);
+        let behind_lead = making_room(b, gap, share, own.speed, lead.speed, lead.trend);
+        self.hold_to(slot, behind_lead.max(-braking));
+        if let Some(yielder) = yielder {
+            let other = self.traffic.body(yielder);
+            let gap = own.rear() - other.x;
+            let ceiling = making_room(b, gap, f32::INFINITY, other.speed, own.speed, own.trend);
+            self.hold_to(yielder, ceiling.max(-braking));
         }
     }
 

@@ -15,6 +15,9 @@ const MERGE_SIGHT: f64 = 100.0;
 /// Drivers leave the lane beside an entry free from this far before its nose, in m.
 const MERGE_WARNING: f64 = 400.0;
 
+/// Drivers take more care from this far before a closed lane, in m.
+pub(super) const CLOSURE_SIGHT: f64 = 150.0;
+
 /// A longer lane that a ramp leads into is a lane gain, with no hurry to leave it, in m.
 const LONGEST_ENTRY: f64 = 1000.0;
 
@@ -52,6 +55,8 @@ pub(super) struct Segment {
     pub stations: Vec<usize>,
     /// Near the end of a ramp, its own lane's first segment on the road that it joins.
     pub nose: Option<usize>,
+    /// On a ramp and on the short lane that it leads into, the position of the nose between them.
+    pub entry_nose: Option<f32>,
     /// Whether traffic enters the road beside this lane, here or soon.
     pub is_beside_entry: bool,
 }
@@ -127,6 +132,8 @@ impl Course {
         let mut cuts = road.breakpoints();
         cuts.extend(stations.map(|station| (station.at + STATION_OFFSET).min(road.length())));
         cuts.extend(controlled.flat_map(|stretch| [stretch.from, stretch.to]));
+        let closed = controls.closures.iter().filter(|closure| closure.stretch.road == index);
+        cuts.extend(closed.map(|closure| (closure.stretch.from - CLOSURE_SIGHT).max(0.0)));
         let entries = road.junctions.iter().filter(|junction| junction.is_entry);
         cuts.extend(entries.map(|entry| (entry.at - MERGE_WARNING).max(0.0)));
         cuts.extend(road.spec.joins.iter().map(|_| (road.length() - MERGE_SIGHT).max(0.0)));
@@ -152,6 +159,7 @@ impl Course {
                     onward: if is_dead_end { Onward::DeadEnd } else { Onward::OffTheNetwork },
                     stations: Vec::new(),
                     nose: None,
+                    entry_nose: None,
                     is_beside_entry: false,
                 });
             }
@@ -165,7 +173,9 @@ impl Course {
                 segments: first..self.segments.len(),
                 cues: SpeedCues {
                     limit: (geometry.limit * KMH) as f32,
+                    built_for: (geometry.built_for * KMH) as f32,
                     held: f32::INFINITY,
+                    is_at_closure: false,
                     compliance: enforced.fold(0.0, |most, (_, share)| share.max(most)) as f32,
                     radius: geometry.radius.map_or(f32::INFINITY, |radius| radius as f32),
                     superelevation: geometry.superelevation as f32,
@@ -216,13 +226,23 @@ impl Course {
             }) else {
                 continue;
             };
+            // Where one road merely becomes the next, there is no other traffic to merge with.
+            let from_ramp = |other: usize| {
+                ramp.segments.clone().any(|own| self.segments[own].onward == Onward::Segment(other))
+            };
+            let entry_nose =
+                (!main.segments.clone().all(from_ramp)).then_some(self.segments[last].end);
             for index in self.tracks[self.segments[last].track as usize].segments.clone() {
+                if [ramp.road, main.road].contains(&self.section_of(index).road) {
+                    self.segments[index].entry_nose = entry_nose;
+                }
                 let section = self.section_of(index);
                 if section.road == ramp.road && section.from >= length - MERGE_SIGHT {
                     self.segments[index].nose = Some(nose);
                     // Drivers start to gather speed here, as far as any curve lets them.
                     let cues = &mut self.sections[self.segments[index].section].cues;
                     cues.limit = cues.limit.max(main.cues.limit);
+                    cues.built_for = cues.built_for.max(main.cues.built_for);
                 }
             }
             let end = span.to.min(main.from + MERGE_WARNING);

@@ -2,12 +2,16 @@
 
 use super::arrivals::{Queue, Stream};
 use super::days::Days;
+use super::itinerary::Trip;
 use super::traffic::{at, tail};
 use super::vehicle::Motion;
 use super::{Replication, Simulator};
+use crate::driver::Driver;
 use crate::driver::acceleration::{aimed_gap, held_up};
 use crate::driver::guard::Obstacle;
-use crate::driver::{Driver, lane_choice};
+use crate::driver::lane_choice::{
+    edge_utility, entry_lane, look_ahead, path_coefficients, path_pressure,
+};
 use crate::numeric::float::{max, min};
 use crate::numeric::random::Key;
 use crate::safety::State;
@@ -15,9 +19,16 @@ use crate::scenario::demand::OdPair;
 
 /// An entering vehicle is no faster than lets it match its leader at this braking, in m/s².
 const GENTLE_BRAKING: f32 = 0.4;
-/// Under a keep-side rule, the speed in m/s that a car or a heavy vehicle gives up to enter one
-/// lane nearer the verge.
-const VERGE_PREFERENCE: (f32, f32) = (1.5, 10.0);
+/// The speed that a driver gives up to enter one lane nearer to the one that it prefers, in m/s:
+/// most drivers, and that of a heavy vehicle under a keep-side rule.
+const ASTRAY: f32 = 2.0;
+const HEAVY_ASTRAY: f32 = 11.0;
+/// The same for a unit of utility: that of an edge lane, and that of the route, which a driver has
+/// had all the way before the network to see to.
+const EDGE_WEIGHT: f32 = 1.5;
+const ROUTE_WEIGHT: f32 = 3.0;
+/// The number of vehicles over which an entrance's flow is averaged.
+const FLOW_MEMORY: f32 = 40.0;
 
 /// The start of a road where traffic enters.
 #[derive(Debug)]
@@ -31,6 +42,9 @@ pub(super) struct Entrance<'a> {
     depth: f32,
     /// The first vehicle's driver, kept while it waits.
     pub driver: Option<Driver>,
+    /// The recent mean time between vehicles, and when the last one arrived, in s.
+    headway: f32,
+    last_arrival: f64,
 }
 
 impl<'a> Entrance<'a> {
@@ -40,19 +54,42 @@ impl<'a> Entrance<'a> {
         let mut indices = 0..;
         let entrance = |pairs: &[OdPair]| {
             let (origin, mut queue) = (pairs[0].origin, Queue::default());
-            let road = &network.roads()[origin];
+            let (road, first_leg) = (&network.roads()[origin], network.routes.leg_at(origin, 0.0));
             for (pair, index) in pairs.iter().zip(&mut indices) {
                 let key = key.named(road.name()).named(network.roads()[pair.destination].name());
-                let destination = simulator.guidance_to(pair.destination);
-                queue.add(Stream::new(demand, index, destination, key, days));
+                let via = pair.via.map(|leg| &network.roads()[network.routes.leg(leg).road]);
+                let key = via.map_or(key, |road| key.named(road.name()));
+                // Traffic that is to pass the road on which it starts has done so.
+                let via = pair.via.filter(|&leg| leg != first_leg);
+                let trip = simulator.goals.trip(Some(pair.destination), via);
+                queue.add(Stream::new(demand, index, trip, key, days));
             }
             let lanes = road.spans.iter().filter(|span| span.from == 0.0 && !span.is_fed);
-            let first_leg = network.routes.leg(network.routes.leg_at(origin, 0.0));
+            let first_leg = network.routes.leg(first_leg);
             let depth = lanes.clone().map(|span| span.to).fold(first_leg.to, f64::min) as f32 / 2.0;
             let segments = lanes.map(|span| course.segment_at(origin, span.lane, 0.0)).collect();
-            Self { queue, origin, segments, depth, driver: None }
+            Self {
+                queue,
+                origin,
+                segments,
+                depth,
+                driver: None,
+                headway: 2.0,
+                last_arrival: -scenario.timing.warmup as f64,
+            }
         };
         demand.pairs.chunk_by(|a, b| a.origin == b.origin).map(entrance).collect()
+    }
+
+    /// In veh/h/lane.
+    fn flow(&self) -> f32 {
+        3600.0 / (self.headway * self.segments.len() as f32)
+    }
+
+    fn admit(&mut self, arrived: f64) {
+        let since = arrived - std::mem::replace(&mut self.last_arrival, arrived);
+        self.headway += (since as f32 - self.headway) / FLOW_MEMORY;
+        self.queue.pop();
     }
 }
 
@@ -69,20 +106,20 @@ impl Replication<'_> {
         let now = self.time as f64;
         for index in 0..self.entrances.len() {
             while let Some(stream) = self.entrances[index].queue.first(now) {
-                let (arrived, destination) = (stream.time, stream.destination);
+                let (arrived, trip) = (stream.time, stream.trip);
                 let (key, heavy_share) = stream.vehicle();
                 let draw = || Driver::draw(self.behaviour, self.fleet, heavy_share, self.wet, key);
                 let driver = self.entrances[index].driver.take().unwrap_or_else(draw);
                 let late = (now - arrived).min(1.0) as f32;
-                let Some(placement) =
-                    self.choose_lane(&self.entrances[index], &driver, destination, late)
+                let goal = self.first_goal(trip, self.entrances[index].segments[0], &driver);
+                let Some(placement) = self.choose_lane(&self.entrances[index], &driver, goal, late)
                 else {
                     self.entrances[index].driver = Some(driver);
                     break;
                 };
-                self.entrances[index].queue.pop();
+                self.entrances[index].admit(arrived);
                 self.count_arrival(arrived, now);
-                self.place(driver, destination, placement);
+                self.place(driver, trip, placement, self.entrances[index].flow());
             }
         }
     }
@@ -112,15 +149,15 @@ impl Replication<'_> {
         &self,
         entrance: &Entrance,
         driver: &Driver,
-        destination: u32,
+        goal: u32,
         late: f32,
     ) -> Option<Placement> {
         let b = self.behaviour;
         // A lane that must be left at once is used only if all are like that.
         let pressure = |&segment: &usize| {
-            let (deadline, changes) = self.duty(destination, segment);
+            let (deadline, changes, _) = self.duty(goal, segment);
             let left = deadline - self.course.segments[segment].start;
-            if left < lane_choice::look_ahead(b, changes) / 2.0 { changes } else { 0 }
+            if left < look_ahead(b, changes) / 2.0 { changes } else { 0 }
         };
         let open = || {
             entrance
@@ -130,21 +167,21 @@ impl Replication<'_> {
                 .filter(|&segment| !self.signals.is_closed(self.course, segment))
         };
         let least = open().map(|segment| pressure(&segment)).min()?;
-        let (keeps_side, preference) = match driver.heavy {
-            true => (b.keep_side_heavy > 0.0, VERGE_PREFERENCE.1),
-            false => (b.keep_side_car > 0.0, VERGE_PREFERENCE.0),
-        };
-        let lanes = entrance.segments.len();
+        let preferred = entry_lane(b, driver, entrance.flow(), entrance.segments.len());
         let merit = |placement: &Placement| {
+            let (deadline, changes, ends) = self.duty(goal, placement.segment);
+            let by_route = path_coefficients(b, changes, false).0
+                * path_pressure(b, deadline - placement.x, ends);
             let lane = placement.segment - entrance.segments[0];
-            // With no rule, ties go to a lane drawn for the driver.
-            let drawn = (lane + driver.key as usize) % lanes;
-            placement.speed
-                - if keeps_side { preference * lane as f32 } else { 0.01 * drawn as f32 }
+            let by_edge = edge_utility(b, lane == 0, lane + 1 == entrance.segments.len());
+            let is_bound = driver.heavy && b.keep_side_heavy > 0.0;
+            let astray =
+                (lane as f32 - preferred).abs() * if is_bound { HEAVY_ASTRAY } else { ASTRAY };
+            placement.speed + EDGE_WEIGHT * by_edge + ROUTE_WEIGHT * by_route - astray
         };
         let usable = open().filter(|segment| pressure(segment) == least);
-        let placements = usable
-            .filter_map(|segment| self.fit(driver, destination, segment, late, entrance.depth));
+        let placements =
+            usable.filter_map(|segment| self.fit(driver, goal, segment, late, entrance.depth));
         placements.max_by(|a, b| merit(a).total_cmp(&merit(b)))
     }
 
@@ -153,14 +190,14 @@ impl Replication<'_> {
     fn fit(
         &self,
         driver: &Driver,
-        destination: u32,
+        goal: u32,
         segment: usize,
         late: f32,
         depth: f32,
     ) -> Option<Placement> {
         let (b, lane) = (self.behaviour, &self.course.segments[segment]);
         let leader = self.traffic.body(self.traffic.body(tail(lane.track)).ahead);
-        let (desired, slow_to, slow_at) = self.speed_choice(driver, destination, segment);
+        let (desired, slow_to, slow_at) = self.speed_choice(driver, goal, segment);
         let closure = self.signals.next_closure(lane.track, lane.start);
         let wall = min(self.course.tracks[lane.track as usize].wall, closure);
         let reach = min(depth, (wall - lane.start) / 2.0);
@@ -190,13 +227,28 @@ impl Replication<'_> {
         is_safe.then_some(Placement { segment, x, speed })
     }
 
+    fn first_goal(&self, trip: Trip, segment: usize, driver: &Driver) -> u32 {
+        let leg = self.course.section_of(segment).leg;
+        self.goals.aim(&self.scenario.network, trip, leg, driver.key)
+    }
+
     pub(super) fn place(
         &mut self,
         driver: Driver,
-        destination: u32,
+        trip: Trip,
         Placement { segment, x, speed }: Placement,
+        felt_flow: f32,
     ) {
-        let motion = Motion { x, segment: segment as u32, destination, ..Motion::default() };
+        let (goal, Trip { destination, via }) = (self.first_goal(trip, segment, &driver), trip);
+        let motion = Motion {
+            x,
+            segment: segment as u32,
+            goal,
+            destination,
+            via,
+            felt_flow,
+            ..Motion::default()
+        };
         let state = State {
             vehicle: self.tally.vehicles.entered as u32,
             speed,

@@ -38,10 +38,9 @@ impl Replication<'_> {
     }
 
     pub(super) fn takes_fork(&self, slot: Slot, index: usize) -> bool {
-        let (fork, destination) =
-            (self.course.forks[index], at!(self.traffic, slot, motion.destination));
+        let (fork, goal) = (self.course.forks[index], at!(self.traffic, slot, motion.goal));
         let is_declined = at!(self.traffic, slot, motion.declined_fork) == index as u32;
-        match self.guidance[destination as usize][fork.from].fork {
+        match self.guidance[goal as usize][fork.from].fork {
             Some(planned) if planned == index as u32 => fork.is_forced || !is_declined,
             Some(planned) => {
                 fork.is_forced && at!(self.traffic, slot, motion.declined_fork) == planned

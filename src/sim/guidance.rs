@@ -20,6 +20,8 @@ pub(super) struct Guide {
     pub toward: i8,
     /// Whether no other exit comes before the deadline.
     pub is_next_exit: bool,
+    /// Whether the lane itself ends there, and does not merely lead elsewhere.
+    pub is_lane_end: bool,
     /// How far before the deadline a sign announces it, in m.
     pub notice: f32,
     /// Whether the route is lost by driving past this segment's end.
@@ -37,6 +39,7 @@ impl Guide {
         changes: 0,
         toward: 0,
         is_next_exit: false,
+        is_lane_end: false,
         notice: 0.0,
         is_last_chance: false,
         fork: None,
@@ -52,25 +55,27 @@ impl Guide {
             changes,
             toward,
             is_next_exit: !is_dead_end,
+            is_lane_end: is_dead_end,
             is_last_chance: true,
             ..Self::FREE
         }
     }
 }
 
-/// A guide for every segment, along the routes of `tree`.
+/// A guide for every segment, along the routes of `tree`. Those to a `waypoint` end before it.
 pub(super) fn towards(
     course: &Course,
     network: &Network,
     controls: &Controls,
     tree: &RouteTree,
+    waypoint: Option<usize>,
 ) -> Vec<Guide> {
     let next_section = |index: usize| next_section(course, network, tree, index);
     let mut guides = vec![Guide { is_reachable: false, ..Guide::FREE }; course.segments.len()];
     // Nearest the destination first, so that what lies ahead of a section is known.
     let time = |index: &usize| tree.time[course.sections[*index].leg];
-    let mut order: Vec<usize> =
-        (0..course.sections.len()).rev().filter(|i| time(i).is_finite()).collect();
+    let leads_there = |i: &usize| time(i).is_finite() && Some(course.sections[*i].leg) != waypoint;
+    let mut order: Vec<usize> = (0..course.sections.len()).rev().filter(leads_there).collect();
     order.sort_by(|a, b| time(a).total_cmp(&time(b)));
     for index in order {
         let (section, next) = (&course.sections[index], next_section(index));
@@ -87,6 +92,7 @@ pub(super) fn towards(
                     deadline: guides[to].deadline
                         + (course.segments[segment].end - course.segments[to].start),
                     is_next_exit: guides[to].is_next_exit && !section.has_exit,
+                    is_reachable: true,
                     is_last_chance: false,
                     fork,
                     ..guides[to]
@@ -106,7 +112,7 @@ pub(super) fn anywhere(course: &Course, network: &Network) -> Vec<Guide> {
     let roads = network.roads();
     let tree =
         network.routes.towards_any((0..roads.len()).filter(|&road| roads[road].is_destination()));
-    let mut guides = towards(course, network, &Controls::default(), &tree);
+    let mut guides = towards(course, network, &Controls::default(), &tree, None);
     // Where there is no way out, as on a ring with no exit, it can only keep clear of dead ends.
     let goes_on = |segment: usize| course.segments[segment].onward != Onward::DeadEnd;
     for track in &course.tracks {
@@ -164,6 +170,7 @@ fn with_slowing(
         let (a, b) = (before.cues, after.cues);
         after.has_variable_limit
             || b.limit < a.limit
+            || b.built_for < a.built_for
             || b.radius < a.radius
             || (b.superelevation < a.superelevation && b.radius.is_finite())
             || b.compliance > a.compliance

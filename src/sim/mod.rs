@@ -17,6 +17,7 @@ mod enter;
 mod forks;
 mod guard;
 mod guidance;
+mod itinerary;
 mod prospect;
 mod settle;
 mod signals;
@@ -45,6 +46,7 @@ use detectors::Detectors;
 pub(crate) use detectors::Passages;
 use enter::Entrance;
 use guidance::Guide;
+use itinerary::Goals;
 use prospect::Prospects;
 use signals::Signals;
 use slot_list::SlotList;
@@ -53,9 +55,7 @@ use traffic::Traffic;
 use vehicle::Slot;
 use weather::Spells;
 
-/// The guidance of drivers who have lost their route.
-const ANYWHERE: u32 = 0;
-/// Segments times destinations.
+/// Segments times goals.
 const MAX_GUIDES: usize = 10_000_000;
 
 /// A scenario made ready to simulate. Any number of replications can share it.
@@ -64,9 +64,8 @@ pub struct Simulator {
     /// The slices of its OD pairs may be changed, since nothing is built on them.
     pub(crate) scenario: Scenario,
     course: Course,
-    /// The roads that demand is bound for, in order.
-    destinations: Vec<usize>,
-    /// [`ANYWHERE`], then for each destination, a guide to every segment.
+    goals: Goals,
+    /// For each goal, a guide to every segment.
     guidance: Vec<Vec<Guide>>,
     prospects: Prospects,
     vector: VectorLevel,
@@ -85,29 +84,23 @@ impl Simulator {
     pub fn new(scenario: &Scenario) -> Result<Self> {
         let (network, controls) = (&scenario.network, &scenario.controls);
         let course = Course::new(network, controls);
-        let mut destinations: Vec<_> =
-            scenario.demand.pairs.iter().map(|pair| pair.destination).collect();
-        destinations.extend(scenario.start.vehicles.iter().filter_map(|one| one.destination));
-        destinations.sort_unstable();
-        destinations.dedup();
-        if destinations.len() * course.segments.len() > MAX_GUIDES {
-            let cause = format!(
-                "{} destinations are too many for a network of this size",
-                destinations.len()
-            );
+        let goals = Goals::new(scenario);
+        let count = goals.destinations.len() + goals.waypoints.len();
+        if count * course.segments.len() > MAX_GUIDES {
+            let cause = format!("{count} destinations are too many for a network of this size");
             return Err(scenario
                 .error(Field::root().at("demand").fault(cause, "study the network in parts")));
         }
-        let routed = destinations.iter().map(|&road| {
-            guidance::towards(&course, network, controls, &network.routes.towards(road))
-        });
+        let routed = goals
+            .each(network)
+            .map(|(tree, waypoint)| guidance::towards(&course, network, controls, &tree, waypoint));
         let guidance: Vec<_> =
             std::iter::once(guidance::anywhere(&course, network)).chain(routed).collect();
         let prospects = Prospects::new(&scenario.behaviour, &course, &guidance);
         Ok(Self {
             scenario: scenario.clone(),
             course,
-            destinations,
+            goals,
             guidance,
             prospects,
             vector: VectorLevel::default(),
@@ -149,12 +142,8 @@ impl Simulator {
     pub(crate) fn begin(&self, replication: u32) -> Replication<'_> {
         let key = Key::new(self.scenario.seed()).with(replication.into());
         let mut run = Replication::new(self, key, replication);
-        run.start(self, key);
+        run.start(key);
         run
-    }
-
-    fn guidance_to(&self, road: usize) -> u32 {
-        1 + self.destinations.partition_point(|&destination| destination < road) as u32
     }
 }
 
@@ -188,6 +177,7 @@ impl Draws {
 pub(crate) struct Replication<'a> {
     scenario: &'a Scenario,
     course: &'a Course,
+    goals: &'a Goals,
     guidance: &'a [Vec<Guide>],
     prospects: &'a Prospects,
     behaviour: &'a Behaviour,
@@ -217,10 +207,11 @@ pub(crate) struct Replication<'a> {
 
 impl<'a> Replication<'a> {
     fn new(simulator: &'a Simulator, key: Key, replication: u32) -> Self {
-        let Simulator { scenario, course, guidance, prospects, vector, .. } = simulator;
+        let Simulator { scenario, course, goals, guidance, prospects, vector } = simulator;
         Self {
             scenario,
             course,
+            goals,
             guidance,
             prospects,
             behaviour: &scenario.behaviour,

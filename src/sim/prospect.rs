@@ -6,13 +6,15 @@ use super::course::{Course, Onward};
 use super::guidance::Guide;
 use super::vehicle::{FAR, NO_FORK};
 use crate::driver::Behaviour;
-use crate::driver::lane_choice::{look_ahead, path_coefficients};
+use crate::driver::lane_choice::{edge_utility, look_ahead, path_coefficients};
 use crate::numeric::float::select;
 
 /// The keep-side rule leads into a lane only if it serves the route for this long, in m.
 const THROUGH_LANE: f32 = 1500.0;
 /// No driver chooses a lane that it would have to leave again within this distance, in m.
 const WORTHWHILE: f32 = 250.0;
+/// A driver on a ramp puts off a change until its nose if it then has this far for it, in m.
+const ROOM_PAST_NOSE: f32 = 90.0;
 /// Deadlines this close together count as one, in m. A vehicle stops short of a dead end.
 const SAME_PLACE: f32 = 5.0;
 /// A prospect is compared with this many before it, in search of a twin.
@@ -47,9 +49,11 @@ const _: () = assert!(size_of::<Prospect>() == 128);
 /// When a lane must be left, and how that weighs on it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Duty {
-    /// The deadline is `at` plus `anchored` times the anchor: 0 or 1, since a flag would be a branch.
+    /// The deadline is this, plus the anchor if it `is_anchored`.
     at: f32,
-    anchored: f32,
+    is_anchored: bool,
+    /// Whether the lane ends there, and may be used to its end in a queue.
+    pub zips: bool,
     /// How far before it the mean driver's change becomes mandatory.
     pub look_ahead: f32,
     pub path_slope: f32,
@@ -73,7 +77,7 @@ pub(super) struct Side {
 impl Duty {
     #[inline(always)]
     pub fn deadline(&self, anchor: f32) -> f32 {
-        self.at + self.anchored * anchor
+        self.at + f32::from(self.is_anchored) * anchor
     }
 }
 
@@ -114,8 +118,8 @@ impl Prospects {
 
     /// With its anchor.
     #[inline(always)]
-    pub fn get(&self, destination: u32, segment: usize) -> (&Prospect, f32) {
-        let (index, anchor) = self.entries[destination as usize * self.segments + segment];
+    pub fn get(&self, goal: u32, segment: usize) -> (&Prospect, f32) {
+        let (index, anchor) = self.entries[goal as usize * self.segments + segment];
         (&self.distinct[index as usize], anchor)
     }
 }
@@ -128,7 +132,7 @@ impl Prospect {
         let anchor =
             duties.iter().map(|duty| duty.at).filter(|at| at.is_finite()).fold(0.0, f32::max);
         for duty in duties.into_iter().filter(|duty| (duty.at - anchor).abs() < SAME_PLACE) {
-            (duty.at, duty.anchored) = (duty.at - anchor, 1.0);
+            (duty.at, duty.is_anchored) = (duty.at - anchor, true);
         }
         anchor
     }
@@ -146,7 +150,13 @@ impl Prospect {
             segment: 0,
             track: course.tracks.len() as u32,
             shift: 0.0,
-            duty: Duty { at: 0.0, anchored: 0.0, look_ahead: 0.0, path_slope: 0.0 },
+            duty: Duty {
+                at: 0.0,
+                is_anchored: false,
+                zips: false,
+                look_ahead: 0.0,
+                path_slope: 0.0,
+            },
             margin: FAR,
             keep_side: 0.0,
             constant: 0.0,
@@ -190,7 +200,11 @@ impl Prospect {
             let (outer, outer_is_worse) =
                 if side < 0 { (&theirs, is_worse) } else { (&guide, is_better) };
             let rule_holds = !outer_is_worse || outer.deadline - segment.start > THROUGH_LANE;
-            let (duty, constant) = appraise(b, course, other, &theirs);
+            let (mut duty, constant) =
+                appraise(b, course, other, &Guide { deadline: theirs.deadline + shift, ..theirs });
+            duty.at = theirs.deadline;
+            // Nobody jumps a queue by a lane that is there for entering traffic.
+            duty.zips &= lane.entry_nose.is_none() || segment.entry_nose.is_some();
             *slot = Side {
                 segment: other as u32,
                 track: lane.track,
@@ -228,10 +242,18 @@ fn smooth_onward(course: &Course, guides: &[Guide], index: usize) -> Option<usiz
 fn appraise(b: &Behaviour, course: &Course, index: usize, guide: &Guide) -> (Duty, f32) {
     let segment = &course.segments[index];
     let outermost = course.segments[course.section_of(index).segments.start].lane.max(1);
-    let (path_slope, path_offset) = path_coefficients(b, guide.changes, guide.is_next_exit);
-    let look_ahead = look_ahead(b, guide.changes).max(guide.notice);
+    // On a ramp of several lanes, all are used, if each leaves room to merge beyond the nose.
+    let is_alone = course.beside(index, guide.toward.into()).is_none();
+    let room = ROOM_PAST_NOSE * f32::from(guide.changes);
+    let can_wait = |nose: f32| segment.end <= nose && nose + room <= guide.deadline;
+    let waits = guide.is_lane_end && segment.entry_nose.is_some_and(can_wait);
+    let changes = if waits { 0 } else { guide.changes };
+    let (path_slope, path_offset) = path_coefficients(b, changes, guide.is_next_exit);
+    let look_ahead =
+        if waits && !is_alone { 0.0 } else { look_ahead(b, guide.changes).max(guide.notice) };
     let constant = path_offset
-        + select(segment.lane == outermost, b.outermost_lane, 0.0)
+        + edge_utility(b, segment.lane == outermost, course.beside(index, 1).is_none())
         + select(segment.is_beside_entry, b.beside_entry, 0.0);
-    (Duty { at: guide.deadline, anchored: 0.0, look_ahead, path_slope }, constant)
+    let (at, zips) = (guide.deadline, guide.is_lane_end);
+    (Duty { at, is_anchored: false, zips, look_ahead, path_slope }, constant)
 }

@@ -13,8 +13,8 @@ use crate::numeric::block::split;
 impl Replication<'_> {
     /// The guide to a segment, with any closure on it or ahead of it laid over it.
     #[inline]
-    fn advice(&self, destination: u32, segment: usize) -> Guide {
-        let guide = self.guidance[destination as usize][segment];
+    fn advice(&self, goal: u32, segment: usize) -> Guide {
+        let guide = self.guidance[goal as usize][segment];
         let lane = &self.course.segments[segment];
         match self.signals.closure_ahead(lane.track, lane.start) {
             Some(closure) if closure.from < guide.deadline => Guide {
@@ -22,6 +22,7 @@ impl Replication<'_> {
                 changes: closure.changes,
                 toward: closure.toward,
                 is_next_exit: false,
+                is_lane_end: true,
                 notice: 0.0,
                 ..guide
             },
@@ -29,14 +30,14 @@ impl Replication<'_> {
         }
     }
 
-    /// Where a segment's lane must be left, and in how many changes.
-    pub(super) fn duty(&self, destination: u32, segment: usize) -> (f32, u8) {
+    /// Where a segment's lane must be left, in how many changes, and whether because it ends.
+    pub(super) fn duty(&self, goal: u32, segment: usize) -> (f32, u8, bool) {
         if self.signals.has_closures() {
-            let guide = self.advice(destination, segment);
-            return (guide.deadline, guide.changes);
+            let guide = self.advice(goal, segment);
+            return (guide.deadline, guide.changes, guide.is_lane_end);
         }
-        let (prospect, anchor) = self.prospects.get(destination, segment);
-        (prospect.own.deadline(anchor), prospect.changes)
+        let (prospect, anchor) = self.prospects.get(goal, segment);
+        (prospect.own.deadline(anchor), prospect.changes, prospect.own.zips)
     }
 
     /// The desired speed on a segment, then the speed and position of the first thing to slow for.
@@ -44,11 +45,10 @@ impl Replication<'_> {
     pub(super) fn speed_choice(
         &self,
         driver: &Driver,
-        destination: u32,
+        goal: u32,
         segment: usize,
     ) -> (f32, f32, f32) {
-        let (b, slower) =
-            (self.behaviour, |segment| self.prospects.get(destination, segment).0.slower);
+        let (b, slower) = (self.behaviour, |segment| self.prospects.get(goal, segment).0.slower);
         let desired_on = |segment: usize| {
             driver.desired_speed(
                 b,
@@ -88,13 +88,15 @@ impl Replication<'_> {
         let (driver, motion) = (own.driver.get(k), own.motion.get(k));
         let index = motion.segment as usize;
         let (segment, section) = (&self.course.segments[index], self.course.section_of(index));
-        let speeds = self.speed_choice(&driver, motion.destination, index);
+        let speeds = self.speed_choice(&driver, motion.goal, index);
         let wall = self.wall(slot, segment.track, motion.x);
 
         let outlook = &mut self.traffic.blocks[block].outlook;
         (outlook.lane[k], outlook.offset[k]) = (segment.lane, segment.offset);
         (outlook.segment_end[k], outlook.wall[k]) = (segment.end, wall);
         (outlook.desired[k], outlook.slow_to[k], outlook.slow_at[k]) = speeds;
+        let is_at_closure = self.signals.cues[segment.section].is_at_closure;
+        outlook.caution[k] = if is_at_closure { self.behaviour.time_gap_closure } else { 1.0 };
         let states = &mut self.traffic.states[block];
         states.road[k] = section.road as u32;
         states.radius[k] = section.cues.radius;
@@ -102,9 +104,9 @@ impl Replication<'_> {
         states.grade[k] = section.grade;
 
         if self.signals.has_closures() {
-            self.weigh_lanes(slot, &self.prospect_with_closures(motion.destination, index), 0.0);
+            self.weigh_lanes(slot, &self.prospect_with_closures(motion.goal, index), 0.0);
         } else {
-            let (prospect, anchor) = self.prospects.get(motion.destination, index);
+            let (prospect, anchor) = self.prospects.get(motion.goal, index);
             self.weigh_lanes(slot, prospect, anchor);
         }
     }
@@ -119,7 +121,8 @@ impl Replication<'_> {
         outlook.deadline[k] = deadline;
         outlook.changes[k] = prospect.changes;
         (outlook.smooth_until[k], outlook.next_segment[k]) = (prospect.smooth_until, prospect.next);
-        outlook.must_from[k] = deadline - prospect.own.look_ahead * foresight;
+        outlook.look_ahead[k] = prospect.own.look_ahead * foresight;
+        outlook.zips[k] = prospect.own.zips;
         outlook.must_side[k] = prospect.must_side.into();
         outlook.path_slope[k] = prospect.own.path_slope;
         outlook.is_before_nose[k] = prospect.is_before_nose;
@@ -132,7 +135,8 @@ impl Replication<'_> {
                 head(side.track),
             );
             let deadline = side.duty.deadline(anchor);
-            flanks.open_until[k] = deadline - side.margin - side.duty.look_ahead * foresight;
+            flanks.closed_within[k] = side.margin + side.duty.look_ahead * foresight;
+            flanks.zips[k] = side.duty.zips;
             (flanks.track[k], flanks.segment[k]) = (side.track, side.segment);
             flanks.shift[k] = side.shift;
             flanks.deadline[k] = deadline;
@@ -144,7 +148,7 @@ impl Replication<'_> {
     }
 
     #[cold]
-    fn prospect_with_closures(&self, destination: u32, segment: usize) -> Prospect {
-        Prospect::new(self.behaviour, self.course, segment, |other| self.advice(destination, other))
+    fn prospect_with_closures(&self, goal: u32, segment: usize) -> Prospect {
+        Prospect::new(self.behaviour, self.course, segment, |other| self.advice(goal, other))
     }
 }

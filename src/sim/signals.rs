@@ -1,6 +1,6 @@
 //! Phase: controls set the limits that are shown and the lanes that are closed.
 
-use super::course::Course;
+use super::course::{CLOSURE_SIGHT, Course};
 use super::detectors::Passages;
 use crate::driver::SpeedCues;
 use crate::numeric::KMH;
@@ -101,6 +101,9 @@ impl Signals {
             let (toward, changes) = course
                 .nearest_lane(index, |other| is_open(other) && is_reached(other))
                 .unwrap_or((0, 1));
+            let near = course.section_at(stretch.road, stretch.from - CLOSURE_SIGHT)
+                ..=course.section_at(stretch.road, stretch.to.next_down());
+            self.cues[near].iter_mut().for_each(|cues| cues.is_at_closure = true);
             let segment = &course.segments[index];
             let to = (stretch.to + segment.offset) as f32;
             self.closed.push(Closed {

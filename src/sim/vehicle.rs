@@ -21,8 +21,11 @@ columns! {
         /// The spacing of the vehicles ahead, the nearest weighing most.
         pub spacing: f32 = OPEN_SPACING,
         pub segment: u32 = 0,
-        /// An index into the guidance.
+        /// The guidance that it follows now.
+        pub goal: u32 = 0,
+        /// As in its [`Trip`](super::itinerary::Trip).
         pub destination: u32 = 0,
+        pub via: u32 = 0,
         /// A fork that it came upon too late to take.
         pub declined_fork: u32 = NO_FORK,
         /// Seconds since the start of the warm-up from which it may choose each side again.
@@ -32,6 +35,8 @@ columns! {
         pub courteous_from: i32 = 0,
         pub stopped_for: f32 = 0.0,
         pub held_up: f32 = 0.0,
+        /// Its sense of the flow in a lane, in veh/h.
+        pub felt_flow: f32 = 0.0,
         /// False for list ends and for the padding of the last block.
         pub is_vehicle: bool = false,
         pub has_missed_exit: bool = false,
@@ -57,14 +62,18 @@ columns! {
         pub wall: f32 = FAR,
         /// Where this lane stops serving the route.
         pub deadline: f32 = FAR,
-        /// Beyond this position the driver has no choice of lane.
-        pub must_from: f32 = FAR,
+        /// Within this distance of that, the driver has no choice of lane.
+        pub look_ahead: f32 = 0.0,
+        /// The factor on its time gap.
+        pub caution: f32 = 1.0,
         /// The side to move to then; 0 while the lane there is not the one needed.
         pub must_side: i32 = 0,
         pub path_slope: f32 = 0.0,
         pub changes: u8 = 0,
         /// Whether the lane to move to is in sight, but cannot be entered until a ramp's nose.
         pub is_before_nose: bool = false,
+        /// Whether the lane ends at the deadline, so that a queue merges late.
+        pub zips: bool = false,
         /// Whether there is a station at the segment's end.
         pub is_counted: bool = false,
     }
@@ -77,8 +86,8 @@ columns! {
         pub segment: u32 = 0,
         /// Added to the vehicle's position, it gives the position along that track.
         pub shift: f32 = 0.0,
-        /// The lane may be chosen freely up to this position.
-        pub open_until: f32 = -FAR,
+        /// The lane may be chosen freely until this far before its deadline.
+        pub closed_within: f32 = FAR,
         pub deadline: f32 = FAR,
         pub path_slope: f32 = 0.0,
         /// All fixed terms of its utility, less those of the current lane.
@@ -91,6 +100,8 @@ columns! {
         pub speed: f32 = 0.0,
         /// Signed as [`Body::spacing`](super::traffic::Body::spacing) is.
         pub spacing: f32 = OPEN_SPACING,
+        /// As [`Outlook::zips`].
+        pub zips: bool = false,
     }
 }
 
@@ -107,6 +118,8 @@ columns! {
         pub gap_behind: f32 = FAR,
         /// The side that the driver is working towards this second, or 0.
         pub side: i32 = 0,
+        /// How far it has come since that change became mandatory; negative before that.
+        pub past_choice: f32 = -FAR,
         /// The desired speed, lowered beside a much slower lane.
         pub pace: f32 = 1.0,
         pub plan: f32 = 0.0,
@@ -119,6 +132,8 @@ columns! {
         pub next_x: f32 = 0.0,
         /// The acceleration towards a target gap, which holds for the second, and its spread.
         pub has_plan: bool = false,
+        /// Whether it has a gap, and waits only for a ramp's nose.
+        pub has_gap: bool = false,
         pub is_guarded: bool = false,
     }
 }

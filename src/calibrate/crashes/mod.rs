@@ -137,6 +137,7 @@ pub(crate) fn calibrate(
     }
     let model = scenario.model();
     let set = FactorSet {
+        drivers: Some(crate::driver::REVISION),
         model: model.name().to_owned(),
         fingerprint: Some(model.fingerprint()),
         source: records.source.clone(),

@@ -7,9 +7,9 @@ use std::ops::Range;
 use super::least_squares::{Column, solve};
 use super::observed::Observed;
 use super::sight;
+use crate::network::parallel::Load;
 use crate::network::routes::Leg;
 use crate::network::{LaneSpan, Network};
-use crate::numeric::KMH;
 use crate::scenario::Scenario;
 use crate::scenario::demand::{Flow, MAX_FLOW, OdPair, Slice};
 
@@ -25,6 +25,8 @@ pub(super) const SMALL_FLOW: f64 = 10.0;
 pub(super) struct Pair {
     pub origin: usize,
     destination: usize,
+    via: Option<usize>,
+    /// Every leg that some of its traffic drives.
     pub route: Vec<Leg>,
     passes: Vec<Pass>,
     /// By slice.
@@ -80,13 +82,14 @@ impl Matrix {
                 )
             };
             let (flows, heavy_shares): (Vec<_>, _) = slices.iter().map(mean).unzip();
-            let route = route(network, pair.origin, pair.destination).unwrap_or_default();
-            let passes = passes(network, observed, &route);
+            let tree = network.routes.towards(pair.destination);
+            let loads = network.routes.trip_loads(pair.origin, pair.via, &tree);
             pairs.push(Pair {
                 origin: pair.origin,
                 destination: pair.destination,
-                route,
-                passes,
+                via: pair.via,
+                route: legs(network, &loads),
+                passes: passes(network, observed, &loads),
                 heavy_shares,
             });
             seed.extend(flows);
@@ -175,31 +178,32 @@ impl Matrix {
                 each.filter(|((_, flow), _)| **flow > 0.0).map(|((slice, flow), &heavy_share)| {
                     Slice { start: slice.start, end: slice.end, rate: flow / 3600.0, heavy_share }
                 });
-            OdPair { origin: pair.origin, destination: pair.destination, slices: slices.collect() }
+            pair.with(slices.collect())
         };
         self.pairs.iter().zip(flows.chunks(self.slices.len())).map(pair).collect()
     }
 
     /// `flows` as a scenario states them.
     pub fn stated(&self, flows: &[f64], scenario: &Scenario) -> Vec<Flow> {
-        let name = |road: usize| scenario.network().roads()[road].name().to_owned();
         let heavy_shares = self.pairs.iter().flat_map(|pair| &pair.heavy_shares);
         let each = self.cells().zip(flows).zip(heavy_shares);
         each.map(|(((pair, slice), flow), heavy_share)| Flow {
-            from: name(pair.origin),
-            to: name(pair.destination),
             flow: (flow * 10.0).round() / 10.0,
             start: Some(slice.start.max(0.0)),
             end: Some(slice.end),
             heavy_share: Some((heavy_share * 1e4).round() / 1e4)
                 .filter(|&share| Some(share) != scenario.spec.demand.heavy_share),
-            ..Flow::default()
+            ..pair.with(Vec::new()).stated(scenario.network())
         })
         .collect()
     }
 }
 
 impl Pair {
+    fn with(&self, slices: Vec<Slice>) -> OdPair {
+        OdPair { origin: self.origin, destination: self.destination, via: self.via, slices }
+    }
+
     /// Whether any reading says anything of its flows.
     pub fn is_seen(&self) -> bool {
         self.passes.iter().any(|pass| pass.share > 0.0)
@@ -227,23 +231,21 @@ impl Pair {
     }
 }
 
-fn route(network: &Network, origin: usize, destination: usize) -> Option<Vec<Leg>> {
-    network.routes.route(origin, &network.routes.towards(destination))
+fn legs(network: &Network, loads: &[Load]) -> Vec<Leg> {
+    loads.iter().map(|load| network.routes.leg(load.leg)).collect()
 }
 
-fn passes(network: &Network, observed: &Observed, route: &[Leg]) -> Vec<Pass> {
-    let (mut passes, mut time) = (Vec::new(), 0.0);
-    for leg in route {
-        let road = &network.roads()[leg.road];
-        let speed = road.geometry((leg.from + leg.to) / 2.0).limit * KMH;
+fn passes(network: &Network, observed: &Observed, loads: &[Load]) -> Vec<Pass> {
+    let (mut passes, route) = (Vec::new(), legs(network, loads));
+    for (leg, load) in route.iter().zip(loads) {
         for (index, station) in network.stations.iter().enumerate() {
-            let at = station.at.min(road.length().next_down());
+            let at = station.at.min(network.roads()[leg.road].length().next_down());
             if station.road == leg.road && (leg.from..leg.to).contains(&at) && observed.has(index) {
-                let share = sight::share(network, route, station);
-                passes.push(Pass { station: index, lag: time + (at - leg.from) / speed, share });
+                let share = load.share * sight::share(network, &route, station);
+                let lag = load.lag + leg.time * (at - leg.from) / (leg.to - leg.from);
+                passes.push(Pass { station: index, lag, share });
             }
         }
-        time += (leg.to - leg.from) / speed;
     }
     passes
 }
@@ -280,17 +282,16 @@ fn guess(network: &Network, observed: &Observed, heavy_share: f64) -> Vec<OdPair
     let trees: Vec<_> = ends.map(|road| (road, network.routes.towards(road))).collect();
     let mut pairs = Vec::new();
     for origin in (0..roads.len()).filter(|&road| roads[road].is_origin()) {
-        let is_seen = |route: Vec<Leg>| !passes(network, observed, &route).is_empty();
-        let reached = trees
-            .iter()
-            .filter(|(_, tree)| network.routes.route(origin, tree).is_some_and(is_seen));
+        let is_seen = |loads: Vec<Load>| !passes(network, observed, &loads).is_empty();
+        let reached =
+            trees.iter().filter(|(_, tree)| is_seen(network.routes.trip_loads(origin, None, tree)));
         let pulls: Vec<_> =
             reached.map(|&(road, _)| (road, size(road, roads[road].length()))).collect();
         let all: f64 = pulls.iter().map(|(_, pull)| pull).sum();
         pairs.extend(pulls.into_iter().map(|(destination, pull)| {
             let rate = 0.1 * size(origin, 0.0) * pull / all;
             let slice = Slice { start: 0.0, end: observed.duration() as f64, rate, heavy_share };
-            OdPair { origin, destination, slices: vec![slice] }
+            OdPair { origin, destination, via: None, slices: vec![slice] }
         }));
     }
     pairs

@@ -145,6 +145,7 @@ fn flows(
             Flow {
                 from: roads[origin].name().to_owned(),
                 to: roads[destination].name().to_owned(),
+                via: None,
                 flow: (all * 3600.0 / (end - start)).round(),
                 start: Some(start),
                 end: Some(end),

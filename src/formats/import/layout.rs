@@ -196,7 +196,12 @@ fn limits(pieces: &[(&Edge, Place)], notes: &mut Notes) -> (f64, Vec<Limit>) {
         }
         match limits.last_mut() {
             Some(last) if last.limit == limit => last.to = place.end.round(),
-            _ => limits.push(Limit { from: place.from.round(), to: place.end.round(), limit }),
+            _ => limits.push(Limit {
+                from: place.from.round(),
+                to: place.end.round(),
+                limit,
+                built_for: None,
+            }),
         }
     }
     let usual = names::longest(limits.iter().map(|span| (span.limit as u32, span.to - span.from)));

@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::layout::Layout;
 use super::notes::Notes;
+use crate::network::parallel::Load;
 use crate::network::{Network, Road};
 use crate::scenario::demand::{DemandSpec, Flow};
 
@@ -32,10 +33,10 @@ pub(crate) fn demand(layout: &Layout, notes: &mut Notes) -> DemandSpec {
     let most_loads = by_leg(network, most_load);
     let mut loads = vec![0.0; most_loads.len()];
     for (pair, flow) in &flows {
-        routes[pair].iter().for_each(|&leg| loads[leg] += flow);
+        routes[pair].iter().for_each(|load| loads[load.leg] += flow * load.share);
     }
     for (pair, flow) in &mut flows {
-        let room = routes[pair].iter().map(|&leg| most_loads[leg] / loads[leg]);
+        let room = routes[pair].iter().map(|load| most_loads[load.leg] / loads[load.leg]);
         *flow = ((*flow * room.fold(1.0, f64::min) / 10.0).round() * 10.0).max(LEAST_FLOW);
     }
     let row = |((from, to), flow): (Pair, f64)| {
@@ -57,6 +58,9 @@ fn spread(layout: &Layout, notes: &mut Notes) -> BTreeMap<Pair, f64> {
     let origins = ends(Layout::is_origin);
     let splits = by_leg(network, split);
     let share = |step: &[usize]| {
+        if network.routes.parallels[step[0]].is_some() {
+            return 1.0;
+        }
         let stays = network.routes.leg(step[0]).road == network.routes.leg(step[1]).road;
         if stays { splits[step[0]].0 } else { splits[step[0]].1 }
     };
@@ -71,7 +75,8 @@ fn spread(layout: &Layout, notes: &mut Notes) -> BTreeMap<Pair, f64> {
             if flow >= LEAST_FLOW {
                 flows.insert((origin, destination), flow);
             }
-            for best in legs.iter().map(|&leg| network.routes.leg(leg).road) {
+            let loads = network.routes.trip_loads(origin, None, &tree);
+            for best in loads.iter().map(|load| network.routes.leg(load.leg).road) {
                 if busiest[best].is_none_or(|(most, _)| flow > most) {
                     busiest[best] = Some((flow, (origin, destination)));
                 }
@@ -90,17 +95,13 @@ fn spread(layout: &Layout, notes: &mut Notes) -> BTreeMap<Pair, f64> {
     flows
 }
 
-fn routes(network: &Network, pairs: impl Iterator<Item = Pair>) -> HashMap<Pair, Vec<usize>> {
+fn routes(network: &Network, pairs: impl Iterator<Item = Pair>) -> HashMap<Pair, Vec<Load>> {
     let mut pairs: Vec<Pair> = pairs.collect();
     pairs.sort_by_key(|pair| pair.1);
     let mut routes = HashMap::new();
     for group in pairs.chunk_by(|a, b| a.1 == b.1) {
         let tree = network.routes.towards(group[0].1);
-        routes.extend(
-            group
-                .iter()
-                .map(|&p| (p, network.routes.route_indices(p.0, &tree).unwrap_or_default())),
-        );
+        routes.extend(group.iter().map(|&p| (p, network.routes.trip_loads(p.0, None, &tree))));
     }
     routes
 }

@@ -61,6 +61,7 @@ pub(super) fn scenario(
         Flow {
             from: name(from),
             to: name(to),
+            via: None,
             flow: rounded(flow[0] + flow[1], if flow[0] + flow[1] < 10.0 { 1000.0 } else { 10.0 }),
             start: (!is_throughout).then_some((start - zero) as f64),
             end: end.filter(|_| !is_throughout).map(|end| (end - zero) as f64),
