@@ -231,7 +231,10 @@ impl Reader<'_> {
                 _ => amount * hourly,
             };
             let via = via.map(|via| row.text(via).to_owned()).filter(|name| !name.is_empty());
-            self.add(&row, Flow { from, to, via, flow, start, end, heavy_share, ..Flow::default() })?;
+            self.add(
+                &row,
+                Flow { from, to, via, flow, start, end, heavy_share, ..Flow::default() },
+            )?;
         }
         if blanks > 0 {
             self.warn(format!("a blank flow is taken as none, in {}", counted(blanks, "row")));

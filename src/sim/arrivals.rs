@@ -184,7 +184,13 @@ mod tests {
             slices: slices.iter().map(slice).collect(),
         };
         let demand = Demand { pairs: vec![pair], arrivals };
-        let mut stream = Stream::new(&demand, 0, Trip { destination: 0, via: 0 }, Key::new(seed), &Days::default());
+        let mut stream = Stream::new(
+            &demand,
+            0,
+            Trip { destination: 0, via: 0 },
+            Key::new(seed),
+            &Days::default(),
+        );
         let next = || {
             let time = stream.time;
             stream.step();

@@ -193,3 +193,27 @@ fn a_climb_slows_heavy_vehicles() {
     let climbing = lorries(r#"SetGrade(road: "main", from: 1000, to: 3000, grade: 0.07)"#);
     assert_slower(climbing.kmh(ZONE, ALWAYS), lorries("").kmh(ZONE, ALWAYS));
 }
+
+#[test]
+fn a_new_limit_is_still_a_new_one_in_the_network_that_a_calibration_writes() {
+    let folder = Folder::new();
+    folder.write("net.ron", NETWORK);
+    let changes =
+        r#"SetLimit(road: "main", limit: 100), SetLimit(road: "main", to: 4000, limit: 80)"#;
+    let demand = r#"(flows: [(from: "main", to: "main", flow: 1500)])"#;
+    let fields = format!("duration: 600, replications: 2, demand: {demand}, changes: [{changes}]");
+    folder.write("s.ron", format!(r#"(network: "net.ron", {fields})"#));
+    folder.succeeds("calibrate crashes s.ron --totals re=9,lc=9,ror=9 --years 1 -o fit", &[]);
+    let speed = |scenario: &str| {
+        folder.succeeds("run", &[scenario]);
+        folder.json("results/summary.json")["mean_speed_kmh"].as_f64().unwrap()
+    };
+    let signed = speed("s.ron");
+    assert_eq!(speed("fit/scenario.ron"), signed);
+    // A road that is built for 80 km/h is driven at about that speed.
+    folder.write(
+        "rebuilt.ron",
+        r#"(extends: "s.ron", changes: [SetLimit(road: "main", limit: 80, built_for: 80)])"#,
+    );
+    assert!(signed > 92.0 && speed("rebuilt.ron") < 84.0, "{signed}");
+}

@@ -213,6 +213,33 @@ fn real_networks_run_for_half_an_hour_without_overlap_or_deadlock() {
 
 #[test]
 #[ignore = "needs LANERISK_DATA"]
+fn the_placeholder_demand_flows_on_every_real_network() {
+    let files = [
+        "osm/braunschweig-a2-a391.osm",
+        "osm/leeds-left-hand.osm",
+        "osm/porto-a44-a20.osm",
+        "geneva/roads.osm",
+        "hannover/roads.osm.gz",
+        "sumo-i24/i24.net.xml",
+        "sumo-porto-a44/porto-a44.net.xml",
+    ];
+    for file in files {
+        let folder = Folder::new();
+        assert_holds(&folder.succeeds("import", &[&data(file)]), &["keep_side: false"]);
+        let scenario = lanerisk::Scenario::load(folder.path("imported/scenario.ron")).unwrap();
+        let mut has_stopped = std::collections::HashMap::new();
+        lanerisk::Simulator::new(&scenario).unwrap().replicate(0, |frame| {
+            for state in frame.states() {
+                *has_stopped.entry(state.vehicle).or_insert(false) |= state.speed < 1.0;
+            }
+        });
+        let (stopped, all) = (has_stopped.values().filter(|has| **has).count(), has_stopped.len());
+        assert!(100 * stopped < all, "{file}: {stopped} of {all}");
+    }
+}
+
+#[test]
+#[ignore = "needs LANERISK_DATA"]
 fn the_a44s_ramps_lie_where_a_separate_survey_of_the_file_puts_them() {
     let folder = Folder::new();
     folder.succeeds("import", &[&data("sumo-porto-a44/porto-a44.net.xml")]);

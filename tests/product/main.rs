@@ -18,6 +18,7 @@ mod properties;
 mod real_files;
 mod report;
 mod resources;
+mod routes;
 mod run;
 mod score;
 mod screen;

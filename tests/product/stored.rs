@@ -4,7 +4,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, files, shipped};
+use crate::support::{Folder, assert_holds, files, shipped};
 
 fn stored(path: &str) -> String {
     shipped(&format!("tests/stored/{path}"))
@@ -58,6 +58,21 @@ fn fitted_factors_still_know_their_model_by_its_fingerprint() {
     let path = "written-format-1/calibrated/scenario.ron";
     assert_eq!(summary("run", path)["calibrated"], true);
     assert_eq!(summary("run --model bounded", path)["calibrated"], false);
+}
+
+#[test]
+fn factors_fitted_under_earlier_drivers_say_so_until_they_are_fitted_again() {
+    let (folder, path) = (Folder::new(), stored("written-format-1/calibrated/scenario.ron"));
+    let warnings = |path: &str| {
+        folder.succeeds("run", &[path]);
+        folder.json("results/summary.json")["warnings"].to_string()
+    };
+    assert_holds(&warnings(&path), &["earlier driver model", "lanerisk calibrate crashes"]);
+    folder.succeeds(
+        &format!("calibrate crashes {path} --totals re=9,lc=9,ror=9 --years 1 -o fit"),
+        &[],
+    );
+    assert!(!warnings("fit/scenario.ron").contains("driver model"));
 }
 
 #[test]
