@@ -157,13 +157,13 @@ parameters! {
         time_gap_heavy: 1.45, 1.4, 1.0..2.5, "", "Its factor for a heavy vehicle";
         time_gap_queue: 0.12, 0.0, 0.0..1.5, "", "Its relative growth for a driver who has had to stop";
         time_gap_closure: 1.35, 1.0, 1.0..2.0, "", "Its factor on the way into, and beside, a closed lane";
-        pull_away: 0.25, 0.0, 0.0..1.0, "", "The share of the leader's acceleration that a driver adds on leaving a queue";
+        pull_away: 0.22, 0.0, 0.0..1.0, "", "The share of the leader's acceleration that a driver adds on leaving a queue";
         queue_speed: 0.5, 0.7, 0.2..1.0, "", "Share of the desired speed below which that growth starts";
         queue_memory: 60.0, 60.0, 1.0..600.0, "s", "Time over which it fades";
         standstill_gap: 2.2, 2.5, 1.2..6.0, "m", "Gap to a stopped leader";
         spacing_gain: 2.0, 0.0, 0.0..8.0, "m/s²", "Acceleration per unit of relative gap beyond the aim";
         spacing_limit: 1.1, 1.2, 0.2..3.0, "m/s²", "The most that this adds";
-        spacing_braking: 0.17, 0.5, 0.1..3.0, "m/s²", "The most that it takes away, as after a cut-in";
+        spacing_braking: 0.21, 0.5, 0.1..3.0, "m/s²", "The most that it takes away, as after a cut-in";
     }
     braking {
         normal_braking: 2.0, 1.46, 0.8..4.0, "m/s²", "Braking that a driver plans on when closing in";

@@ -81,7 +81,7 @@ fn a_station_in_one_bore_calibrates_the_flow_through_both() {
     let rows: String = (0..4).map(|period| format!("a2,{},75,100\n", 300 * period)).collect();
     folder.write("loops.csv", format!("station,period_start_s,count,speed_kmh\n{rows}"));
     let words =
-        "calibrate detectors s.ron --observed loops.csv --set warmup=300 --budget 20 -o fit";
+        "calibrate detectors s.ron --observed loops.csv --set warmup=300 --simulations 20 -o fit";
     folder.succeeds(words, &[]);
     folder.succeeds("run fit/scenario.ron --replications 4", &[]);
     let counts = folder.rows("results/detectors.csv");
