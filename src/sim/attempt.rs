@@ -19,7 +19,7 @@ const ROOM_PER_CHANGE: f32 = 50.0;
 /// A neighbour further off than this, in m, might as well not be there.
 const OUT_OF_SIGHT: f32 = 1000.0;
 /// A slower vehicle is going nowhere, in m/s.
-const STALLED: f32 = 0.5;
+pub(super) const STALLED: f32 = 0.5;
 /// A faster lane is worth being let into, in m/s.
 const MOVING: f32 = 4.0;
 

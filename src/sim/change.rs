@@ -4,7 +4,7 @@
 //! A change takes the next second, and throughout it the vehicle counts as in its new lane.
 
 use super::Replication;
-use super::attempt::Attempt;
+use super::attempt::{Attempt, STALLED};
 use super::traffic::at;
 use super::vehicle::{Slot, flank};
 use crate::driver::acceleration::closing_in;
@@ -130,8 +130,10 @@ impl Replication<'_> {
         let yielder =
             behind.take(ASKED).take_while(|&asked| traffic.is_vehicle(asked)).find(makes_room);
         // It lets one who is alongside go by, but does not wait for any who are further back.
-        let is_passed =
-            yielder != Some(lag_slot) && attempt.lag_gap() < b.gap_margin_forced * own.speed;
+        let is_alongside = attempt.lag_gap() < b.gap_margin_forced * own.speed;
+        // Two who have stopped for each other's lanes would both wait.
+        let waits_too = attempt.lag.speed < STALLED && at!(traffic, lag_slot, motion.is_nosing);
+        let is_passed = is_alongside && yielder != Some(lag_slot) && !waits_too;
         let (lead, lag) = match is_passed {
             true => (attempt.lag, traffic.body(traffic.behind(lag_slot))),
             false => (attempt.lead, attempt.lag),
