@@ -144,7 +144,7 @@ fn a_queue_that_the_counts_do_not_show_is_rebuilt_from_the_speeds() {
             r#"(network: "road.ron", duration: 5400, replications: 4, demand: {demand}, drivers: {drivers})"#
         )
     };
-    folder.write("truth.ron", scenario("[1.2, 2.1, 2.0, 1.7, 1.2, 1.0]", "(time_gap: 1.6)"));
+    folder.write("truth.ron", scenario("[1.2, 2.6, 1.9, 1.5, 1.2, 1.0]", "(time_gap: 1.6)"));
     folder.write("start.ron", scenario("[1]", "()"));
     folder.succeeds("run truth.ron --replications 1 --seed 77 -o observed", &[]);
     let report = calibrate(&folder, "start.ron", "--simulations 200");
