@@ -1,9 +1,10 @@
-//! Entries, exits and forks at 80% of capacity, where hardly anyone should have to stop.
+//! Entries, exits and forks at 80% of capacity, where hardly anyone should have to stop; and an exit
+//! that is shut.
 
 use lanerisk::{Frame, State};
 
 use crate::figure::Figure;
-use crate::lab::{Lab, Mean, entry, mean, watch};
+use crate::lab::{Lab, Mean, entry, mean, readings, run, watch};
 
 /// 80% of the plain road's capacity, in veh/h/lane. The busiest part of each layout carries this.
 const LOAD: f64 = 1690.0;
@@ -198,4 +199,39 @@ pub fn junctions(lab: &Lab) -> Vec<Figure> {
     ));
     figures.push(Figure::at_most("Missed exits, in the worst of them", 100.0 * missed, 1.0, "%"));
     figures
+}
+
+/// Whether the road beside an exit stays open when the exit's queue does not move at all.
+pub fn shut_exit(lab: &Lab) -> Vec<Figure> {
+    const THROUGH: f64 = 2500.0;
+    /// In m.
+    const CLEAR: f32 = 50.0;
+    let roads = r#"(name: "main", length: 4000, lanes: 3, extra_lanes: [(from: 2750, to: 3000)], stations: [(name: "s", at: 3500)]),
+        (name: "out", length: 300, leaves: (road: "main", at: 3000))"#;
+    let fields = format!(
+        r#"demand: (flows: [(from: "main", to: "main", flow: {THROUGH}), (from: "main", to: "out", flow: 300)]),
+        changes: [LaneClosure(road: "out", from: 200, to: 300, lane: 1)], warmup: 1800, duration: 1800"#
+    );
+    let measure = |lab: &Lab| {
+        let scenario = lab.with_few_seeds().scenario(roads, &fields);
+        let seeds = watch(&scenario, |(blocking, longest): &mut (Vec<u32>, u32), frame| {
+            for state in frame.states().filter(|state| state.road == 0 && state.lane >= 1) {
+                let blocks = state.speed < STOPPED && state.gap().is_none_or(|gap| gap > CLEAR);
+                let seconds = entry(blocking, state.vehicle);
+                *seconds = if blocks { *seconds + 1 } else { 0 };
+                *longest = (*longest).max(*seconds);
+            }
+        });
+        let longest = seeds.iter().map(|((_, longest), _)| f64::from(*longest)).fold(0.0, f64::max);
+        let counts = readings(&run(&scenario), "s");
+        let passed = mean(counts.iter().map(|seed| seed.iter().map(|(count, _)| count).sum()));
+        (longest, 100.0 * passed / (THROUGH / 2.0))
+    };
+    let (longest, passed) = measure(lab);
+    let (_, passed_if_waiting) = measure(&lab.with("drivers.longest_wait", 86400));
+    vec![
+        Figure::at_most("The longest stop in a through lane, with 50 m clear ahead", longest, 60.0, "s"),
+        Figure::at_least("What passes the exit, over the through demand", passed, 100.0, "%"),
+        Figure::reported("The same if nobody gives up (`longest_wait: 86400`)", passed_if_waiting, "%"),
+    ]
 }

@@ -49,6 +49,7 @@ checks! {
     wide_roads::overtaking: "Overtaking",
     bottlenecks::acceleration_lane: "A 150 m acceleration lane",
     junctions::junctions: "Entries, exits and forks",
+    junctions::shut_exit: "An exit that is shut",
     signs_and_routes::parallel_roads: "Parallel carriageways",
     signs_and_routes::limits: "A new limit on the same road",
     bottlenecks::overload: "Twice the peak demand",

@@ -267,6 +267,7 @@ parameters! {
         pressing_time: 12.0, 60.0, 2.0..60.0, "s", "Time left for a change at which it starts to press";
         room_braking_calm: 0.8, 1.46, 0.2..4.0, "m/s²", "The most braking to make room for one that does not yet press";
         patience: 10.0, 600.0, 2.0..600.0, "s", "Time at a standstill after which a driver forces a way into a lane that moves";
+        longest_wait: 60.0, 86400.0, 10.0..86400.0, "s", "Time for which a queue may stand before drivers give up the exit that it leads to";
         courtesy: 0.95, 0.8, 0.05..1.0, "", "Share of drivers who make room for one who forces in";
         courtesy_wait: 8.0, 8.0, 0.0..60.0, "s", "Wait after letting one in before letting in another";
         room_braking: 2.5, 1.46, 1.0..4.0, "m/s²", "The most braking that a driver uses to make room";

@@ -22,6 +22,8 @@ const OUT_OF_SIGHT: f32 = 1000.0;
 pub(super) const STALLED: f32 = 0.5;
 /// A faster lane is worth being let into, in m/s.
 const MOVING: f32 = 4.0;
+/// A driver this near a standing vehicle, in m, would be in its queue.
+const QUEUED: f32 = 10.0;
 
 /// The place in the next lane that one driver is after.
 #[derive(Debug, Clone, Copy)]
@@ -83,6 +85,7 @@ impl Attempt {
             to_deadline: deadline - x,
             past_choice: at!(traffic, slot, intent.past_choice),
             stopped_for: at!(traffic, slot, motion.stopped_for),
+            lead_stopped_for: at!(traffic, self.lead_slot, motion.stopped_for),
             changes: at!(traffic, slot, outlook.changes),
             was_nosing: at!(traffic, slot, motion.is_nosing),
             lane_goes_on: at!(traffic, slot, outlook.wall) > deadline,
@@ -123,6 +126,7 @@ columns! {
         /// How far it has come since the change became mandatory; negative before that.
         past_choice: f32 = -FAR,
         stopped_for: f32 = 0.0,
+        lead_stopped_for: f32 = 0.0,
         changes: u8 = 0,
         was_nosing: bool = false,
         /// Whether it could drive on past the deadline, and only lose its route.
@@ -163,6 +167,14 @@ impl Case {
         (self.stopped_for > b.patience) & (self.lead_speed > MOVING)
     }
 
+    /// Nobody who could drive on waits beside a queue that has stood for long, or joins it.
+    #[inline(always)]
+    fn is_hopeless(&self, b: &Behaviour) -> bool {
+        self.lane_goes_on
+            & (self.lead_stopped_for > b.longest_wait)
+            & (self.lead_gap < QUEUED + self.speed)
+    }
+
     /// The distance left for this one change.
     #[inline(always)]
     pub fn room(&self) -> f32 {
@@ -191,9 +203,10 @@ impl Case {
     #[inline(always)]
     fn judge(&self, b: &Behaviour, draws: Draws, around: &Surroundings) -> Verdict {
         let &Self { key, speed, lead_gap, lag_gap, .. } = self;
-        let is_accepted = self.is_accepted(b, draws);
+        let drives_on = self.gives_way | self.is_hopeless(b);
+        let is_accepted = self.is_accepted(b, draws) & !self.is_hopeless(b);
         // Before a ramp's nose, a driver with a good gap only has to wait.
-        let acts = !(self.gives_way | (is_accepted & self.is_before_nose));
+        let acts = !(drives_on | (is_accepted & self.is_before_nose));
         let gap = around.choose(b, self.nu, uniform(draw(key, draws.gap)));
         let (plan, plan_noise) = around.acceleration(b, gap);
 
@@ -213,7 +226,7 @@ impl Case {
             has_plan: acts & around.has_gaps(),
             has_gap: is_accepted & self.is_before_nose,
             goes: is_accepted & !self.is_before_nose,
-            noses: !self.gives_way & ((self.is_mandatory() & dares) | self.is_impatient(b)),
+            noses: !drives_on & ((self.is_mandatory() & dares) | self.is_impatient(b)),
         }
     }
 }
