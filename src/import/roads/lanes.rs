@@ -5,6 +5,8 @@ use crate::network::spec::ExtraLane;
 
 /// Lane 1 is the outermost lane that runs this share of the length of the longest.
 const THROUGH_SHARE: f64 = 0.75;
+/// In m. A shorter lane is only a taper: drivers need two seconds to find a lane and change into it.
+pub(super) const SHORTEST_LANE: f64 = 40.0;
 
 /// A length of road over which the lanes `low..=high` run.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,6 +39,8 @@ pub(super) struct Lanes {
     pub renumbering: i32,
     /// Whether a change of lanes was moved, since it was too near another.
     pub is_simplified: bool,
+    /// Whether a lane was left out for being under [`SHORTEST_LANE`].
+    pub has_tapers: bool,
 }
 
 impl Lanes {
@@ -48,11 +52,12 @@ impl Lanes {
             unite(&mut sections);
             is_simplified = true;
         }
+        let has_tapers = trim_tapers(&mut sections);
         let renumbering = 1 - first_through_lane(&sections);
         for section in &mut sections {
             (section.low, section.high) = (section.low + renumbering, section.high + renumbering);
         }
-        Self { sections, renumbering, is_simplified }
+        Self { sections, renumbering, is_simplified, has_tapers }
     }
 
     /// The lanes just downstream of a chainage; at the end, the last.
@@ -129,6 +134,21 @@ fn absorb(sections: &mut Vec<Section>, index: usize) {
     if first.high < last.low || last.high < first.low {
         (wider.low, wider.high) = (wider.low.min(sliver.low), wider.high.max(sliver.high));
     }
+}
+
+/// Takes from each short section the lanes that neither of its neighbours has. Returns whether there were any.
+fn trim_tapers(sections: &mut Vec<Section>) -> bool {
+    let mut has_tapers = false;
+    for index in 1..sections.len().saturating_sub(1) {
+        let (low, high) = extent(&[sections[index - 1], sections[index + 1]]);
+        let section = &mut sections[index];
+        if section.to - section.from < SHORTEST_LANE {
+            has_tapers |= section.low < low || section.high > high;
+            (section.low, section.high) = (section.low.max(low), section.high.min(high));
+        }
+    }
+    unite(sections);
+    has_tapers
 }
 
 fn extent(sections: &[Section]) -> (i32, i32) {

@@ -3,7 +3,7 @@
 use super::chains::{self, Chain};
 use super::graph::{Edge, Graph, Kind, Place};
 use super::joins::Joiner;
-use super::lanes::{Lanes, Section};
+use super::lanes::{Lanes, SHORTEST_LANE, Section};
 use super::notes::Notes;
 use super::rules::build;
 use super::sides::Through;
@@ -58,6 +58,10 @@ impl Layout {
                 notes
                     .assumed
                     .count("Changes of lanes less than 10 m apart are taken as one.", &name);
+            }
+            if its_lanes.has_tapers {
+                let text = format!("A lane under {SHORTEST_LANE} m long is taken as a taper.");
+                notes.assumed.count(&text, &name);
             }
             roads.push(road(&graph, chain, name, &along, &its_lanes, notes));
             chain.links.iter().zip(along).for_each(|(link, at)| places[link.edge] = Some(at));

@@ -150,6 +150,22 @@ fn a_lane_that_serves_an_exit_is_added_on_the_exits_side() {
 }
 
 #[test]
+fn an_exit_whose_lane_is_too_short_to_change_into_is_not_missed() {
+    let roads = graph([
+        edge("a", Kind::Main, 2, &[(0.0, 0.0), (1980.0, 0.0)]),
+        edge("b", Kind::Main, 3, &[(1980.0, 0.0), (2000.0, 0.0)]),
+        edge("c", Kind::Main, 2, &[(2000.0, 0.0), (2500.0, 0.0)]),
+        edge("exit", Kind::Link, 1, &[(2000.0, 0.0), (2200.0, -40.0)]),
+    ]);
+    let import =
+        Import::assemble("taper", lay_out(roads), ScenarioSpec::default(), Notes::default());
+    let folder = tempfile::tempdir().unwrap();
+    let scenario = Scenario::load(import.unwrap().overwrite(folder.path()).unwrap()).unwrap();
+    let vehicles = Simulator::new(&scenario).unwrap().replicate(0, |_| {}).vehicles;
+    assert!(vehicles.exited > 1000 && vehicles.missed_exit < 5, "{vehicles:?}");
+}
+
+#[test]
 fn a_ring_with_ramps_joins_itself() {
     let corner =
         |step: i32| line::ahead((0.0, 0.0), f64::from(step % 24) * 15f64.to_radians(), 800.0);
