@@ -230,8 +230,17 @@ pub fn shut_exit(lab: &Lab) -> Vec<Figure> {
     let (longest, passed) = measure(lab);
     let (_, passed_if_waiting) = measure(&lab.with("drivers.longest_wait", 86400));
     vec![
-        Figure::at_most("The longest stop in a through lane, with 50 m clear ahead", longest, 60.0, "s"),
+        Figure::at_most(
+            "The longest stop in a through lane, with 50 m clear ahead",
+            longest,
+            60.0,
+            "s",
+        ),
         Figure::at_least("What passes the exit, over the through demand", passed, 100.0, "%"),
-        Figure::reported("The same if nobody gives up (`longest_wait: 86400`)", passed_if_waiting, "%"),
+        Figure::reported(
+            "The same if nobody gives up (`longest_wait: 86400`)",
+            passed_if_waiting,
+            "%",
+        ),
     ]
 }

@@ -12,6 +12,9 @@ use crate::scenario::Scenario;
 use crate::sim::{Measured, Passages, Tally};
 use crate::table::Spool;
 
+/// In minutes. A queue that is served at all moves up far more often.
+const LOCKED_AFTER: f64 = 30.0;
+
 /// How to do the work. None of it changes the results.
 ///
 /// Work is spread over [all threads](crate::set_threads).
@@ -174,8 +177,6 @@ impl Run {
         let waiting = percent(tally.vehicles.waiting, tally.vehicles.demanded);
         let missed = percent(tally.vehicles.missed_exit, tally.vehicles.entered);
         let guarded = 100.0 * tally.guard_share();
-        /// In minutes. A queue that is served at all moves up far more often.
-        const LOCKED_AFTER: f64 = 30.0;
         let stood = tally.longest_stop_s() / 60.0;
         let checks = [
             (

@@ -177,7 +177,7 @@ impl Part<'_> {
             (motion.goal[k], outlook.next_segment[k])
         }));
         // Even the prospects of a small network are pushed out of the nearest cache by the vehicles.
-        for &slot in plain.iter() {
+        for &slot in plain.iter().filter(|_| setting.prospects.are_few()) {
             let (Block { motion, outlook, .. }, k) =
                 (&self.blocks[own(slot)], slot as usize % WIDTH);
             prefetch(setting.prospects.get(motion.goal[k], outlook.next_segment[k] as usize).0);

@@ -8,7 +8,7 @@ use super::Replication;
 use super::traffic::at;
 use super::vehicle::Slot;
 use crate::network::Network;
-use crate::network::routes::RouteTree;
+use crate::network::routes::{RouteGraph, RouteTree};
 use crate::numeric::random::{draw, uniform};
 use crate::scenario::Scenario;
 
@@ -31,7 +31,35 @@ pub(super) struct Goals {
     /// Legs, in order.
     pub waypoints: Vec<usize>,
     /// For both. It is empty where no driver has a choice of ways.
-    trees: Vec<RouteTree>,
+    choices: Vec<Choices>,
+}
+
+/// The routes to one goal, and where they offer a choice of carriageways.
+#[derive(Debug, Clone)]
+struct Choices {
+    tree: RouteTree,
+    /// By leg, the first from there on at whose end parallel ways part.
+    partings: Vec<Option<u32>>,
+}
+
+impl Choices {
+    fn new(routes: &RouteGraph, tree: RouteTree) -> Self {
+        let mut partings = vec![None; tree.next.len()];
+        // Nearest the goal first, so that what lies ahead of a leg is known.
+        let mut legs: Vec<usize> = (0..partings.len()).collect();
+        legs.sort_unstable_by_key(|&leg| tree.time[leg].to_bits());
+        for leg in legs {
+            let own = routes.parallel_on(&tree, leg).map(|_| leg as u32);
+            partings[leg] = own.or_else(|| partings[tree.next[leg]?]);
+        }
+        Self { tree, partings }
+    }
+
+    /// The legs at whose ends the route from `leg` has a choice.
+    fn from(&self, leg: usize) -> impl Iterator<Item = usize> {
+        let onward = |&parting: &u32| self.partings[self.tree.next[parting as usize]?];
+        std::iter::successors(self.partings[leg], onward).map(|parting| parting as usize)
+    }
 }
 
 impl Goals {
@@ -47,9 +75,10 @@ impl Goals {
             list.sort_unstable();
             list.dedup();
         }
-        let mut goals = Self { destinations, waypoints, trees: Vec::new() };
+        let mut goals = Self { destinations, waypoints, choices: Vec::new() };
         if has_choices {
-            goals.trees = goals.each(&scenario.network).map(|(tree, _)| tree).collect();
+            let trees = goals.each(&scenario.network);
+            goals.choices = trees.map(|(tree, _)| Choices::new(routes, tree)).collect();
         }
         goals
     }
@@ -74,17 +103,17 @@ impl Goals {
     /// The guidance to follow from `leg`, for the driver with this key.
     pub fn aim(&self, network: &Network, trip: Trip, leg: usize, key: u32) -> u32 {
         let goal = if trip.via == ANYWHERE { trip.destination } else { trip.via };
-        let Some(tree) = self.trees.get((goal as usize).wrapping_sub(1)) else { return goal };
+        let Some(choices) = self.choices.get((goal as usize).wrapping_sub(1)) else { return goal };
         let detour = |leg: usize| {
-            let parallel = network.routes.parallel_on(tree, leg)?;
+            let parallel = network.routes.parallels[leg].as_ref()?;
             // By name and place, so that a change elsewhere moves nobody to the other carriageway.
             let parting = network.routes.leg(leg);
             let name = network.roads()[parting.road].name().bytes();
             let place = name.fold(parting.to as u32, |key, byte| draw(key, byte.into()));
             let first = parallel.choose(uniform(draw(key, place)).into());
-            (Some(first) != tree.next[leg]).then(|| self.waypoint(first))
+            (Some(first) != choices.tree.next[leg]).then(|| self.waypoint(first))
         };
-        tree.from(leg).find_map(detour).unwrap_or(goal)
+        choices.from(leg).find_map(detour).unwrap_or(goal)
     }
 }
 

@@ -99,20 +99,15 @@ impl Replication<'_> {
         at!(traffic, slot, outlook.zips) = false;
     }
 
-    /// Closes each side that is barred or lined off, or from which a line would cost the route.
+    /// Closes each side that is barred, and puts off a change across a line.
     fn keep_to_lines(&mut self, slot: Slot, driver: &Driver, segment: usize) {
-        let guides = &self.guidance[at!(self.traffic, slot, motion.goal) as usize];
         for side in [-1, 1] {
             let Some(other) = self.course.beside(segment, side) else { continue };
-            let is_solid = self.course.rules(segment).markings[flank(side)] == Marking::Solid;
-            if is_solid
-                || guides[other].hindrance > guides[segment].hindrance
-                || self.is_barred(driver, other)
-            {
+            if self.is_barred(driver, other) {
                 at!(self.traffic, slot, flanks[flank(side)].closed_within) = FAR;
             }
-            if is_solid
-                && at!(self.traffic, slot, outlook.must_side) == side
+            if at!(self.traffic, slot, outlook.must_side) == side
+                && self.course.rules(segment).markings[flank(side)] == Marking::Solid
                 && !self.is_trapped(slot, segment, side)
             {
                 at!(self.traffic, slot, outlook.must_side) = 0;

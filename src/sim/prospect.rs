@@ -4,7 +4,8 @@
 
 use super::course::{Course, Onward};
 use super::guidance::{Guide, SLOWING_SIGHT};
-use super::vehicle::{FAR, NO_FORK, NO_SEGMENT};
+use super::rulebook::Marking;
+use super::vehicle::{FAR, NO_FORK, NO_SEGMENT, flank};
 use crate::driver::Behaviour;
 use crate::driver::lane_choice::{edge_utility, look_ahead, path_coefficients};
 use crate::numeric::float::select;
@@ -256,6 +257,12 @@ impl Prospect {
                 if side < 0 { (&theirs, is_worse) } else { (&guide, is_better) };
             let rule_holds = !outer_is_worse || outer.deadline - segment.start > THROUGH_LANE;
 
+            // Nobody chooses a lane that is lined off, or from which a line would cost the route.
+            let is_lined_off = nose.is_none()
+                && course.section_of(index).is_ruled
+                && (course.rules(index).markings[flank(side.into())] == Marking::Solid
+                    || theirs.hindrance > guide.hindrance);
+
             duty.at = theirs.deadline;
             // Nobody jumps a queue by a lane that is there for entering traffic.
             duty.zips &= lane.entry_nose.is_none() || segment.entry_nose.is_some();
@@ -265,7 +272,7 @@ impl Prospect {
                 shift,
                 duty,
                 // One that suits the route better is worth taking however soon it ends.
-                margin: select(is_better, -FAR, WORTHWHILE),
+                margin: select(is_lined_off, FAR, select(is_better, -FAR, WORTHWHILE)),
                 keep_side: select(rule_holds, -side, 0).into(),
                 constant: constant - own_constant + select(side < 0, b.outer_constant, 0.0),
             };

@@ -290,7 +290,12 @@ impl Traffic {
     /// The nearest slot on `track` whose front is beyond `x`, searching from `hint` if it can.
     #[inline]
     pub fn lead_at(&self, track: u32, x: f32, hint: Slot) -> Slot {
-        self.lead_near(x, select_unpredictable(self.body(hint).track == track, hint, tail(track)))
+        if self.body(hint).track == track {
+            return self.lead_near(x, hint);
+        }
+        // One who has left that lane still knows where it was in it.
+        let beside = [0, 1].map(|side| at!(self, hint, flanks[side].lead));
+        self.lead_near(x, self.nearest(track, x, beside))
     }
 
     /// Of `hints` and the last vehicle on `track`, the one on that track that is nearest to `x`.
