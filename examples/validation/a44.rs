@@ -93,7 +93,8 @@ pub fn peak(lab: &Lab) -> Vec<Figure> {
 pub fn step(lab: &Lab) -> Vec<Figure> {
     let labs = [lab.with("step", 0.25), lab.clone()];
     let runs = labs.each_ref().map(|lab| run(&lab.shipped("a44-peak")));
-    let bounded = labs.each_ref().map(|lab| run(&lab.with("model", "bounded").shipped("a44-peak")));
+    let [published, bounded] = ["published", "bounded"]
+        .map(|model| labs.each_ref().map(|lab| run(&lab.with("model", model).shipped("a44-peak"))));
     let close = |name: &str, [fine, coarse]: [f64; 2]| {
         Figure::within(name, change(fine, coarse), -10.0..=10.0, "%")
     };
@@ -110,7 +111,7 @@ pub fn step(lab: &Lab) -> Vec<Figure> {
             tallies.map(|tally| tally.lane_changes as f64 / tally.vehicle_km()),
         ),
     ];
-    for pair in [&runs, &bounded] {
+    for pair in [&runs, &published, &bounded] {
         for outcome in ["re", "lc", "ror"] {
             let [fine, coarse] =
                 pair.each_ref().map(|run| run.risk().expected_crashes(outcome).unwrap().mean);

@@ -111,6 +111,9 @@ impl Driver {
 /// That is measured on modest changes; one down to a crawl, as at a toll, is followed in full.
 #[inline(always)]
 fn heeded_limit(b: &Behaviour, limit: f32, built_for: f32) -> f32 {
+    if limit == built_for {
+        return limit;
+    }
     let (change, drop) = (limit - built_for, max(1.0 - limit / built_for, 0.0));
     built_for + change * (b.limit_response + (1.0 - b.limit_response) * drop * drop)
 }

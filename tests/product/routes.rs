@@ -90,7 +90,7 @@ fn a_station_in_one_bore_calibrates_the_flow_through_both() {
 }
 
 #[test]
-fn traffic_that_locks_at_a_blocked_exit_is_reported() {
+fn a_queue_that_never_moves_is_reported() {
     let folder = Folder::new();
     folder.write(
         "n.ron",
