@@ -11,7 +11,7 @@ use super::traffic::Part;
 use super::{Measured, Replication, Simulator};
 use crate::error::Result;
 use crate::numeric::block::WIDTH;
-use crate::safety::Frame;
+use crate::safety::{Frame, States};
 
 /// With fewer vehicles, handing work over takes longer than doing it.
 const CROWD: usize = 1200;
@@ -57,7 +57,7 @@ impl Simulator {
             }
             let frame = run.traffic.frame(run.time);
             if run.time >= 0 && run.is_shared && run.time + 1 < self.scenario.timing.duration {
-                frame.blocks.clone_into(&mut copy);
+                copy_by_halves(frame.blocks, &mut copy);
                 waiting = Some(Frame { blocks: &[], ..frame });
             } else if run.time >= 0 {
                 observer(&frame)?;
@@ -67,6 +67,12 @@ impl Simulator {
         run.traffic.close_up();
         Ok(run.finish())
     }
+}
+
+fn copy_by_halves(blocks: &[States], copy: &mut Vec<States>) {
+    copy.resize_with(blocks.len(), States::default);
+    let (from, to) = (blocks.split_at(blocks.len() / 2), copy.split_at_mut(blocks.len() / 2));
+    rayon::join(|| to.0.clone_from_slice(from.0), || to.1.clone_from_slice(from.1));
 }
 
 impl Replication<'_> {

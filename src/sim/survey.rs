@@ -73,6 +73,18 @@ impl Traffic {
         intent.leader_speed[k] = leader.speed;
         intent.leader_trend[k] = leader.trend;
     }
+
+    /// For a vehicle whose lead in a flank is not last second's.
+    #[inline(always)]
+    fn see_new_lead(&mut self, slot: Slot, side: usize, lead: Slot) {
+        let ((block, k), body) = (split(slot as usize), self.body(lead));
+        let own = &mut self.blocks[block];
+        let view = &mut own.flanks[side];
+        view.lead[k] = lead;
+        view.gap[k] = body.x - (own.motion.x[k] + view.shift[k]) - body.length;
+        view.speed[k] = body.speed;
+        view.spacing[k] = body.spacing;
+    }
 }
 
 impl Replication<'_> {
@@ -97,15 +109,25 @@ impl Replication<'_> {
                 }
             });
         });
-        for side in 0..2 {
-            let stale = std::mem::take(&mut self.work[side]);
-            stale.iter().for_each(|&slot| self.search_flank(slot, side));
-            self.work[side] = stale;
+        let work = std::mem::take(&mut self.work);
+        let search = |side: usize| -> Vec<_> {
+            work[side].iter().map(|&slot| self.search_flank(slot, side)).collect()
+        };
+        let (outer, inner) = match self.is_shared {
+            true => rayon::join(|| search(0), || search(1)),
+            false => (search(0), search(1)),
+        };
+        for (side, leads) in [outer, inner].into_iter().enumerate() {
+            for (&slot, lead) in work[side].iter().zip(leads) {
+                self.traffic.see_new_lead(slot, side, lead);
+            }
         }
+        self.work = work;
     }
 
+    /// The lead vehicle in a flank.
     #[inline(always)]
-    fn search_flank(&mut self, slot: Slot, side: usize) {
+    fn search_flank(&self, slot: Slot, side: usize) -> Slot {
         let (block, k) = split(slot as usize);
         let own = &self.traffic.blocks[block];
         let (track, mut hint) = (own.flanks[side].track[k], own.flanks[side].lead[k]);
@@ -114,13 +136,7 @@ impl Replication<'_> {
         if (near.track != track) | near.x.is_infinite() {
             hint = self.fresh_hint(slot, side, x);
         }
-        let lead = self.traffic.lead_near(x, hint);
-        let body = self.traffic.body(lead);
-        let view = &mut self.traffic.blocks[block].flanks[side];
-        view.lead[k] = lead;
-        view.gap[k] = body.x - x - body.length;
-        view.speed[k] = body.speed;
-        view.spacing[k] = body.spacing;
+        self.traffic.lead_near(x, hint)
     }
 
     /// The nearest to `x` of some vehicles that are likely to be on the flank's track.
