@@ -162,7 +162,8 @@ fn an_exit_whose_lane_is_too_short_to_change_into_is_not_missed() {
     let folder = tempfile::tempdir().unwrap();
     let scenario = Scenario::load(import.unwrap().overwrite(folder.path()).unwrap()).unwrap();
     let vehicles = Simulator::new(&scenario).unwrap().replicate(0, |_| {}).vehicles;
-    assert!(vehicles.exited > 1000 && vehicles.missed_exit < 5, "{vehicles:?}");
+    assert!(10 * vehicles.exited > 9 * vehicles.demanded, "{vehicles:?}");
+    assert!(vehicles.missed_exit < 5, "{vehicles:?}");
 }
 
 #[test]
