@@ -213,7 +213,8 @@ mod tests {
 
     #[test]
     fn a_fit_to_synthetic_crashes_moves_towards_the_truth_with_honest_errors() {
-        let all = truth::recover(&lab(), 100..104, 20_000.0).unwrap();
+        // A world's coefficients are drawn together, so a few worlds can all start near the truth.
+        let all = truth::recover(&lab(), 100..112, 20_000.0).unwrap();
         assert!(all.after < 0.6 * all.before && all.held > 0.8, "{all:?}");
     }
 
