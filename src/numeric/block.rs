@@ -87,7 +87,7 @@ pub fn gather<const N: usize>(
 
 /// Declares a row type, and a block type that holds [`WIDTH`] such rows as arrays.
 ///
-/// Fields of one byte go last, so that every other column fills cache lines of its own.
+/// Fields of under four bytes go last, so that every other column fills cache lines of its own.
 macro_rules! columns {
     (
         $(#[$row_doc:meta])* $visible:vis struct $row:ident in $block:ident {

@@ -7,7 +7,7 @@ use super::Replication;
 use super::course::Onward;
 use super::settle::{Setting, setting};
 use super::share::{Findings, Sums};
-use super::traffic::{Part, at, tail};
+use super::traffic::{PART, Part, at, tail};
 use super::vehicle::{Block, NO_FORK, NO_SEGMENT, Slot};
 use crate::numeric::block::{WIDTH, bits, flags, gather, vector};
 use crate::numeric::float::max;
@@ -152,17 +152,21 @@ impl Part<'_> {
             (&mut *found, Sums::default());
         smooth.clear();
         uneven.clear();
+        let mut passes = [[0; PART]; 3];
         for own in 0..self.blocks.len() {
-            let (index, occupied) = (self.first + own, self.occupied(self.first + own));
+            let occupied = self.occupied(self.first + own);
             let (block, states) = (&mut self.blocks[own], &mut self.states[own]);
             move_block(simd, step, &self.next_speeds[own], occupied, block, states, &mut sums);
             let x = vector(simd, &block.motion.x);
             let passed = occupied & bits(x.simd_ge(vector(simd, &block.outlook.segment_end)));
             let is_smooth = bits(x.simd_lt(vector(simd, &block.outlook.smooth_until)));
             let is_counted = flags(simd, &block.outlook.is_counted);
-            counted.add(simd, index, passed & is_smooth & is_counted);
-            smooth.add(simd, index, passed & is_smooth & !is_counted);
-            uneven.add(simd, index, passed & !is_smooth);
+            passes[0][own] = passed & is_smooth & is_counted;
+            passes[1][own] = passed & is_smooth & !is_counted;
+            passes[2][own] = passed & !is_smooth;
+        }
+        for (list, passes) in [counted, smooth, uneven].into_iter().zip(&passes) {
+            list.add(simd, self.first, &passes[..self.blocks.len()]);
         }
         found.sums = sums;
     }

@@ -4,6 +4,7 @@ use fearless_simd::i32x16;
 use fearless_simd::prelude::*;
 
 use super::share::Findings;
+use super::traffic::PART;
 use super::vehicle::{Block, FAR, Flank, OPEN_SPACING};
 use super::{Draws, Replication};
 use crate::driver::Behaviour;
@@ -28,6 +29,7 @@ impl Replication<'_> {
         self.in_parts(&|part, _, Findings { lists, .. }| {
             vectorised!(level, |simd| {
                 let (b, draws, clock) = (&{ *behaviour }, draws, clock);
+                let mut wishing = [0; PART];
                 for own in 0..part.blocks.len() {
                     if let Some(next) = part.worth_fetching(own) {
                         prefetch(next);
@@ -36,12 +38,13 @@ impl Replication<'_> {
                     let (block, states) = (&mut part.blocks[own], &mut part.states[own]);
                     let overlapping = publish(simd, block, states) & occupied;
                     if overlapping != 0 {
-                        lists[1].add(simd, index, overlapping);
+                        lists[1].add(simd, index, &[overlapping]);
                     }
                     choose_block(b, draws, clock, block, states);
-                    let wishing = !i32x16::load_array_ref(simd, &block.intent.side).simd_eq(0);
-                    lists[0].add(simd, index, bits(wishing));
+                    wishing[own] =
+                        bits(!i32x16::load_array_ref(simd, &block.intent.side).simd_eq(0));
                 }
+                lists[0].add(simd, part.first, &wishing[..part.blocks.len()]);
             });
         });
         self.tally.overlaps += self.work[1].len() as u64;

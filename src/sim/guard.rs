@@ -49,7 +49,10 @@ impl Replication<'_> {
                         !is_safe
                     },
                 );
-                doubtful.add(simd, index, flags & traffic.occupied(index));
+                let flags = flags & traffic.occupied(index);
+                if flags != 0 {
+                    doubtful.add(simd, index, &[flags]);
+                }
             }
         });
         for &slot in doubtful.iter() {

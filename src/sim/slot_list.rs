@@ -23,7 +23,7 @@ static PLACES: [[u32; 8]; 256] = {
 /// mispredicted branch in every block.
 #[derive(Debug, Default)]
 pub(super) struct SlotList {
-    /// The list, then room to write a whole block.
+    /// The list, then room to write whole blocks.
     slots: Vec<Slot>,
     len: usize,
 }
@@ -33,13 +33,11 @@ impl SlotList {
         self.len = 0;
     }
 
-    /// Where the next block's worth goes.
     #[inline(always)]
-    fn room(&mut self) -> &mut [Slot] {
-        if self.slots.len() < self.len + WIDTH {
+    fn reserve(&mut self, more: usize) {
+        while self.slots.len() < self.len + more {
             self.grow();
         }
-        &mut self.slots[self.len..][..WIDTH]
     }
 
     #[cold]
@@ -49,7 +47,8 @@ impl SlotList {
 
     #[inline(always)]
     pub fn push_if(&mut self, condition: bool, slot: Slot) {
-        self.room()[0] = slot;
+        self.reserve(1);
+        self.slots[self.len] = slot;
         self.len += usize::from(condition);
     }
 
@@ -58,23 +57,29 @@ impl SlotList {
         if self.len == 0 {
             return std::mem::swap(self, more);
         }
-        while self.slots.len() < self.len + more.len() {
-            self.grow();
-        }
+        self.reserve(more.len());
         self.slots[self.len..][..more.len()].copy_from_slice(more);
         self.len += more.len();
     }
 
-    /// Appends the slots of `block` whose bits are set, lowest first.
+    /// Appends the slots whose bits are set, lowest first. There is a word of `bits` for each block from `first` on.
+    ///
+    /// A long loop should leave this until it is over. Where a block's slots go depends on the last
+    /// block's result, and loads that follow such a store may wait until its address is known.
     #[inline(always)]
-    pub fn add<S: Simd>(&mut self, simd: S, block: usize, bits: u32) {
-        let (room, first, mut len) = (self.room(), (block * WIDTH) as Slot, 0);
-        for (byte, first) in [(bits as u8, first), ((bits >> 8) as u8, first + 8)] {
-            (u32x8::load_array_ref(simd, &PLACES[usize::from(byte)]) + first)
-                .store_slice(&mut room[len..][..8]);
-            len += byte.count_ones() as usize;
+    pub fn add<S: Simd>(&mut self, simd: S, first: usize, bits: &[u32]) {
+        self.reserve(bits.len() * WIDTH);
+        let (slots, mut len) = (&mut self.slots[..], self.len);
+        for (start, &bits) in ((first * WIDTH) as Slot..).step_by(WIDTH).zip(bits) {
+            let [low, high] = [bits as u8, (bits >> 8) as u8];
+            let earlier = u32x8::load_array_ref(simd, &PLACES[usize::from(low)]) + start;
+            let later = u32x8::load_array_ref(simd, &PLACES[usize::from(high)]) + (start + 8);
+            let room = &mut slots[len..][..WIDTH];
+            earlier.store_slice(&mut room[..8]);
+            later.store_slice(&mut room[low.count_ones() as usize..][..8]);
+            len += (bits as u16).count_ones() as usize;
         }
-        self.len += len;
+        self.len = len;
     }
 }
 
@@ -100,10 +105,14 @@ mod tests {
 
     #[test]
     fn every_choice_of_places_is_listed_in_order() {
-        let mut list = SlotList::default();
-        vectorised!(VectorLevel::default(), |simd| (0..1 << WIDTH)
-            .for_each(|bits| list.add(simd, 3, bits)));
-        let expected = (0..1 << WIDTH).flat_map(flagged).map(|k| (3 * WIDTH + k) as Slot);
-        assert!(list.iter().copied().eq(expected));
+        let (mut list, all) = (SlotList::default(), Vec::from_iter(0..1 << WIDTH));
+        let mut expected = Vec::new();
+        for some in all.chunks(5) {
+            vectorised!(VectorLevel::default(), |simd| list.add(simd, 3, some));
+            for (block, &bits) in (3..).zip(some) {
+                expected.extend(flagged(bits).map(|k| (block * WIDTH + k) as Slot));
+            }
+        }
+        assert!(*list == expected);
     }
 }

@@ -4,8 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::u32x16;
 
 use super::Replication;
-use super::slot_list::SlotList;
-use super::traffic::{Bodies, BodyRow, Part, Traffic, at};
+use super::traffic::{Bodies, BodyRow, PART, Part, Traffic, at};
 use super::vehicle::Slot;
 use crate::numeric::block::{WIDTH, bits, split, vector};
 use crate::numeric::vector::vectorised;
@@ -38,9 +37,9 @@ impl Part<'_> {
         intent.leader_spacing = leaders.spacing.to_array();
     }
 
-    /// Nine times in ten, the lead vehicle in a flank is last second's. The rest are listed, by side.
+    /// Nine times in ten, the lead vehicle in a flank is last second's. The rest are marked, by side.
     #[inline(always)]
-    fn see_flanks<S: Simd>(&mut self, simd: S, block: usize, stale: &mut [SlotList]) {
+    fn see_flanks<S: Simd>(&mut self, simd: S, block: usize, stale: &mut [[u32; PART]; 2]) {
         let (occupied, bodies) = (self.occupied(block), self.bodies);
         for (side, stale) in (0..2).zip(stale) {
             let hints = &self.blocks[block - self.first].flanks[side].lead;
@@ -56,7 +55,7 @@ impl Part<'_> {
             (view.speed, view.spacing) = (leads.speed.to_array(), leads.spacing.to_array());
             let is_on_track = leads.track.simd_eq(u32x16::load_array_ref(simd, &view.track));
             let is_lead = is_on_track & leads.x.simd_gt(x) & leads.x_behind.simd_le(x);
-            stale.add(simd, block, occupied & !bits(is_lead));
+            stale[block - self.first] = occupied & !bits(is_lead);
         }
     }
 }
@@ -103,23 +102,32 @@ impl Replication<'_> {
         let level = self.vector;
         self.in_parts(&|mut part, _, found| {
             vectorised!(level, |simd| {
+                let mut stale = [[0; PART]; 2];
                 for block in part.first..part.first + part.blocks.len() {
                     part.see_leaders(simd, block);
-                    part.see_flanks(simd, block, &mut found.lists);
+                    part.see_flanks(simd, block, &mut stale);
+                }
+                for (list, stale) in found.lists.iter_mut().zip(&stale) {
+                    list.add(simd, part.first, &stale[..part.blocks.len()]);
                 }
             });
         });
         let work = std::mem::take(&mut self.work);
-        let search = |side: usize| -> Vec<_> {
-            work[side].iter().map(|&slot| self.search_flank(slot, side)).collect()
-        };
-        let (outer, inner) = match self.is_shared {
-            true => rayon::join(|| search(0), || search(1)),
-            false => (search(0), search(1)),
-        };
-        for (side, leads) in [outer, inner].into_iter().enumerate() {
-            for (&slot, lead) in work[side].iter().zip(leads) {
-                self.traffic.see_new_lead(slot, side, lead);
+        if self.is_shared {
+            let search = |side: usize| -> Vec<_> {
+                work[side].iter().map(|&slot| self.search_flank(slot, side)).collect()
+            };
+            let (outer, inner) = rayon::join(|| search(0), || search(1));
+            for (side, leads) in [outer, inner].into_iter().enumerate() {
+                for (&slot, lead) in work[side].iter().zip(leads) {
+                    self.traffic.see_new_lead(slot, side, lead);
+                }
+            }
+        } else {
+            for (side, stale) in work[..2].iter().enumerate() {
+                for &slot in stale.iter() {
+                    self.traffic.see_new_lead(slot, side, self.search_flank(slot, side));
+                }
             }
         }
         self.work = work;

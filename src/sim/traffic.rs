@@ -22,7 +22,7 @@ const NO_TRACK: u32 = u32::MAX;
 const FIRST_CAPACITY: usize = 256;
 
 /// Blocks in a [`Part`]: few enough to stay in a core's own cache.
-const PART: usize = 32;
+pub(super) const PART: usize = 32;
 
 /// What others can see of a vehicle, or of a list end. Its track and its link live only here; the
 /// rest repeats columns.
@@ -347,7 +347,15 @@ impl Traffic {
     /// Once all blocks are shown, tells each vehicle where its follower now is.
     pub fn show_followers(&mut self) {
         let bodies = &mut self.bodies[..self.slots.end as usize];
-        for slot in self.slots.start as usize..bodies.len() {
+        let mut rest = self.slots.start as usize..bodies.len();
+        // Several are read before any is written, since a load may wait to learn where earlier stores go.
+        while let Some(&some) = bodies[rest.clone()].first_chunk::<4>() {
+            for Body { x, ahead, .. } in some.map(BodyRow::body) {
+                bodies[ahead as usize].x_behind = x;
+            }
+            rest.start += some.len();
+        }
+        for slot in rest {
             let Body { x, ahead, .. } = bodies[slot].body();
             bodies[ahead as usize].x_behind = x;
         }

@@ -29,8 +29,6 @@ columns! {
         pub via: u32 = 0,
         /// A fork that it came upon too late to take.
         pub declined_fork: u32 = NO_FORK,
-        /// How it stands with the last ramp meter that it met: see [`meter`](super::meter).
-        pub ticket: u16 = 0,
         /// Seconds since the start of the warm-up from which it may choose each side again.
         pub outer_ready: i32 = 0,
         pub inner_ready: i32 = 0,
@@ -40,6 +38,8 @@ columns! {
         pub held_up: f32 = 0.0,
         /// Its sense of the flow in a lane, in veh/h.
         pub felt_flow: f32 = 0.0,
+        /// How it stands with the last ramp meter that it met: see [`meter`](super::meter).
+        pub ticket: u16 = 0,
         /// False for list ends and for the padding of the last block.
         pub is_vehicle: bool = false,
         pub has_missed_exit: bool = false,
