@@ -153,6 +153,7 @@ impl Part<'_> {
         smooth.clear();
         uneven.clear();
         let mut passes = [[0; PART]; 3];
+        let [at_station, elsewhere, otherwise] = &mut passes;
         for own in 0..self.blocks.len() {
             let occupied = self.occupied(self.first + own);
             let (block, states) = (&mut self.blocks[own], &mut self.states[own]);
@@ -161,9 +162,9 @@ impl Part<'_> {
             let passed = occupied & bits(x.simd_ge(vector(simd, &block.outlook.segment_end)));
             let is_smooth = bits(x.simd_lt(vector(simd, &block.outlook.smooth_until)));
             let is_counted = flags(simd, &block.outlook.is_counted);
-            passes[0][own] = passed & is_smooth & is_counted;
-            passes[1][own] = passed & is_smooth & !is_counted;
-            passes[2][own] = passed & !is_smooth;
+            at_station[own] = passed & is_smooth & is_counted;
+            elsewhere[own] = passed & is_smooth & !is_counted;
+            otherwise[own] = passed & !is_smooth;
         }
         for (list, passes) in [counted, smooth, uneven].into_iter().zip(&passes) {
             list.add(simd, self.first, &passes[..self.blocks.len()]);

@@ -30,7 +30,7 @@ impl Replication<'_> {
             vectorised!(level, |simd| {
                 let (b, draws, clock) = (&{ *behaviour }, draws, clock);
                 let mut wishing = [0; PART];
-                for own in 0..part.blocks.len() {
+                for (own, wishing) in (0..part.blocks.len()).zip(&mut wishing) {
                     if let Some(next) = part.worth_fetching(own) {
                         prefetch(next);
                     }
@@ -41,8 +41,7 @@ impl Replication<'_> {
                         lists[1].add(simd, index, &[overlapping]);
                     }
                     choose_block(b, draws, clock, block, states);
-                    wishing[own] =
-                        bits(!i32x16::load_array_ref(simd, &block.intent.side).simd_eq(0));
+                    *wishing = bits(!i32x16::load_array_ref(simd, &block.intent.side).simd_eq(0));
                 }
                 lists[0].add(simd, part.first, &wishing[..part.blocks.len()]);
             });
