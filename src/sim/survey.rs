@@ -113,6 +113,7 @@ impl Replication<'_> {
             });
         });
         let work = std::mem::take(&mut self.work);
+        // Threads can only read the traffic, so they collect what they find. One alone is quicker without.
         if self.is_shared {
             let search = |side: usize| -> Vec<_> {
                 work[side].iter().map(|&slot| self.search_flank(slot, side)).collect()
