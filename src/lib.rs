@@ -43,81 +43,99 @@
 //! assert!(hardest_braking < 9.81 && tally.overlaps == 0);
 //! # Ok::<(), lanerisk::Error>(())
 //! ```
+//!
+//! Roads can come from a map, and trajectories from a file:
+//!
+//! ```no_run
+//! use lanerisk::{Import, ImportOptions, Scenario};
+//!
+//! let mut options = ImportOptions::default();
+//! options.references.push("A44".to_owned());
+//! let import = Import::read("porto.osm.pbf", &options)?;
+//! print!("{}", import.notes());
+//! let scenario = Scenario::load(import.write("a44")?)?;
+//! # Ok::<(), lanerisk::Error>(())
+//! ```
+//!
+//! ```
+//! use lanerisk::{Model, RunOptions, Trajectories, TrajectoryFormat};
+//!
+//! let path = "tests/reference/scoring/trajectories.csv";
+//! let file = Trajectories::new(path, TrajectoryFormat::default());
+//! let scored = lanerisk::score(&file, &Model::load("published")?, &RunOptions::default())?;
+//! assert_eq!(scored.risk().cells().count(), 16);
+//! # Ok::<(), lanerisk::Error>(())
+//! ```
+//!
+//! A [`Job`] is work that another thread can stop:
+//!
+//! ```
+//! use lanerisk::{Job, RunOptions, Scenario};
+//!
+//! let scenario = Scenario::load("scenarios/a44-day.ron")?;
+//! let job = Job::new();
+//! let same = job.clone();
+//! std::thread::spawn(move || same.stop());
+//! assert!(job.run(Some(1), || lanerisk::run(&scenario, &RunOptions::default())).is_err());
+//! # Ok::<(), lanerisk::Error>(())
+//! ```
 
-mod appraisal;
-mod calibrate;
 mod commands;
-mod document;
-mod driver;
-mod error;
-mod estimate;
-mod generate;
-mod import;
-mod job;
-mod network;
-mod numeric;
-mod optimise;
 mod project;
-mod records;
-mod report;
-mod runs;
-mod safety;
-mod scenario;
-mod score;
-mod sim;
-mod table;
-mod trajectories;
-mod words;
 
-pub use appraisal::{Appraisal, PresentValues, YearlySaving};
-pub use calibrate::crashes::{CrashCalibration, OutcomeFit, PlaceEstimate, Skill};
-pub use calibrate::detectors::{
-    DetectorCalibration, DetectorCalibrationOptions, DetectorFit, StationFit,
-};
-pub use calibrate::fit::{Fit, Geh};
-pub use calibrate::model::{
-    EffectEvidence, ModelCalibration, ModelEvidence, SiteFit, calibrate_model,
-};
-pub use calibrate::screen::{Finding, Reason, ScreenOptions, Screening};
-pub use calibrate::trajectories::{
-    Inequality, MeasureFit, TrajectoryCalibration, TrajectoryCalibrationOptions,
-};
-pub use calibrate::volumes::{CountFit, SectionFlow, VolumeCalibration, VolumeCalibrationOptions};
 pub use commands::{
     Merged, Outputs, calibrate_crashes_to, calibrate_detectors_to, calibrate_model_to,
     calibrate_trajectories_to, calibrate_volumes_to, compare_shard_to, compare_to,
     generate_shard_to, generate_to, merge_to, optimise_to, run_shard_to, run_to, score_to,
 };
-pub use driver::{PARAMETERS, Parameter};
-pub use error::{Error, Result};
-pub use estimate::{
+pub use lanerisk_base::error::{Error, Result};
+pub use lanerisk_base::files::{Encoding, abandon_results};
+pub use lanerisk_base::job::{Job, WrittenFile};
+pub use lanerisk_base::parallel::{Progress, set_threads};
+pub use lanerisk_calibrate::crashes::{CrashCalibration, OutcomeFit, PlaceEstimate, Skill};
+pub use lanerisk_calibrate::detectors::{
+    DetectorCalibration, DetectorCalibrationOptions, DetectorFit, StationFit,
+};
+pub use lanerisk_calibrate::fit::{Fit, Geh};
+pub use lanerisk_calibrate::model::{
+    EffectEvidence, ModelCalibration, ModelEvidence, SiteFit, calibrate_model,
+};
+pub use lanerisk_calibrate::trajectories::{
+    Inequality, MeasureFit, TrajectoryCalibration, TrajectoryCalibrationOptions,
+};
+pub use lanerisk_calibrate::volumes::{
+    CountFit, SectionFlow, VolumeCalibration, VolumeCalibrationOptions,
+};
+pub use lanerisk_compare::appraisal::{Appraisal, PresentValues, YearlySaving};
+pub use lanerisk_compare::comparison::{
+    Alternative, Comparison, ComparisonPlan, Ratio, StretchRatios, Sweep, Verdict, compare,
+};
+pub use lanerisk_compare::optimise::{
+    Goal, Optimisation, OptimisationPlan, Package, Standing, optimise,
+};
+pub use lanerisk_driver::{PARAMETERS, Parameter};
+pub use lanerisk_estimate::{
     Estimate, EstimateOptions, EstimateStatus, Estimates, LeftOut, Performance, ProbabilityRatio,
     RocPoint, ValidateOptions, Validation, ValidationCheck, estimate, validate,
 };
-pub use generate::{Generated, Stratum, Study};
-pub use import::{Import, ImportOptions};
-pub use job::{Job, WrittenFile};
-pub use network::{Network, Road};
-pub use numeric::interval::Interval;
-pub use numeric::vector::VectorLevel;
-pub use optimise::{Goal, Optimisation, OptimisationPlan, Package, Standing, optimise};
+pub use lanerisk_generate::{Generated, Stratum, Study};
+pub use lanerisk_import::{Import, ImportOptions};
+pub use lanerisk_network::{Network, Road};
+pub use lanerisk_numeric::statistics::interval::Interval;
+pub use lanerisk_numeric::vector::VectorLevel;
+pub use lanerisk_records::crashes::CrashFormat;
+pub use lanerisk_records::crashes::recorded::CrashRecords;
+pub use lanerisk_records::detectors::DetectorFormat;
+pub use lanerisk_records::detectors::samples::DetectorData;
+pub use lanerisk_records::screen::{Finding, Reason, ScreenOptions, Screening};
+pub use lanerisk_records::volumes::VolumeFormat;
+pub use lanerisk_records::volumes::counts::{UnusedCount, VolumeCounts};
+pub use lanerisk_records::volumes::profile::HourlyProfile;
+pub use lanerisk_runs::score::{Scored, score};
+pub use lanerisk_runs::{DetectorReading, Run, RunOptions, Shard, run};
+pub use lanerisk_safety::{Cell, Conflict, Factor, Frame, HotSpot, Model, Risk, State};
+pub use lanerisk_scenario::{Measure, Scenario};
+pub use lanerisk_sim::{Simulator, Tally, VehicleCounts};
+pub use lanerisk_table::{DateOrder, DecimalMark, Delimiter, TableOptions, unguarded};
+pub use lanerisk_trajectories::{ReferencePoint, Trajectories, TrajectoryFormat};
 pub use project::{check, init};
-pub use records::crashes::CrashFormat;
-pub use records::crashes::recorded::CrashRecords;
-pub use records::detectors::DetectorFormat;
-pub use records::detectors::samples::DetectorData;
-pub use records::volumes::VolumeFormat;
-pub use records::volumes::counts::{UnusedCount, VolumeCounts};
-pub use records::volumes::profile::HourlyProfile;
-pub use runs::{
-    Alternative, Comparison, ComparisonPlan, Ratio, Shard, StretchRatios, Sweep, Verdict, compare,
-};
-pub use runs::{DetectorReading, Progress, Run, RunOptions, run, set_threads};
-pub use safety::{Cell, Conflict, Factor, Frame, HotSpot, Model, Risk, State};
-pub use scenario::{Measure, Scenario};
-pub use score::{Scored, score};
-pub use sim::{Simulator, Tally, VehicleCounts};
-pub use table::{
-    DateOrder, DecimalMark, Delimiter, Encoding, TableOptions, abandon_results, unguarded,
-};
-pub use trajectories::{ReferencePoint, Trajectories, TrajectoryFormat};

@@ -2,17 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::document::Document;
-use crate::error::{Error, Result};
-use crate::generate::Study;
-use crate::network::Network;
-use crate::safety::Model;
-use crate::safety::model::BUILT_IN;
-use crate::scenario::Scenario;
-use crate::scenario::money::Values;
-use crate::sim::Simulator;
-use crate::table::Staging;
-use crate::words::{counted, printable};
+use lanerisk_base::document::Document;
+use lanerisk_base::error::{Error, Result};
+use lanerisk_base::files::Staging;
+use lanerisk_base::words::{counted, printable};
+use lanerisk_generate::Study;
+use lanerisk_network::Network;
+use lanerisk_safety::Model;
+use lanerisk_safety::model::BUILT_IN;
+use lanerisk_scenario::Scenario;
+use lanerisk_scenario::money::{BUILT_IN_VALUES, Values};
+use lanerisk_sim::Simulator;
 
 macro_rules! examples {
     ($($path:literal),* $(,)?) => {
@@ -65,7 +65,6 @@ const EXAMPLES: &[(&str, &str)] = examples![
     "studies/a44-model.ron",
     "studies/a44-paper-size.ron",
     "studies/a44-small.ron",
-    "values.ron",
 ];
 
 /// Writes the built-in networks, scenarios, studies, models, values, map and Slurm script into
@@ -76,8 +75,9 @@ pub fn init(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
     let folder = folder.as_ref();
     let models =
         BUILT_IN.iter().map(|(name, text)| (folder.join(format!("models/{name}.ron")), *text));
+    let examples = EXAMPLES.iter().chain(&[("values.ron", BUILT_IN_VALUES)]);
     let files: Vec<_> =
-        EXAMPLES.iter().map(|(path, text)| (folder.join(path), *text)).chain(models).collect();
+        examples.map(|(path, text)| (folder.join(path), *text)).chain(models).collect();
     let is_edited = |(path, text): &&(PathBuf, &str)| {
         std::fs::read(path).is_ok_and(|old| old != text.as_bytes())
     };

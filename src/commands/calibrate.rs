@@ -3,34 +3,23 @@
 use std::path::{Path, PathBuf};
 
 use super::folder::CALIBRATIONS;
-use crate::calibrate::crashes::{self, CrashCalibration};
-use crate::calibrate::detectors::{self, DetectorCalibration, DetectorCalibrationOptions};
-use crate::calibrate::model::{ModelCalibration, ModelEvidence, calibrate_model};
-use crate::calibrate::screen::Screening;
-use crate::calibrate::trajectories::{self, TrajectoryCalibration, TrajectoryCalibrationOptions};
-use crate::calibrate::volumes::{self, VolumeCalibration, VolumeCalibrationOptions};
-use crate::calibrate::workers::{Checkpoint, Workers};
-use crate::error::Result;
-use crate::records::crashes::recorded::CrashRecords;
-use crate::records::volumes::counts::VolumeCounts;
-use crate::report::calibration::{
-    self as report, COMPARED, FINDINGS, INDICES, LEFT_OUT, PLACES, READINGS, SECTIONS,
-};
-use crate::report::scenario_files;
-use crate::runs::RunOptions;
-use crate::scenario::Scenario;
-use crate::table::{Staging, spare};
-use crate::trajectories::Trajectories;
-
-impl Screening {
-    /// Writes the good readings to `readings.csv`, and the findings to `screening.csv`.
-    pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let (folder, mut staging) = (folder.as_ref(), Staging::new());
-        spare(&self.files, [READINGS, FINDINGS].map(|name| folder.join(name)))?;
-        self.stage(&mut staging, folder)?;
-        staging.commit()
-    }
-}
+use lanerisk_base::error::Result;
+use lanerisk_base::files::{Staging, spare};
+use lanerisk_calibrate::crashes::{self, CrashCalibration};
+use lanerisk_calibrate::detectors::{self, DetectorCalibration, DetectorCalibrationOptions};
+use lanerisk_calibrate::model::{ModelCalibration, ModelEvidence, calibrate_model};
+use lanerisk_calibrate::report::{self, COMPARED, INDICES, LEFT_OUT, PLACES, SECTIONS};
+use lanerisk_calibrate::trajectories::{self, TrajectoryCalibration, TrajectoryCalibrationOptions};
+use lanerisk_calibrate::volumes::{self, VolumeCalibration, VolumeCalibrationOptions};
+use lanerisk_records::crashes::recorded::CrashRecords;
+use lanerisk_records::screen::Screening;
+use lanerisk_records::screen::report::FINDINGS;
+use lanerisk_records::volumes::counts::VolumeCounts;
+use lanerisk_report::scenario_files;
+use lanerisk_runs::RunOptions;
+use lanerisk_runs::workers::{Checkpoint, Workers};
+use lanerisk_scenario::Scenario;
+use lanerisk_trajectories::Trajectories;
 
 /// Fits a scenario's OD flows and behaviour to screened readings, and writes the fitted
 /// `scenario.ron` into `folder`, with a report.
@@ -129,13 +118,6 @@ pub fn calibrate_model_to(
         .finish(|staging, path| report::model::stage(staging, path, &done, scenario, records))?;
     done.warnings.extend(warning);
     Ok(done)
-}
-
-impl CrashCalibration {
-    /// Puts the factors into the scenario file at `path`, and leaves the rest of it as it is.
-    pub fn update(&self, path: impl AsRef<Path>) -> Result<()> {
-        scenario_files::update_factors(path.as_ref(), self.scenario())
-    }
 }
 
 /// The folder of a calibration under way, with its checkpoint.

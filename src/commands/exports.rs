@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use super::Outputs;
-use crate::error::{Error, Result};
-use crate::runs::Recorder;
-use crate::safety::{Frame, Scores};
-use crate::scenario::Scenario;
-use crate::table::{Kind, Staging};
-use crate::trajectories::export::{ObservationWriter, TrajectoryWriter};
+use lanerisk_base::error::{Error, Result};
+use lanerisk_base::files::Staging;
+use lanerisk_runs::Recorder;
+use lanerisk_safety::{Frame, Scores};
+use lanerisk_scenario::Scenario;
+use lanerisk_table::Kind;
+use lanerisk_trajectories::export::{ObservationWriter, TrajectoryWriter};
 
 /// The files that one replication's every second goes to.
 pub(super) struct Exports<'a> {

@@ -5,9 +5,12 @@
 
 use std::path::Path;
 
-use crate::error::Result;
-use crate::report::{calibration, comparison, optimisation, summary};
-use crate::table::{StagedFile, Staging};
+use lanerisk_base::error::Result;
+use lanerisk_base::files::{StagedFile, Staging};
+use lanerisk_calibrate::report as calibration;
+use lanerisk_compare::report::{comparison, optimisation};
+use lanerisk_records::screen::report::FINDINGS;
+use lanerisk_report::summary;
 
 /// Commands that write over each other's summary and page, but not always over each other's tables.
 pub(super) struct Family {
@@ -30,7 +33,7 @@ pub(super) const OF_RISK: Family = Family {
 pub(super) const CALIBRATIONS: Family = Family {
     summary: calibration::SUMMARY,
     is_optional: |name| {
-        use calibration::{COMPARED, FINDINGS, INDICES, LEFT_OUT, PLACES, SECTIONS};
+        use calibration::{COMPARED, INDICES, LEFT_OUT, PLACES, SECTIONS};
         [COMPARED, FINDINGS, INDICES, LEFT_OUT, PLACES, SECTIONS].contains(&name)
     },
 };

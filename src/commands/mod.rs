@@ -3,7 +3,6 @@
 //! The work itself is done in the earlier layers, and `report` renders it.
 
 mod calibrate;
-mod estimate;
 mod exports;
 mod folder;
 mod generate;
@@ -19,13 +18,12 @@ pub use calibrate::{
     calibrate_volumes_to,
 };
 pub use generate::{generate_shard_to, generate_to};
+use lanerisk_base::error::Result;
+use lanerisk_base::files::spare;
 pub use optimise::optimise_to;
 pub use run::{compare_to, run_to};
 pub use score::score_to;
 pub use shards::{Merged, compare_shard_to, merge_to, run_shard_to};
-
-use crate::error::Result;
-use crate::table::spare;
 
 /// Where results go. They are written whole or not at all.
 #[derive(Debug, Clone)]

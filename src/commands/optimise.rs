@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::folder::{OF_RISK, start};
-use crate::calibrate::workers::Checkpoint;
-use crate::error::Result;
-use crate::optimise::{Catalogue, Optimisation, OptimisationPlan};
-use crate::report;
-use crate::report::scenario_files;
-use crate::runs::RunOptions;
-use crate::table::spare;
+use lanerisk_base::error::Result;
+use lanerisk_base::files::spare;
+use lanerisk_compare::optimise::{Catalogue, Optimisation, OptimisationPlan};
+use lanerisk_compare::report;
+use lanerisk_report::scenario_files;
+use lanerisk_runs::RunOptions;
+use lanerisk_runs::workers::Checkpoint;
 
 /// As [`optimise`](crate::optimise()), and writes the results, with the best as `scenario.ron`.
 ///

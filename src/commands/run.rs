@@ -5,11 +5,12 @@ use std::path::Path;
 use super::Outputs;
 use super::exports::Exports;
 use super::folder::{OF_RISK, start};
-use crate::error::Result;
-use crate::report;
-use crate::runs::{Comparison, ComparisonPlan, Run, RunOptions, Size, compare, run_recorded};
-use crate::scenario::Scenario;
-use crate::table::Staging;
+use lanerisk_base::error::Result;
+use lanerisk_base::files::Staging;
+use lanerisk_compare::comparison::{Comparison, ComparisonPlan, compare};
+use lanerisk_compare::report::comparison as comparison_report;
+use lanerisk_runs::{Run, RunOptions, Size, report, run_recorded};
+use lanerisk_scenario::Scenario;
 
 /// As [`run`](crate::run), and writes the results.
 pub fn run_to(scenario: &Scenario, options: &RunOptions, outputs: &Outputs) -> Result<Run> {
@@ -50,7 +51,7 @@ pub(super) fn write_comparison(
 ) -> Result<Comparison> {
     let (mut staging, summary_file) = start(folder)?;
     let mut comparison = work()?;
-    report::comparison::stage(&mut staging, summary_file, folder, &comparison)?;
+    comparison_report::stage(&mut staging, summary_file, folder, &comparison)?;
     comparison.folder_warning = OF_RISK.commit(staging, folder)?;
     Ok(comparison)
 }

@@ -2,14 +2,13 @@
 
 use super::Outputs;
 use super::folder::{OF_RISK, start};
-use crate::error::Result;
-use crate::report;
-use crate::runs::RunOptions;
-use crate::safety::Model;
-use crate::score::{Scored, score_recorded};
-use crate::table::Kind;
-use crate::trajectories::Trajectories;
-use crate::trajectories::export::{ObservationWriter, TrajectoryWriter};
+use lanerisk_base::error::Result;
+use lanerisk_runs::score::{Scored, score_recorded};
+use lanerisk_runs::{RunOptions, report};
+use lanerisk_safety::Model;
+use lanerisk_table::Kind;
+use lanerisk_trajectories::Trajectories;
+use lanerisk_trajectories::export::{ObservationWriter, TrajectoryWriter};
 
 /// As [`score`](crate::score()), and writes the results.
 pub fn score_to(

@@ -6,14 +6,12 @@ use std::path::{Path, PathBuf};
 use super::exports::Exports;
 use super::run::{write_comparison, write_run};
 use super::{Outputs, generate};
-use crate::error::{Error, Result};
-use crate::generate::Generated;
-use crate::runs::{
-    Comparison, ComparisonPlan, Lineup, Pool, Run, RunOptions, Shard, ShardWriter, Shards,
-    replicate_each,
-};
-use crate::scenario::{Record, Scenario};
-use crate::table::Staging;
+use lanerisk_base::error::{Error, Result};
+use lanerisk_base::files::Staging;
+use lanerisk_compare::comparison::{Comparison, ComparisonPlan, Lineup, Pool};
+use lanerisk_generate::Generated;
+use lanerisk_runs::{Run, RunOptions, Shard, ShardWriter, Shards, replicate_each};
+use lanerisk_scenario::{Record, Scenario};
 
 const RUN: &str = "run";
 const COMPARE: &str = "compare";

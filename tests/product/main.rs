@@ -15,7 +15,6 @@ mod fuzz;
 mod generate;
 mod import;
 mod intervals;
-mod layers;
 mod measures;
 mod optimise;
 mod places;

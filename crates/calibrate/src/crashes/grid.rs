@@ -1,0 +1,77 @@
+//! A network cut into equal lengths, numbered from the first road to the last.
+
+use std::ops::Range;
+
+use lanerisk_network::Network;
+use lanerisk_records::crashes::recorded::CrashRecords;
+use lanerisk_safety::scale::Span;
+
+/// The lengths, in m, on which crashes are compared: the first that has so many crashes on average.
+const STRETCHES: [f64; 4] = [200.0, 500.0, 1000.0, 2000.0];
+const CRASHES_A_STRETCH: f64 = 0.6;
+
+/// Each road's last piece may be short.
+#[derive(Debug, Clone)]
+pub(crate) struct Grid {
+    pub length: f64,
+    pub spans: Vec<Span>,
+    /// By road.
+    pub roads: Vec<Range<usize>>,
+}
+
+impl Grid {
+    pub fn new(network: &Network, length: f64) -> Self {
+        let (mut spans, mut roads) = (Vec::new(), Vec::new());
+        for (road, own) in (0..).zip(network.roads()) {
+            let (first, count) = (spans.len(), (own.length() / length).ceil().max(1.0) as usize);
+            let starts = (0..count).map(|index| index as f64 * length);
+            spans.extend(starts.map(|from| Span {
+                road,
+                from,
+                to: own.length().min(from + length),
+            }));
+            roads.push(first..spans.len());
+        }
+        Self { length, spans, roads }
+    }
+
+    /// Of stretches that are long enough for these records to tell apart.
+    pub fn for_records(network: &Network, records: &CrashRecords) -> Self {
+        let covered = (0..).zip(network.roads()).filter(|(road, _)| records.covers(*road));
+        let density = records.total() as f64 / covered.map(|(_, road)| road.length()).sum::<f64>();
+        let length = STRETCHES.into_iter().find(|length| density * length >= CRASHES_A_STRETCH);
+        Self::new(network, length.unwrap_or(STRETCHES[STRETCHES.len() - 1]))
+    }
+
+    #[inline]
+    pub fn at(&self, road: usize, chainage: f64) -> usize {
+        let own = &self.roads[road];
+        (own.start + (chainage / self.length) as usize).min(own.end - 1)
+    }
+
+    /// The sums here of figures that are given for the pieces of a `finer` grid.
+    pub fn gather(&self, finer: &Self, figures: &[f64]) -> Vec<f64> {
+        let mut sums = vec![0.0; self.spans.len()];
+        for (span, figure) in finer.spans.iter().zip(figures) {
+            sums[self.at(span.road as usize, 0.5 * (span.from + span.to))] += figure;
+        }
+        sums
+    }
+
+    /// The recorded crashes by outcome and piece.
+    pub fn recorded(&self, records: &CrashRecords) -> Vec<Vec<f64>> {
+        let mut counts = vec![vec![0.0; self.spans.len()]; records.outcomes.len()];
+        for crash in &records.crashes {
+            if let Some((road, chainage)) = crash.place {
+                counts[crash.outcome][self.at(road, chainage)] += crash.count as f64;
+            }
+        }
+        counts
+    }
+}
+
+/// Piece by piece, the sum of figures that are given by outcome.
+pub(crate) fn of_all_kinds(by_outcome: &[Vec<f64>]) -> Vec<f64> {
+    let pieces = 0..by_outcome.first().map_or(0, Vec::len);
+    pieces.map(|piece| by_outcome.iter().map(|own| own[piece]).sum()).collect()
+}

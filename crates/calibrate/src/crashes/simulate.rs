@@ -1,0 +1,116 @@
+//! What a model expects in each cell before any local factor, gathered over replications.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::grid::Grid;
+use lanerisk_base::error::Result;
+use lanerisk_records::crashes::recorded::CrashRecords;
+use lanerisk_runs::workers::Workers;
+use lanerisk_safety::scale::Scale;
+use lanerisk_safety::{Assessor, Risk};
+use lanerisk_scenario::Scenario;
+
+/// The replications whose cells are held at once, for each thread.
+const BATCH: usize = 8;
+
+/// Means over replications, on the roads that the records cover. Lists are by outcome, then by cell.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Simulated {
+    pub expected: Vec<Vec<f64>>,
+    summed: Vec<Vec<f64>>,
+    /// Driven in each cell.
+    pub metres: Vec<f64>,
+    /// By outcome: fatal, serious and all crashes.
+    severe: Vec<[f64; 3]>,
+    /// By outcome and replication: the expected crashes, each cell's times its weight.
+    pub totals: Vec<Vec<f64>>,
+}
+
+impl Simulated {
+    /// `weights` are by outcome and cell. With none, all cells weigh 1.
+    pub fn new(
+        scenario: &Scenario,
+        records: &CrashRecords,
+        cells: &Grid,
+        replications: Range<u32>,
+        weights: &[Vec<f64>],
+        workers: &Workers,
+    ) -> Result<Self> {
+        let (model, outcomes, simulator) =
+            (scenario.model(), records.outcomes.len(), workers.simulator(scenario)?);
+        let by_cell = vec![vec![0.0; cells.spans.len()]; outcomes];
+        let blank = Self {
+            metres: by_cell[0].clone(),
+            expected: by_cell.clone(),
+            summed: by_cell,
+            severe: vec![[0.0; 3]; outcomes],
+            totals: vec![Vec::new(); outcomes],
+        };
+        let risk = Risk::new(model, scenario.extent())
+            .scaled(Scale { local: None, ..scenario.scale(model) });
+        let replicate = |&(number, _): &(u32, _)| {
+            let (mut assessor, mut own) =
+                (Assessor::keeping(model, None, workers.vector)?, blank.clone());
+            simulator.replicate(number, |frame| {
+                assessor.observe(frame);
+            });
+            let mut assessment = assessor.finish();
+            assessment.places.retain(|sums| records.covers(sums.place.road as usize));
+            for (place, sum) in risk.places_of(&assessment) {
+                let (from, to) = risk.ends(place);
+                let cell = cells.at(place.road as usize, 0.5 * (from + to));
+                own.metres[cell] += sum.traffic.metres;
+                for outcome in 0..outcomes {
+                    own.expected[outcome][cell] += sum.expected[outcome];
+                    own.summed[outcome][cell] += sum.summed[outcome];
+                }
+            }
+            for place in &assessment.places {
+                for (all, sums) in own.severe.iter_mut().zip(&place.by_outcome) {
+                    add(all, &[sums.severe[0], sums.severe[1], sums.expected], 1.0);
+                }
+            }
+            Ok(own)
+        };
+
+        let jobs = Vec::from_iter(replications.map(|number| (number, &records.uncovered)));
+        let (mut all, share) = (blank.clone(), 1.0 / jobs.len() as f64);
+        for batch in jobs.chunks(BATCH * rayon::current_num_threads()) {
+            for own in workers.map(scenario, batch, replicate)? {
+                add(&mut all.metres, &own.metres, share);
+                for outcome in 0..outcomes {
+                    add(&mut all.expected[outcome], &own.expected[outcome], share);
+                    add(&mut all.summed[outcome], &own.summed[outcome], share);
+                    add(&mut all.severe[outcome], &own.severe[outcome], share);
+                    all.totals[outcome]
+                        .push(weighted(&own.expected[outcome], weights.get(outcome)));
+                }
+            }
+        }
+        Ok(all)
+    }
+
+    /// The plain sum of an outcome's probabilities, each cell's times its weight.
+    pub fn summed(&self, outcome: usize, weights: &[Vec<f64>]) -> f64 {
+        weighted(&self.summed[outcome], weights.get(outcome))
+    }
+
+    /// By outcome, the fatal and the serious share of its crashes.
+    pub fn severe_shares(&self) -> Vec<[f64; 2]> {
+        let shares = |&[fatal, serious, all]: &[f64; 3]| {
+            [fatal, serious].map(|part| part / all.max(f64::MIN_POSITIVE))
+        };
+        self.severe.iter().map(shares).collect()
+    }
+}
+
+fn add(sums: &mut [f64], more: &[f64], share: f64) {
+    sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += share * more);
+}
+
+fn weighted(figures: &[f64], weights: Option<&Vec<f64>>) -> f64 {
+    let weighed = |(cell, figure): (usize, &f64)| figure * weights.map_or(1.0, |all| all[cell]);
+    figures.iter().enumerate().map(weighed).sum()
+}

@@ -1,0 +1,230 @@
+//! A crash model's coefficients from located crash records, with the model as it stands for a prior.
+
+mod check;
+mod evidence;
+mod observe;
+mod posterior;
+mod sample;
+
+use nalgebra::DMatrix;
+use serde::Serialize;
+
+use crate::crashes::{Skill, rounded, severity};
+pub use evidence::{EffectEvidence, ModelEvidence};
+use lanerisk_base::document::Document;
+use lanerisk_base::error::{Error, Result};
+use lanerisk_runs::RunOptions;
+use lanerisk_safety::Model;
+use lanerisk_safety::model::Provenance;
+use observe::Observed;
+use posterior::{Peak, Posterior};
+
+/// The traffic is sampled again under the new coefficients while less than this share of the
+/// samples is effective, but no more than so many times.
+const EFFECTIVE: f64 = 0.6;
+const MOST_ROUNDS: usize = 5;
+
+/// A crash model that has been fitted to crash records, and how well it did.
+#[derive(Debug, Clone)]
+pub struct ModelCalibration {
+    model: Model,
+    pub(crate) prior: Model,
+    sites: Vec<SiteFit>,
+    effects: Vec<f64>,
+    #[doc(hidden)]
+    pub warnings: Vec<String>,
+}
+
+/// A fitted model on one site.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SiteFit {
+    /// Its scenario's name.
+    pub name: String,
+    /// The crashes in its records.
+    pub crashes: u64,
+    /// The length of the stretches that they were counted on, in m.
+    pub stretch_m: f64,
+    /// By outcome, the variance between stretches that the model leaves, over the mean squared.
+    pub overdispersion: Vec<f64>,
+    /// Of the `model`, `published`, `conflicts` and `volume`, with each fifth of the places predicted
+    /// from a fit to the others.
+    pub by_place: Vec<Skill>,
+    /// The same, from a fit to all but this site.
+    pub by_site: Vec<Skill>,
+}
+
+/// Fits a crash model's coefficients to the evidence, and tests the fit on crashes that are left out.
+pub fn calibrate_model(evidence: &ModelEvidence, options: &RunOptions) -> Result<ModelCalibration> {
+    evidence.check()?;
+    let mut start = evidence.prior.clone();
+    if evidence.sites.len() > 1 {
+        // The first site alone comes near the peak, so that the others are seldom simulated twice.
+        let first = ModelEvidence { sites: evidence.sites[..1].to_vec(), ..evidence.clone() };
+        start = settle(&first, start, options)?.model;
+    }
+    let Settled { model, observed, peak, is_sound } = settle(evidence, start, options)?;
+    let posterior = Posterior::new(&observed, &evidence.prior.spec);
+    let skills = check::cross_validate(&observed, &posterior, &peak, &model).ok_or_else(no_risk)?;
+    let site = |(index, [by_place, by_site]): (usize, [Vec<Skill>; 2])| {
+        let ((scenario, records), outcomes) = (&evidence.sites[index], model.spec.outcomes.len());
+        SiteFit {
+            name: scenario.name().to_owned(),
+            crashes: records.total(),
+            stretch_m: observed.sites[index].0,
+            overdispersion: peak.shapes[index * outcomes..][..outcomes]
+                .iter()
+                .map(|shape| 1.0 / shape)
+                .collect(),
+            by_place,
+            by_site,
+        }
+    };
+    Ok(ModelCalibration {
+        sites: skills.into_iter().enumerate().map(site).collect(),
+        effects: posterior.effects(&peak.values).iter().map(|(log, _)| log.exp()).collect(),
+        warnings: warnings(evidence, &model, is_sound && peak.has_settled),
+        prior: evidence.prior.clone(),
+        model,
+    })
+}
+
+fn no_risk() -> Error {
+    Error::input("a scenario gives no crash risk to fit").remedy("check its demand")
+}
+
+struct Settled {
+    model: Model,
+    observed: Observed,
+    peak: Peak,
+    /// Whether the samples still count at the peak.
+    is_sound: bool,
+}
+
+/// Samples the traffic under `model`, climbs to the peak, and does so again if that lies too far off.
+fn settle(evidence: &ModelEvidence, mut model: Model, options: &RunOptions) -> Result<Settled> {
+    let mut round = 1;
+    loop {
+        options.progress.note(if round == 1 {
+            "Sampling the traffic"
+        } else {
+            "Sampling it again under the new coefficients"
+        });
+        let observed = Observed::new(evidence, &model, options)?;
+        if observed
+            .sites
+            .iter()
+            .any(|(_, stretches)| stretches.iter().all(|one| one.bin.metres == 0.0))
+        {
+            return Err(no_risk());
+        }
+        let posterior = Posterior::new(&observed, &evidence.prior.spec);
+        let peak = posterior.climb(posterior.start(), &|_, _| true).ok_or_else(no_risk)?;
+        model = fitted(evidence, &observed, &peak)?;
+        let is_sound = effective_share(&observed, &posterior, &peak, &model) >= EFFECTIVE;
+        if is_sound || round == MOST_ROUNDS {
+            return Ok(Settled { model, observed, peak, is_sound });
+        }
+        round += 1;
+    }
+}
+
+/// The least, among the outcomes, of the share of the samples that still counts at the peak.
+fn effective_share(observed: &Observed, posterior: &Posterior, peak: &Peak, model: &Model) -> f64 {
+    let change = posterior.change(&peak.values);
+    let share = |outcome: usize| {
+        let stretches = observed.sites.iter().flat_map(|(_, all)| all).map(|one| &one.bin);
+        let sums = stretches
+            .chain(&observed.roads)
+            .map(|bin| bin.reweighted(&observed.terms, &[outcome], &change));
+        let (effective, risk) =
+            sums.fold((0.0, 0.0), |all, one| (all.0 + one.effective, all.1 + one.risk));
+        effective / risk
+    };
+    (0..model.spec.outcomes.len()).map(share).fold(1.0, f64::min)
+}
+
+/// The prior with the peak's coefficients and their errors.
+fn fitted(evidence: &ModelEvidence, observed: &Observed, peak: &Peak) -> Result<Model> {
+    let (prior, records) = (&evidence.prior.spec, &evidence.sites[0].1);
+    let (names, mut spec) = (prior.parameters(), prior.clone());
+    // With nothing else to set its level, the model takes that of the first site's injury crashes.
+    let mut map = DMatrix::identity(names.len(), peak.values.len());
+    let mut values = peak.values.clone();
+    for outcome in
+        (0..prior.outcomes.len()).filter(|&k| evidence.effects.is_empty() && records.count(k) > 0)
+    {
+        let constant =
+            observed.terms.constant(outcome).filter(|(p, _)| peak.covariance[(*p, *p)] > 0.0);
+        constant.into_iter().for_each(|(p, scale)| map[(p, names.len() + outcome)] = 1.0 / scale);
+        values[names.len() + outcome] +=
+            severity::injury_share(records, outcome).unwrap_or(1.0).ln();
+    }
+    spec.coefficients.extend(
+        names
+            .iter()
+            .zip(&(&map * values))
+            .map(|(name, value)| ((*name).to_owned(), rounded(*value))),
+    );
+    let mut covariance = &map * &peak.covariance * map.transpose();
+    for (p, scale) in
+        (0..prior.outcomes.len()).filter_map(|outcome| observed.terms.constant(outcome))
+    {
+        covariance[(p, p)] += (evidence.spread / scale).powi(2);
+    }
+    spec.set_covariance(&names, &covariance);
+
+    let sources = Vec::from_iter(evidence.sites.iter().map(|(_, records)| records.source.as_str()));
+    let is_synthetic = evidence.sites.iter().any(|(scenario, _)| scenario.is_synthetic());
+    spec.name = format!("{} fitted to {}", prior.name, sources.join(" and "));
+    spec.fitted = Some(Provenance {
+        dataset: sources.join(" and "),
+        synthetic: is_synthetic.then_some(true),
+        events: observed.sites.iter().map(|(_, stretches)| stretches.len()).sum(),
+        crashes: evidence.sites.iter().map(|(_, records)| records.total() as usize).sum(),
+        unidentified: Vec::new(),
+    });
+    Model::from_document(Document::new(
+        "model.ron",
+        lanerisk_base::document::to_ron("Model", &spec, 4)?,
+    ))
+}
+
+fn warnings(evidence: &ModelEvidence, model: &Model, has_settled: bool) -> Vec<String> {
+    let is_held = |(name, value, _): &(&str, f64, _)| {
+        value.abs() < posterior::AT_ZERO && model.spec.signs.contains_key(*name)
+    };
+    let held = model.coefficients().filter(is_held).map(|(name, ..)| {
+        format!("the records give `{name}` the sign that its mechanism forbids, so it is held at 0")
+    });
+    let of_sites = evidence.sites.iter().flat_map(|(scenario, records)| {
+        let synthetic = "the demand is made up, so the coefficients also absorb its difference from the real traffic";
+        let own = [severity::warning(records), scenario.is_synthetic().then(|| synthetic.to_owned())];
+        records.warnings.iter().cloned().chain(own.into_iter().flatten())
+    });
+    let unsettled =
+        "the search did not settle, so the coefficients are rough; give the prior smaller `errors`";
+    of_sites.chain(held).chain((!has_settled).then(|| unsettled.to_owned())).collect()
+}
+
+impl ModelCalibration {
+    /// The fitted model, with the errors of its coefficients.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// In the order given.
+    pub fn sites(&self) -> &[SiteFit] {
+        &self.sites
+    }
+
+    /// What the fitted model gives for each effect, in the order given.
+    pub fn effects(&self) -> &[f64] {
+        &self.effects
+    }
+
+    /// What a reader of the results should know.
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
+    }
+}

@@ -1,0 +1,208 @@
+//! Simulates the sites and the effects' roads, and keeps what the likelihood needs of them.
+
+use nalgebra::DVector;
+use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
+
+use super::evidence::{ModelEvidence, Rate};
+use super::sample::{Reweighted, Sample, Sampler, Terms};
+use crate::crashes::grid::Grid;
+use lanerisk_base::error::Result;
+use lanerisk_base::parallel::Counter;
+use lanerisk_records::crashes::recorded::CrashRecords;
+use lanerisk_runs::RunOptions;
+use lanerisk_safety::factors::HOURS_A_YEAR;
+use lanerisk_safety::scale::{Scale, Span};
+use lanerisk_safety::{Assessor, Model, Risk};
+use lanerisk_scenario::Scenario;
+use lanerisk_sim::Simulator;
+
+/// The most observations that are kept of an outcome: on a stretch, and on all of an effect's road.
+const ON_A_STRETCH: usize = 400;
+const ON_A_ROAD: usize = 16_000;
+
+/// One bin of road: by outcome, a sample from each replication.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Bin {
+    samples: Vec<Vec<Sample>>,
+    /// Summed over replications, as the samples' risks are.
+    pub metres: f64,
+}
+
+impl Bin {
+    pub fn reweighted(
+        &self,
+        terms: &Terms,
+        outcomes: &[usize],
+        change: &DVector<f64>,
+    ) -> Reweighted {
+        let mut sum = Reweighted::new(change.len());
+        for &outcome in outcomes {
+            self.samples[outcome].iter().for_each(|sample| sum.add(sample, terms, outcome, change));
+        }
+        sum
+    }
+}
+
+pub(super) struct Stretch {
+    pub span: Span,
+    pub bin: Bin,
+    /// By outcome.
+    pub recorded: Vec<f64>,
+    /// By outcome, what turns the bin's risk into crashes over the years of the records.
+    pub exposure: Vec<f64>,
+    /// The paper's model's expected crashes by its outcomes, then conflicts.
+    pub rivals: Vec<f64>,
+}
+
+/// The evidence under one set of coefficients.
+pub(super) struct Observed {
+    pub terms: Terms,
+    pub drawn_under: DVector<f64>,
+    /// By site, with the length of its stretches.
+    pub sites: Vec<(f64, Vec<Stretch>)>,
+    pub roads: Vec<Bin>,
+    pub effects: Vec<Effect>,
+}
+
+pub(super) struct Effect {
+    pub log_value: f64,
+    pub error: f64,
+    /// Each rate's power, its index in `roads`, and its outcomes.
+    pub rates: Vec<(f64, usize, Vec<usize>)>,
+}
+
+impl Observed {
+    pub fn new(evidence: &ModelEvidence, model: &Model, options: &RunOptions) -> Result<Self> {
+        let (mut roads, outcomes) = (Vec::<&Rate>::new(), model.outcomes());
+        let mut effects = Vec::new();
+        for effect in &evidence.effects {
+            let rates = effect.rates.iter().map(|rate| {
+                let (own, on) = (&rate.scenario, &rate.on);
+                let is_same = |other: &&Rate| {
+                    (&other.scenario.spec, &other.scenario.network.spec, &other.on)
+                        == (&own.spec, &own.network.spec, on)
+                };
+                let road = roads.iter().position(is_same).unwrap_or_else(|| {
+                    roads.push(rate);
+                    roads.len() - 1
+                });
+                let counted = (0..outcomes.len())
+                    .filter(|&k| rate.outcome == "total" || rate.outcome == outcomes[k]);
+                (rate.power, road, counted.collect())
+            });
+            effects.push(Effect {
+                log_value: effect.value.ln(),
+                error: effect.error,
+                rates: rates.collect(),
+            });
+        }
+
+        let scenarios = evidence
+            .sites
+            .iter()
+            .map(|site| &site.0)
+            .chain(roads.iter().map(|rate| &rate.scenario));
+        let counter =
+            options.progress.counter(scenarios.map(|one| u64::from(one.replications())).sum());
+        let bench = Bench { model, published: Model::load("published")?, options, counter };
+        let sites = evidence.sites.iter().map(|(scenario, records)| bench.site(scenario, records));
+        let values = model.coefficients().map(|(_, value, _)| value);
+        Ok(Self {
+            terms: Terms::new(&model.spec),
+            drawn_under: DVector::from_vec(values.collect()),
+            sites: sites.collect::<Result<_>>()?,
+            roads: roads.par_iter().map(|rate| bench.road(rate)).collect::<Result<_>>()?,
+            effects,
+        })
+    }
+}
+
+struct Bench<'a> {
+    model: &'a Model,
+    published: Model,
+    options: &'a RunOptions,
+    counter: Counter<'a>,
+}
+
+impl Bench<'_> {
+    fn site(&self, scenario: &Scenario, records: &CrashRecords) -> Result<(f64, Vec<Stretch>)> {
+        let grid = Grid::for_records(scenario.network(), records);
+        let bin = |road, chainage| Some(grid.at(road, chainage));
+        let (bins, risk) = self.replicate(scenario, grid.spans.len(), ON_A_STRETCH, bin, true)?;
+        let mut rivals = vec![vec![0.0; self.published.spec.outcomes.len() + 1]; bins.len()];
+        for (place, sum) in &risk.pooled {
+            let own = &mut rivals[grid.at(place.road as usize, risk.ends(*place).0)];
+            own.iter_mut()
+                .zip(sum.expected.iter().chain([&sum.conflicts]))
+                .for_each(|(sum, more)| *sum += more);
+        }
+        let hours = scenario.spec.hours_a_year.unwrap_or(HOURS_A_YEAR);
+        let simulated = scenario.timing.duration as f64 * f64::from(scenario.replications());
+        let (times, recorded) =
+            (records.years * hours * 3600.0 / simulated, grid.recorded(records));
+        let given = Scale { local: None, ..scenario.scale(self.model) };
+        let stretch = |(index, (bin, rivals)): (usize, (Bin, Vec<f64>))| {
+            let span = grid.spans[index];
+            let exposure =
+                (0..recorded.len()).map(|outcome| times * given.at(span, outcome)).collect();
+            Stretch {
+                span,
+                bin,
+                recorded: recorded.iter().map(|own| own[index]).collect(),
+                exposure,
+                rivals,
+            }
+        };
+        let stretches = bins.into_iter().zip(rivals).enumerate().map(stretch);
+        Ok((grid.length, stretches.filter(|one| records.covers(one.span.road as usize)).collect()))
+    }
+
+    fn road(&self, Rate { scenario, on, .. }: &Rate) -> Result<Bin> {
+        let on =
+            on.as_ref().map(|(name, from, to)| (scenario.network().road_index(name), *from..*to));
+        let bin = |road, chainage| {
+            on.as_ref().is_none_or(|on| on.0 == Some(road) && on.1.contains(&chainage)).then_some(0)
+        };
+        Ok(self.replicate(scenario, 1, ON_A_ROAD, bin, false)?.0.remove(0))
+    }
+
+    /// With the risk by the paper's model, if `with_rivals`.
+    fn replicate(
+        &self,
+        scenario: &Scenario,
+        bins: usize,
+        most: usize,
+        bin: impl Fn(usize, f64) -> Option<usize> + Sync,
+        with_rivals: bool,
+    ) -> Result<(Vec<Bin>, Risk)> {
+        let (vector, count) = (self.options.vector, scenario.replications());
+        let simulator = Simulator::new(scenario)?.with_vector_level(vector);
+        let replicate = |&number: &u32| {
+            let mut sampler = Sampler::new(self.model, bins, most / count as usize, vector)?;
+            let mut rival = Assessor::keeping(&self.published, None, vector)?.with_conflicts();
+            simulator.replicate(number, |frame| {
+                sampler.observe(frame, &bin);
+                if with_rivals {
+                    rival.observe(frame);
+                }
+            });
+            self.counter.add(1);
+            Ok((sampler, rival.finish()))
+        };
+        let blank = Bin { samples: vec![Vec::new(); self.model.spec.outcomes.len()], metres: 0.0 };
+        let (mut all, mut risk) =
+            (vec![blank; bins], Risk::new(&self.published, scenario.extent()));
+        for batch in Vec::from_iter(0..count).chunks(4 * rayon::current_num_threads()) {
+            for (sampler, rival) in batch.par_iter().map(replicate).collect::<Result<Vec<_>>>()? {
+                all.iter_mut().zip(sampler.metres).for_each(|(bin, metres)| bin.metres += metres);
+                for (outcome, samples) in sampler.samples.into_iter().enumerate() {
+                    all.iter_mut()
+                        .zip(samples)
+                        .for_each(|(bin, sample)| bin.samples[outcome].push(sample));
+                }
+                risk.add(rival);
+            }
+        }
+        Ok((all, risk))
+    }
+}

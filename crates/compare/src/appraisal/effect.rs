@@ -1,0 +1,155 @@
+//! What a design does to crashes and time in the scored time, for the same traffic as the base's.
+
+use serde::{Deserialize, Serialize};
+
+use crate::comparison::{Ratio, find};
+use lanerisk_numeric::statistics::interval::{Interval, student};
+use lanerisk_runs::Run;
+use lanerisk_safety::severity::LEVELS;
+
+/// For all the crashes that are counted, and then for each level of severity.
+pub(super) type ByLevel<T> = [T; 5];
+
+/// The traffic of one replication, or of several.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Travel {
+    pub metres: f64,
+    pub trips: f64,
+    pub driving_hours: f64,
+    pub waiting_hours: f64,
+    /// These two include the warm-up.
+    pub demanded: f64,
+    pub exited: f64,
+}
+
+impl Travel {
+    fn plus(self, other: &Self, times: f64) -> Self {
+        Self {
+            metres: self.metres + times * other.metres,
+            trips: self.trips + times * other.trips,
+            driving_hours: self.driving_hours + times * other.driving_hours,
+            waiting_hours: self.waiting_hours + times * other.waiting_hours,
+            demanded: self.demanded + times * other.demanded,
+            exited: self.exited + times * other.exited,
+        }
+    }
+}
+
+/// `top` / `bottom`, and 1 where there is nothing to divide by.
+fn over(top: f64, bottom: f64) -> f64 {
+    if bottom > 0.0 { top / bottom } else { 1.0 }
+}
+
+/// The part of the base's crashes and driving that a design is fairly set against.
+///
+/// Distance that the design leaves undriven is driven somewhere or some time else, so it is charged
+/// at the base's average rate. So is distance that the base left undriven because it got less of its
+/// demand through. Further distance from longer routes or more demand earns nothing.
+fn served([base, other]: [Travel; 2]) -> f64 {
+    let through = |side: Travel| over(side.exited, side.demanded);
+    over(other.metres, base.metres).min(over(through(other), through(base)).max(1.0))
+}
+
+fn hours_saved([base, other]: [Travel; 2]) -> f64 {
+    let driving = served([base, other]) * base.driving_hours - other.driving_hours;
+    driving + over(other.trips, base.trips).min(1.0) * base.waiting_hours - other.waiting_hours
+}
+
+/// One design's results, as far as an appraisal needs them.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Side {
+    /// Means over the replications.
+    pub(super) crashes: ByLevel<f64>,
+    pub(super) travel: Vec<Travel>,
+}
+
+impl Side {
+    pub fn of(run: &Run) -> Self {
+        let risk = run.risk();
+        let metres = risk.series(|all| all.traffic.metres);
+        let travel = run.replications.iter().zip(metres).map(|(measured, metres)| {
+            let (scored, vehicles) = (measured.tally.scored, measured.tally.vehicles);
+            Travel {
+                metres,
+                trips: scored.trips as f64,
+                driving_hours: scored.driving_seconds as f64 / 3600.0,
+                waiting_hours: scored.waiting_seconds / 3600.0,
+                demanded: vehicles.demanded as f64,
+                exited: vehicles.exited as f64,
+            }
+        });
+        Self { crashes: crashes(run).map(|one| one.mean), travel: travel.collect() }
+    }
+
+    /// Of parts that hold one replication each.
+    pub fn pooled(parts: &[Self]) -> Self {
+        let sum = |level: usize| parts.iter().map(|part| part.crashes[level]).sum::<f64>();
+        Self {
+            crashes: std::array::from_fn(|level| sum(level) / parts.len() as f64),
+            travel: parts.iter().flat_map(|part| part.travel.clone()).collect(),
+        }
+    }
+
+    fn all_travel(&self) -> Travel {
+        self.travel.iter().fold(Travel::default(), |sum, one| sum.plus(one, 1.0))
+    }
+}
+
+/// In the scored time. Severities are 0 where the figures are on no real scale.
+fn crashes(run: &Run) -> ByLevel<Interval> {
+    let severities = run.risk().severities().into_iter().map(|(_, crashes)| crashes);
+    let mut known = run.risk().expected_crashes("total").into_iter().chain(severities);
+    std::array::from_fn(|_| known.next().unwrap_or(Interval::new(0.0, Some(0.0), Some(0.0))))
+}
+
+/// All in one replication's scored time.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Effect {
+    /// The base's crashes.
+    pub(super) levels: ByLevel<Interval>,
+    /// The design's crashes over the base's.
+    pub(super) ratios: ByLevel<Interval>,
+    pub(super) served: f64,
+    pub(super) hours_saved: Interval,
+}
+
+impl Effect {
+    /// The base comes first, and `ratios` are the other's to it.
+    pub fn between(runs: [&Run; 2], ratios: &[Ratio]) -> Self {
+        let [base, other] = runs.map(Side::of);
+        let mut effect = Self { levels: crashes(runs[0]), ..Self::estimated([&base, &other]) };
+        let names =
+            ["total".to_owned()].into_iter().chain(LEVELS.map(|level| format!("{level}_crashes")));
+        for (own, name) in effect.ratios.iter_mut().zip(names) {
+            *own = find(ratios, &name).and_then(|ratio| ratio.ratio).unwrap_or(*own);
+        }
+        effect
+    }
+
+    /// With no intervals on crashes.
+    pub fn estimated([base, other]: [&Side; 2]) -> Self {
+        let (all, count) = ([base, other].map(Side::all_travel), base.travel.len() as f64);
+        let without = |(b, o): (&Travel, &Travel)| {
+            hours_saved([all[0].plus(b, -1.0), all[1].plus(o, -1.0)]) / (count - 1.0)
+        };
+        let left_out: Vec<f64> = base.travel.iter().zip(&other.travel).map(without).collect();
+        let bare = |mean| Interval::new(mean, None, None);
+        Self {
+            levels: base.crashes.map(bare),
+            ratios: std::array::from_fn(|level| {
+                bare(over(other.crashes[level], base.crashes[level]))
+            }),
+            served: served(all),
+            hours_saved: jackknife(hours_saved(all) / count, &left_out),
+        }
+    }
+}
+
+/// For a figure of either sign, from its values with each replication left out in turn.
+fn jackknife(mean: f64, left_out: &[f64]) -> Interval {
+    let count = left_out.len() as f64;
+    let centre = left_out.iter().sum::<f64>() / count;
+    let squares: f64 = left_out.iter().map(|value| (value - centre).powi(2)).sum();
+    let margin = student(count).map(|reach| reach * (squares * (count - 1.0) / count).sqrt());
+    Interval::new(mean, margin.map(|margin| mean - margin), margin.map(|margin| mean + margin))
+}

@@ -1,0 +1,146 @@
+use super::effect::Travel;
+use super::*;
+use lanerisk_base::document::Document;
+use lanerisk_scenario::money::{Cost, Values};
+
+/// An hour that stands for 1,000, with a fifth of its vehicles heavy: one of its hours is worth
+/// 0.8 × 1.5 × 10 + 0.2 × 40 = 20.
+fn basis() -> Basis {
+    let text = r#"Values(currency: "EUR", hour: (person: 10, heavy: 40), occupancy: 1.5,
+        crash: (fatal: 2e6, serious: 3e5, slight: 2e4, damage_only: 5e3), discount_rate: 0.05, life: 20)"#;
+    let values = Values::from_document(&Document::new("", text)).unwrap();
+    Basis { hours_a_year: 1000.0, times: 1000.0, heavy_share: 0.2, values }
+}
+
+/// With bounds at those multiples of it.
+fn within(mean: f64, low: f64, high: f64) -> Interval {
+    Interval::new(mean, Some(low * mean), Some(high * mean))
+}
+
+fn exact(value: f64) -> Interval {
+    within(value, 1.0, 1.0)
+}
+
+/// Ten injury crashes a year become eight, and 500 hours are lost.
+fn effect() -> Effect {
+    Effect {
+        levels: [0.010, 2e-4, 2e-3, 7.8e-3, 0.030].map(exact),
+        ratios: [0.8, 0.5, 0.75, 6.4 / 7.8, 2.6 / 3.0].map(exact),
+        served: 1.0,
+        hours_saved: exact(-0.5),
+    }
+}
+
+const COST: Option<Cost> = Some(Cost { build: 1e6, a_year: 2e4, life: 10.0 });
+
+#[track_caller]
+fn assert_near(found: impl Into<Option<f64>>, wanted: f64, within: f64) {
+    let found = found.into().unwrap();
+    assert!((found - wanted).abs() <= within * wanted.abs().max(1.0), "{found} is not {wanted}");
+}
+
+/// It is the worked case of docs/appraisal.md. Tables give 7.72173 for ten years at 5%.
+#[test]
+fn a_case_worked_by_hand() {
+    let appraisal = appraise(&effect(), Some(&basis()), COST);
+    let (year, present) = (appraisal.a_year.unwrap(), appraisal.present.unwrap());
+    assert_near(year.crashes.mean, 2.0, 1e-9);
+    for (saved, wanted) in year.by_severity.iter().zip([0.1, 0.5, 1.4, 4.0]) {
+        assert_near(saved.mean, wanted, 1e-9);
+    }
+    assert_near(year.hours.mean, -500.0, 1e-9);
+    // 200,000 + 150,000 + 28,000 + 20,000 for crashes, less 10,000 for time.
+    assert_near(year.benefit.mean, 388_000.0, 1e-9);
+    assert_near(present.safety_benefit.mean, 3_073_250.0, 1e-6);
+    assert_near(present.time_benefit.mean, -77_217.3, 1e-6);
+    assert_near(present.cost, 1_154_435.0, 1e-6);
+    assert_near(present.net_benefit.mean, 1_841_598.0, 1e-6);
+    assert_near(present.benefit_cost_ratio.unwrap().mean, 2.59524, 1e-5);
+    assert_eq!((annuity(0.0, 12.0), present.chance_of_paying), (12.0, Some(1.0)));
+}
+
+/// The figures are those of the log-normal and normal distributions.
+#[test]
+fn each_error_alone_gives_its_exact_interval_and_chance() {
+    let no_time = Effect { hours_saved: exact(0.0), ..effect() };
+    let levels = no_time.levels.map(|one| within(one.mean, 0.25, 2.0));
+    let appraisal = appraise(&Effect { levels, ..no_time.clone() }, Some(&basis()), COST);
+    let crashes = appraisal.a_year.unwrap().crashes;
+    assert_near(crashes.low, 0.5, 2e-3);
+    assert_near(crashes.high, 4.0, 2e-3);
+    // It pays above 0.37564 of the level, which is 1.3843 standard deviations down.
+    assert_near(appraisal.present.unwrap().chance_of_paying, 0.9169, 1e-3);
+
+    let ratios = no_time.ratios.map(|one| within(one.mean, 0.8, 1.25));
+    let appraisal = appraise(&Effect { ratios, ..no_time }, Some(&basis()), COST);
+    assert_near(appraisal.share_saved.low, 0.0, 1e-3);
+    assert_near(appraisal.share_saved.high, 0.36, 1e-3);
+    assert_near(appraisal.chance_of_saving, 0.975, 1e-3);
+
+    let hours_saved = Interval::new(-0.5, Some(-2.5), Some(1.5));
+    let appraisal = appraise(&Effect { hours_saved, ..effect() }, Some(&basis()), COST);
+    assert_near(appraisal.a_year.unwrap().benefit.low, 348_000.0, 1e-3);
+}
+
+/// Where nothing is set against it, the loss is a product of two log-normals, whose
+/// margins of ln 2 add up to √2 ln 2.
+#[test]
+fn errors_of_the_level_and_the_ratio_compound() {
+    let [levels, ratios] = [0.001, 1.0].map(|mean| [within(mean, 0.5, 2.0); 5]);
+    let effect = Effect { levels, ratios, served: 0.0, ..effect() };
+    let crashes = appraise(&effect, Some(&basis()), None).a_year.unwrap().crashes;
+    assert_near(crashes.low, -2.665, 0.015);
+    assert_near(crashes.high, -0.375, 0.015);
+}
+
+#[test]
+fn a_missing_interval_is_not_made_up() {
+    let effect = Effect { ratios: [Interval::new(0.8, None, None); 5], ..effect() };
+    let present = appraise(&effect, Some(&basis()), COST).present.unwrap();
+    assert_eq!((present.net_benefit.low, present.chance_of_paying), (None, None));
+}
+
+/// 100 trips of 1 km and 0.01 h each, of which `part` are made, each `length` times as long.
+fn side(demanded: f64, part: f64, length: f64) -> Side {
+    let driven = part * length;
+    let travel = Travel {
+        metres: 1e5 * driven,
+        trips: demanded,
+        driving_hours: driven,
+        waiting_hours: 0.0,
+        demanded,
+        exited: 100.0 * part,
+    };
+    Side { crashes: [driven; 5], travel: vec![travel; 2] }
+}
+
+#[test]
+fn traffic_that_is_not_served_is_no_saving_and_serving_it_is_no_loss() {
+    let saved = |base: &Side, other: &Side| {
+        let effect = Effect::estimated([base, other]);
+        (appraise(&effect, None, None).share_saved.mean, effect.hours_saved.mean)
+    };
+    let (whole, held_back) = (side(100.0, 1.0, 1.0), side(100.0, 0.75, 1.0));
+    let (less_demand, cut_short) = (side(75.0, 0.75, 1.0), side(100.0, 1.0, 0.75));
+    for (base, other) in
+        [(&whole, &held_back), (&held_back, &whole), (&whole, &less_demand), (&whole, &cut_short)]
+    {
+        let (crashes, hours) = saved(base, other);
+        assert!(crashes.abs() < 1e-12 && hours.abs() < 1e-12, "{other:?}");
+    }
+    // A detour and more demand do add crashes and hours.
+    assert_eq!(saved(&whole, &side(100.0, 1.0, 1.25)), (-0.25, -0.25));
+    assert_eq!(saved(&whole, &side(125.0, 1.25, 1.0)), (-0.25, -0.25));
+}
+
+/// For a mean the jackknife is Student's interval: here 2 ± 4.303 × 1 / √3.
+#[test]
+fn hours_saved_have_the_interval_of_paired_differences() {
+    let waiting = |hours: [f64; 3]| {
+        let travel = hours.map(|waiting_hours| Travel { waiting_hours, ..Travel::default() });
+        Side { travel: travel.to_vec(), ..Side::default() }
+    };
+    let effect = Effect::estimated([&waiting([11.0, 22.0, 33.0]), &waiting([10.0, 20.0, 30.0])]);
+    assert_near(effect.hours_saved.mean, 2.0, 1e-9);
+    assert_near(effect.hours_saved.high, 4.4841, 1e-4);
+}

@@ -1,0 +1,153 @@
+//! The arithmetic of an appraisal, and its intervals.
+//!
+//! A saving is a level times one less a ratio, plus time, and is far from bell-shaped. So its interval
+//! comes from draws of those three, taken as independent: the first two on their logarithms. All
+//! severities move together, each by its own error, which gives the widest interval on their sum.
+
+use std::sync::LazyLock;
+
+use statrs::distribution::{ContinuousCDF, Normal};
+
+use super::effect::ByLevel;
+use super::{Appraisal, Basis, Effect, PresentValues, YearlySaving};
+use lanerisk_numeric::statistics::interval::{Interval, REACH};
+use lanerisk_scenario::money::Cost;
+
+const DRAWS: u32 = 4096;
+
+/// Standard normal, from a Sobol sequence, which covers the tails more evenly than chance would.
+static NORMALS: LazyLock<Vec<[f64; 3]>> = LazyLock::new(|| {
+    let normal = |index, dimension| {
+        let step =
+            (f64::from(sobol_burley::sample(index, dimension, 1)) * f64::from(DRAWS)).floor();
+        Normal::standard().inverse_cdf((step + 0.5) / f64::from(DRAWS))
+    };
+    (0..DRAWS).map(|index| [0, 1, 2].map(|dimension| normal(index, dimension))).collect()
+});
+
+/// The present value of 1 at the end of each of so many years: (1 − (1 + r)⁻ⁿ) / r.
+pub(crate) fn annuity(rate: f64, years: f64) -> f64 {
+    if rate == 0.0 { years } else { -(-years * rate.ln_1p()).exp_m1() / rate }
+}
+
+/// One way that things might be.
+#[derive(Debug, Clone, Copy)]
+struct Draw {
+    /// The base's crashes, and the share of them that is saved.
+    levels: ByLevel<f64>,
+    shares: ByLevel<f64>,
+    hours_saved: f64,
+}
+
+impl Draw {
+    /// With each figure so many standard deviations from its estimate, if it has `bounds`.
+    fn at(
+        effect: &Effect,
+        [of_level, of_ratio, of_hours]: [f64; 3],
+        bounds: Bounds,
+    ) -> Option<Self> {
+        let hours = &effect.hours_saved;
+        let hours_saved = hours.mean + (bounds(hours)?.1 - hours.mean) * of_hours / REACH;
+        let mut draw = Self { levels: [0.0; 5], shares: [0.0; 5], hours_saved };
+        for (index, (level, ratio)) in effect.levels.iter().zip(&effect.ratios).enumerate() {
+            if level.mean > 0.0 {
+                draw.levels[index] = log_normal(level.mean, bounds(level)?, of_level);
+                draw.shares[index] =
+                    effect.served - log_normal(ratio.mean, bounds(ratio)?, of_ratio);
+            }
+        }
+        Some(draw)
+    }
+
+    fn saved(&self, index: usize) -> f64 {
+        self.levels[index] * self.shares[index]
+    }
+}
+
+type Bounds = fn(&Interval) -> Option<(f64, f64)>;
+
+struct Draws {
+    estimate: Draw,
+    /// With all errors, and with chance alone. They are empty where an input has no interval.
+    sets: [Vec<Draw>; 2],
+}
+
+impl Draws {
+    fn of(effect: &Effect) -> Self {
+        let set =
+            |bounds| NORMALS.iter().map(|&at| Draw::at(effect, at, bounds)).collect::<Option<_>>();
+        let estimate = Draw::at(effect, [0.0; 3], |i| Some((i.mean, i.mean)));
+        let kinds: [Bounds; 2] = [|i| i.low.zip(i.high), |i| i.chance_low.zip(i.chance_high)];
+        Self {
+            estimate: estimate.expect("an estimate needs no bounds"),
+            sets: kinds.map(|bounds| set(bounds).unwrap_or_default()),
+        }
+    }
+
+    fn interval(&self, figure: impl Fn(&Draw) -> f64) -> Interval {
+        let [(low, high), (chance_low, chance_high)] = self.sets.each_ref().map(|set| {
+            let mut figures: Vec<f64> = set.iter().map(&figure).collect();
+            figures.sort_unstable_by(f64::total_cmp);
+            let tail = figures.len() / 40;
+            (figures.get(tail).copied(), figures.iter().nth_back(tail).copied())
+        });
+        let mut interval = Interval::new(figure(&self.estimate), chance_low, chance_high);
+        (interval.low, interval.high) = (low, high);
+        interval
+    }
+
+    fn chance_above_0(&self, figure: impl Fn(&Draw) -> f64) -> Option<f64> {
+        let all = &self.sets[0];
+        let above = all.iter().filter(|draw| figure(draw) > 0.0).count();
+        (!all.is_empty()).then(|| above as f64 / all.len() as f64)
+    }
+}
+
+/// A figure with a 95% interval, at `normal` standard deviations.
+fn log_normal(mean: f64, (low, high): (f64, f64), normal: f64) -> f64 {
+    let bound = if normal < 0.0 { low } else { high };
+    if mean > 0.0 { mean * (bound / mean).powf(normal.abs() / REACH) } else { 0.0 }
+}
+
+pub(crate) fn appraise(effect: &Effect, basis: Option<&Basis>, cost: Option<Cost>) -> Appraisal {
+    let (draws, share) = (Draws::of(effect), |draw: &Draw| draw.shares[0]);
+    let mut appraisal = Appraisal {
+        share_saved: draws.interval(share),
+        chance_of_saving: draws.chance_above_0(share),
+        traffic_served: effect.served,
+        build: cost.map(|cost| cost.build),
+        a_year: None,
+        present: None,
+    };
+    let Some(Basis { times, heavy_share, values, .. }) = basis else { return appraisal };
+
+    let crashes = |draw: &Draw, level: usize| times * draw.saved(1 + level);
+    let (prices, an_hour) = (values.crash.by_level(), values.vehicle_hour(*heavy_share));
+    let safety =
+        |draw: &Draw| (0..4).map(|level| prices[level] * crashes(draw, level)).sum::<f64>();
+    let time = |draw: &Draw| times * draw.hours_saved * an_hour;
+    let benefit = draws.interval(|draw| safety(draw) + time(draw));
+    appraisal.a_year = Some(YearlySaving {
+        base_crashes: effect.levels[0].times(*times),
+        crashes: draws.interval(|draw| times * draw.saved(0)),
+        by_severity: [0, 1, 2, 3].map(|level| draws.interval(|draw| crashes(draw, level))),
+        hours: effect.hours_saved.times(*times),
+        benefit,
+    });
+    appraisal.present = cost.map(|Cost { build, a_year, life }| {
+        let years = annuity(values.discount_rate, life);
+        let cost = build + years * a_year;
+        let net = |draw: &Draw| years * (safety(draw) + time(draw)) - cost;
+        PresentValues {
+            life,
+            cost,
+            safety_benefit: draws.interval(safety).times(years),
+            time_benefit: effect.hours_saved.times(years * times * an_hour),
+            benefit: benefit.times(years),
+            net_benefit: draws.interval(net),
+            benefit_cost_ratio: (cost > 0.0).then(|| benefit.times(years / cost)),
+            chance_of_paying: draws.chance_above_0(net),
+        }
+    });
+    appraisal
+}

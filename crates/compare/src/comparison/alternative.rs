@@ -1,0 +1,165 @@
+//! One alternative's results against the base.
+
+use super::Side;
+use super::lineup::{Entry, Lineup, Swept};
+use super::paired::{Measure, Paired};
+use super::ratio::{Ratio, Series, Verdict, crashes, find, is_unchanged};
+use super::stretches::{StretchRatios, by_stretch, by_zone};
+use lanerisk_numeric::statistics::interval::Interval;
+use lanerisk_runs::Run;
+use lanerisk_safety::risk::Kind;
+use lanerisk_sim::Measured;
+
+/// One alternative's results against the base.
+#[derive(Debug, Clone)]
+pub struct Alternative {
+    name: String,
+    run: Run,
+    ratios: Vec<Ratio>,
+    stretches: Vec<StretchRatios>,
+    pub(super) warnings: Vec<String>,
+    pub(crate) swept: Option<Swept>,
+
+    where_changed: Vec<Ratio>,
+    elsewhere: Vec<Ratio>,
+    second_opinion: (String, Vec<Ratio>),
+    /// How many times wider the interval on `total` would be if the sides were not paired.
+    pub(crate) pairing_gain: Option<f64>,
+}
+
+impl Alternative {
+    pub(super) fn new(lineup: &Lineup, entry: &Entry, base: &Side, side: Side) -> Self {
+        let runs = [&base.run, &side.run];
+        let [where_changed, elsewhere] = by_zone(runs);
+
+        let second_opinion = (lineup.second_model().name().to_owned(), second_ratios(base, &side));
+
+        Self {
+            name: entry.name.clone(),
+            ratios: overall_ratios(runs),
+            stretches: by_stretch(runs, lineup.stretch_m),
+            warnings: Vec::new(),
+            swept: entry.swept.clone(),
+
+            where_changed,
+            elsewhere,
+            second_opinion,
+            pairing_gain: pairing_gain(runs),
+            run: side.run,
+        }
+    }
+
+    /// Its scenario's name, with any settings that apply to alternatives alone.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its results taken alone.
+    pub fn run(&self) -> &Run {
+        &self.run
+    }
+
+    /// Over all roads: each outcome, `total`, `risk_rate`, `conflicts`, `travel_time`,
+    /// `mean_speed`, and `risk_rate_re` and so on. Where the figures count real crashes, then
+    /// `fatal_crashes`, `serious_crashes`, `slight_crashes` and `damage_only_crashes`.
+    pub fn ratios(&self) -> &[Ratio] {
+        &self.ratios
+    }
+
+    /// One of the [`ratios`](Self::ratios).
+    pub fn ratio(&self, measure: &str) -> Option<&Ratio> {
+        find(&self.ratios, measure)
+    }
+
+    /// The ratio of expected crashes of all kinds: the crash modification factor.
+    pub fn total(&self) -> &Ratio {
+        &self.ratios[self.run.risk().outcomes().len()]
+    }
+
+    /// What the interval on [`total`](Self::total) says.
+    pub fn verdict(&self) -> Verdict {
+        self.total().verdict()
+    }
+
+    /// The ratios stretch by stretch.
+    pub fn stretches(&self) -> &[StretchRatios] {
+        &self.stretches
+    }
+
+    /// The ratios over the stretches that its `changes` name, taken together.
+    ///
+    /// It is empty if they name no road, or all of them.
+    pub fn where_changed(&self) -> &[Ratio] {
+        &self.where_changed
+    }
+
+    /// The ratios over the rest of the roads, if [`where_changed`](Self::where_changed) has any.
+    pub fn elsewhere(&self) -> &[Ratio] {
+        &self.elsewhere
+    }
+
+    /// The paper's model, `published`, with its ratio for each outcome and `total`. Where that is the
+    /// base's own model, it is `bounded`.
+    pub fn by_second_model(&self) -> Option<(&str, &[Ratio])> {
+        Some((&self.second_opinion.0, &self.second_opinion.1))
+    }
+
+    /// Reasons to doubt the verdict.
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
+    }
+}
+
+/// The second run's [`ratios`](Alternative::ratios) to the first.
+pub(crate) fn overall_ratios(runs: [&Run; 2]) -> Vec<Ratio> {
+    let risk = runs[0].risk();
+    let mut measures = Measure::of_safety(risk, ("mean_speed", Measure::MeanSpeed));
+    let before_speed = measures.len() - 1;
+    let rate = |(index, name)| (format!("risk_rate_{name}"), Measure::RiskRate(Some(index)));
+    measures.extend(risk.outcomes().iter().enumerate().map(rate).chain(Measure::of_severity(risk)));
+    let mut ratios = Paired(runs.map(Run::risk), risk.anchor()).ratios(&measures);
+    let trips = |measured: &Measured| {
+        let scored = measured.tally.scored;
+        (scored.driving_seconds as f64 + scored.waiting_seconds, scored.trips as f64)
+    };
+    let times = runs.map(|run| Series::of(&run.replications, trips));
+    ratios.insert(before_speed, Ratio::of_series("travel_time", times));
+    if is_unchanged(runs) && risk.replications.len() > 1 {
+        let one = Interval::new(1.0, Some(1.0), Some(1.0));
+        ratios.iter_mut().for_each(|ratio| ratio.ratio = Some(one));
+    }
+    ratios
+}
+
+/// The second model's ratios. Where the first is calibrated, the second's outcomes are scaled to
+/// the same crashes in the base, as calibrating it would.
+fn second_ratios(base: &Side, other: &Side) -> Vec<Ratio> {
+    let (risk, second) = (base.run.risk(), &base.second_opinion);
+    let weight = |name: &String| {
+        let [first, second] =
+            [risk, second].map(|risk| risk.expected_crashes(name).map(|one| one.mean));
+        let ratio = first.zip(second).filter(|(_, second)| risk.is_calibrated() && *second > 0.0);
+        ratio.map_or(1.0, |(first, second)| first / second)
+    };
+    let weights: Vec<f64> = second.outcomes().iter().map(weight).collect();
+    let measure = |(name, kind): (&str, Kind)| {
+        let own = |(outcome, weight): (usize, &f64)| {
+            if kind.is_none_or(|kind| kind == outcome) { *weight } else { 0.0 }
+        };
+        (name.to_owned(), Measure::WeightedCrashes(weights.iter().enumerate().map(own).collect()))
+    };
+    Paired([second, &other.second_opinion], second.anchor())
+        .ratios(&second.kinds().map(measure).collect())
+}
+
+/// With no error but chance.
+pub(super) fn total(base: &Run, other: &Run) -> Ratio {
+    Ratio::of_series("total", [base, other].map(|run| Series::of(&crashes(run), |&sum| (sum, 1.0))))
+}
+
+/// Unpaired, the two sides' variances would add, on the logarithmic scale of the intervals.
+fn pairing_gain([base, other]: [&Run; 2]) -> Option<f64> {
+    let width = |interval: Interval| Some((interval.high? / interval.low?).ln());
+    let [a, b] = [base, other].map(|run| width(Interval::of_mean(&crashes(run))));
+    Some(a?.hypot(b?) / width(total(base, other).ratio?)?).filter(|gain| gain.is_finite())
+}

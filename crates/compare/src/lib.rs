@@ -1,0 +1,6 @@
+//! Designs against a base: their ratios, what they are worth, and the best package for a budget.
+
+pub mod appraisal;
+pub mod comparison;
+pub mod optimise;
+pub mod report;

@@ -1,0 +1,255 @@
+//! The search for the best package, against any noisy and costly objective.
+//!
+//! Candidates race by successive halving (Karnin, Koren and Somekh 2013). Sums of single effects only
+//! suggest which packages to try: every score is that of the whole package.
+
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::menu::{Menu, Set, best_by};
+use lanerisk_base::error::Result;
+
+/// With no more packages than this, all of them race.
+const ALL_UP_TO: usize = 64;
+/// So many of the best get every replication.
+pub(super) const FINALISTS: usize = 8;
+/// The packages in the first race, of many.
+const STARTERS: usize = 32;
+/// The search ends when so many of the best have had their neighbours tried.
+const CENTRES: usize = 2;
+/// Each kind of step from a package, as measures dropped and added, and the most of it to try.
+const STEPS: [(usize, usize, usize); 7] =
+    [(0, 1, 64), (1, 0, 64), (1, 1, 36), (0, 2, 8), (1, 2, 8), (2, 1, 8), (2, 2, 8)];
+
+/// Scores packages on the first so many replications. Doing nothing scores 0, more is better, and
+/// a package that cannot be applied has no score.
+pub(super) type Objective<'a> = dyn FnMut(&[Set], u32) -> Result<Vec<Option<f64>>> + 'a;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Trial {
+    pub set: Set,
+    pub score: f64,
+    pub replications: u32,
+}
+
+pub(super) struct Found {
+    /// Best first, the empty package among them. The first [`FINALISTS`] had every replication.
+    pub trials: Vec<Trial>,
+    pub is_exhaustive: bool,
+}
+
+pub(super) fn search(menu: &Menu, replications: u32, objective: &mut Objective) -> Result<Found> {
+    let nothing = Trial { set: Set::EMPTY, score: 0.0, replications };
+    let tried = BTreeMap::from([(Set::EMPTY, Some(nothing))]);
+    let mut search = Search { menu, replications, objective, tried };
+    let all = menu.all(ALL_UP_TO);
+    let is_exhaustive = all.is_some();
+    match all {
+        Some(all) => search.race(all)?,
+        None => search.climb()?,
+    }
+    Ok(Found { trials: search.ranking(), is_exhaustive })
+}
+
+struct Search<'a, 'b> {
+    menu: &'a Menu,
+    replications: u32,
+    objective: &'a mut Objective<'b>,
+    tried: BTreeMap<Set, Option<Trial>>,
+}
+
+impl Search<'_, '_> {
+    fn climb(&mut self) -> Result<()> {
+        let singles = self.menu.around(Set::EMPTY, 0, 1);
+        self.try_out(&singles, self.part(2))?;
+        let gain = |measure| self.trial(Set::EMPTY.toggled(measure)).map_or(0.0, |one| one.score);
+        let gains: Vec<f64> = (0..self.menu.costs.len()).map(gain).collect();
+        self.race(self.menu.promising(&gains, STARTERS))?;
+
+        let mut explored = BTreeSet::new();
+        loop {
+            let mut leaders = self.ranking().into_iter().take(CENTRES);
+            let Some(centre) = leaders.find(|one| explored.insert(one.set)) else { return Ok(()) };
+            let near = STEPS.iter().flat_map(|&(dropped, added, most)| {
+                let mut sets = self.menu.around(centre.set, dropped, added);
+                sets.retain(|set| !self.tried.contains_key(set));
+                best_by(sets, &gains, most)
+            });
+            self.race(near.collect())?;
+        }
+    }
+
+    /// The replications over `divisor`, but two at least.
+    fn part(&self, divisor: u32) -> u32 {
+        self.replications.div_ceil(divisor).max(2).min(self.replications)
+    }
+
+    fn race(&mut self, mut field: Vec<Set>) -> Result<()> {
+        field.retain(|set| !self.tried.contains_key(set));
+        for divisor in [8, 4, 2] {
+            self.try_out(&field, self.part(divisor))?;
+            let mut trials: Vec<Trial> = field.iter().filter_map(|&set| self.trial(set)).collect();
+            trials.sort_by(|a, b| self.order(a, b));
+            let kept = trials.len().div_ceil(2).max(FINALISTS);
+            field = trials.into_iter().take(kept).map(|trial| trial.set).collect();
+        }
+        // Only on the same replications can they be fairly set against the leaders.
+        self.try_out(&field, self.replications)?;
+        // Whatever is among the best, even from an earlier round, must earn its place in full.
+        loop {
+            let leaders = self.ranking().into_iter().take(FINALISTS);
+            let short = leaders.filter(|trial| trial.replications < self.replications);
+            let short: Vec<Set> = short.map(|trial| trial.set).collect();
+            if short.is_empty() {
+                return Ok(());
+            }
+            self.try_out(&short, self.replications)?;
+        }
+    }
+
+    fn try_out(&mut self, sets: &[Set], replications: u32) -> Result<()> {
+        if sets.is_empty() {
+            return Ok(());
+        }
+        for (&set, score) in sets.iter().zip((self.objective)(sets, replications)?) {
+            self.tried.insert(set, score.map(|score| Trial { set, score, replications }));
+        }
+        Ok(())
+    }
+
+    fn trial(&self, set: Set) -> Option<Trial> {
+        *self.tried.get(&set)?
+    }
+
+    fn ranking(&self) -> Vec<Trial> {
+        let mut trials: Vec<Trial> = self.tried.values().flatten().copied().collect();
+        trials.sort_by(|a, b| self.order(a, b));
+        trials
+    }
+
+    /// Of two that score alike the cheaper leads, and then the one with fewer measures.
+    fn order(&self, a: &Trial, b: &Trial) -> Ordering {
+        let cost = |trial: &Trial| trial.set.sum(&self.menu.costs);
+        let size = |trial: &Trial| (trial.set.0.count_ones(), trial.set);
+        let by_score = (b.score + 0.0).total_cmp(&(a.score + 0.0));
+        by_score.then_with(|| cost(a).total_cmp(&cost(b))).then_with(|| size(a).cmp(&size(b)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+    use rand_distr::StandardNormal;
+
+    use super::*;
+    use lanerisk_numeric::random::Key;
+
+    /// Measures that each save up to 10% or add up to 2%, where a quarter of all pairs overlap or
+    /// help each other by up to as much as the lesser saves.
+    struct Problem {
+        menu: Menu,
+        alone: Vec<f64>,
+        pairs: Vec<(Set, f64)>,
+    }
+
+    impl Problem {
+        fn new(seed: u64, count: usize) -> Self {
+            let mut random = Key::new(seed).stream();
+            let costs: Vec<f64> = (0..count).map(|_| random.random_range(1.0..10.0)).collect();
+            let alone: Vec<f64> = (0..count).map(|_| random.random_range(-0.02..0.1)).collect();
+            let (mut pairs, mut clashes) = (Vec::new(), vec![Set::EMPTY; count]);
+            for (a, b) in (0..count).flat_map(|a| (0..a).map(move |b| (a, b))) {
+                let size = alone[a].abs().min(alone[b].abs()) * random.random_range(-1.0..1.0);
+                match random.random_range(0..20) {
+                    0 => (clashes[a], clashes[b]) = (clashes[a].toggled(b), clashes[b].toggled(a)),
+                    1..=5 => pairs.push((Set::EMPTY.toggled(a).toggled(b), size)),
+                    _ => {}
+                }
+            }
+            let budget = costs.iter().sum::<f64>() * random.random_range(0.3..0.7);
+            Self { menu: Menu { costs, budget, clashes }, alone, pairs }
+        }
+
+        fn truth(&self, set: Set) -> f64 {
+            let present = self.pairs.iter().filter(|(pair, _)| pair.0 & set.0 == pair.0);
+            set.sum(&self.alone) + present.map(|pair| pair.1).sum::<f64>()
+        }
+
+        /// What the search found, and the replications that it spent. Each is out by 2 points,
+        /// and by a part of the saving that is the same for every package, as a busy day would make it.
+        fn solve(&self) -> (Vec<Trial>, u32) {
+            let mut spent = BTreeMap::new();
+            let mut objective = |sets: &[Set], replications: u32| {
+                let score = |&set: &Set| {
+                    assert!(self.menu.allows(set));
+                    spent.insert(set, replications);
+                    let noise = |key: Key| {
+                        let draws = key.stream().sample_iter::<f64, _>(StandardNormal);
+                        draws.take(replications as usize).sum::<f64>() / f64::from(replications)
+                    };
+                    let day = Key::new(self.menu.budget.to_bits());
+                    Some(self.truth(set) * (1.0 + 0.4 * noise(day)) + 0.02 * noise(day.with(set.0)))
+                };
+                Ok(sets.iter().map(score).collect())
+            };
+            let found = search(&self.menu, 40, &mut objective).unwrap();
+            (found.trials, spent.values().sum())
+        }
+
+        /// By trying every number, and with none of the menu's code.
+        fn best(&self) -> f64 {
+            let Menu { costs, budget, clashes } = &self.menu;
+            let fits = |set: &Set| {
+                set.sum(costs) <= *budget
+                    && set.members().all(|a| set.members().all(|b| !clashes[a].has(b)))
+            };
+            let all = (0..1 << costs.len()).map(Set).filter(fits);
+            all.map(|set| self.truth(set)).fold(0.0, f64::max)
+        }
+    }
+
+    #[test]
+    fn it_comes_within_a_twentieth_of_the_true_best_for_a_part_of_the_work() {
+        for count in [6, 12] {
+            let (mut near, mut spent, mut exhaustive) = (0, 0, 0);
+            for problem in (0..100).map(|seed| Problem::new(seed, count)) {
+                let (trials, replications) = problem.solve();
+                assert!(trials.iter().take(FINALISTS).all(|trial| trial.replications == 40));
+                near += u32::from(problem.truth(trials[0].set) >= 0.95 * problem.best());
+                spent += replications;
+                exhaustive += 40 * problem.menu.all(usize::MAX).unwrap().len() as u32;
+            }
+            println!("{count} measures: {near} of 100 near, for {spent} of {exhaustive}");
+            assert!(near >= 97, "{near}");
+            assert!(spent < exhaustive / if count == 6 { 1 } else { 10 });
+        }
+    }
+
+    #[test]
+    fn it_finds_two_measures_that_help_only_together() {
+        let mut problem = Problem::new(1, 12);
+        problem.menu = Menu { costs: vec![1.0; 12], budget: 4.0, clashes: vec![Set::EMPTY; 12] };
+        problem.alone = [[0.1, 0.1, 0.0, 0.0], [-0.03; 4], [-0.03; 4]].concat();
+        problem.pairs = vec![(Set(0b1100), 0.2)];
+        assert_eq!(problem.solve().0[0].set, Set(0b1111));
+    }
+
+    #[test]
+    fn a_measure_that_adds_nothing_is_left_out_and_so_is_a_package_that_cannot_apply() {
+        let menu = Menu { costs: vec![0.1, 0.2, 0.0], budget: 0.3, clashes: vec![Set::EMPTY; 3] };
+        let best = |score: fn(Set) -> Option<f64>| {
+            let mut objective = |sets: &[Set], _| Ok(sets.iter().map(|&set| score(set)).collect());
+            search(&menu, 4, &mut objective).unwrap().trials[0].set
+        };
+        assert_eq!(best(|set| Some(set.sum(&[1.0, 2.0, 0.0]))), Set(0b011));
+        assert_eq!(best(|set| (set.0 & 3 != 3).then(|| set.sum(&[1.0, 2.0, 0.0]))), Set(0b010));
+        assert_eq!(best(|_| Some(-1.0)), Set::EMPTY);
+    }
+
+    #[test]
+    fn the_most_measures_fit() {
+        let problem = Problem::new(3, 64);
+        let trials = problem.solve().0;
+        assert!(problem.truth(trials[0].set) > 1.0 && trials.len() < 20_000);
+    }
+}

@@ -1,0 +1,162 @@
+//! Packages simulated: on common random numbers for the search, and on fresh ones for the report.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+
+use serde::{Deserialize, Serialize};
+
+use super::Catalogue;
+use super::menu::Set;
+use crate::appraisal::{Appraisal, Effect, Side, appraise};
+use crate::comparison::overall_ratios;
+use lanerisk_base::error::{Error, Result};
+use lanerisk_base::parallel::Progress;
+use lanerisk_base::words::{counted, printable};
+use lanerisk_numeric::random::Key;
+use lanerisk_runs::workers::{Checkpoint, Workers};
+use lanerisk_runs::{Run, RunOptions, replicate_each, run};
+use lanerisk_scenario::Scenario;
+
+pub(super) struct Trials<'a> {
+    catalogue: &'a Catalogue,
+    options: &'a RunOptions,
+    checkpoint: Option<&'a Checkpoint>,
+    /// Of each package, the replications so far. The base is the empty one.
+    sides: BTreeMap<Set, Vec<Side>>,
+    /// The packages that cannot be applied, and why.
+    pub dropped: BTreeMap<Set, String>,
+}
+
+/// A finalist on fresh seeds.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Rerun {
+    pub against_base: Effect,
+    pub against_best: Effect,
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Trials<'a> {
+    pub fn new(
+        catalogue: &'a Catalogue,
+        options: &'a RunOptions,
+        checkpoint: Option<&'a Checkpoint>,
+    ) -> Self {
+        Self { catalogue, options, checkpoint, sides: BTreeMap::new(), dropped: BTreeMap::new() }
+    }
+
+    /// The search's objective.
+    pub fn scores(&mut self, sets: &[Set], replications: u32) -> Result<Vec<Option<f64>>> {
+        let (mut scenarios, mut jobs) = (BTreeMap::new(), Vec::new());
+        for &set in [Set::EMPTY].iter().chain(sets) {
+            let missing = self.sides.get(&set).map_or(0, Vec::len) as u32..replications;
+            if missing.is_empty() {
+                continue;
+            }
+            match self.catalogue.scenario(set) {
+                Ok(scenario) => {
+                    let digest = digest(&scenario);
+                    jobs.extend(missing.map(|replication| (set.0, digest, replication)));
+                    scenarios.insert(set, scenario);
+                }
+                Err(error) if error.is_bad_input() && set != Set::EMPTY => {
+                    self.dropped.insert(set, error.cause().to_owned());
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        if !jobs.is_empty() {
+            let [packages, each] =
+                [counted(sets.len(), "package"), counted(replications, "replication")];
+            self.options.progress.note(&format!("Trying {packages} on {each}"));
+        }
+        let mut quiet = self.options.clone();
+        quiet.progress = Progress::default();
+        let workers = Workers {
+            in_parallel: true,
+            counter: Some(self.options.progress.counter(jobs.len() as u64)),
+            ..self.one_by_one()
+        };
+        let sides = workers.map(&self.catalogue.base, &jobs, |&(set, _, number)| {
+            let (scenario, only) = (&scenarios[&Set(set)], number..number + 1);
+            let mut run = Run::new(scenario);
+            replicate_each(scenario, &quiet, only, Vec::new(), |part| {
+                run.add(part);
+                Ok(())
+            })?;
+            Ok(Side::of(&run))
+        })?;
+        for ((set, ..), side) in jobs.into_iter().zip(sides) {
+            self.sides.entry(Set(set)).or_default().push(side);
+        }
+        let score = |set: &Set| {
+            let estimate =
+                self.sides.contains_key(set).then(|| self.estimate(*set, replications))?;
+            Some(self.catalogue.goal.figure(&estimate).mean)
+        };
+        Ok(sets.iter().map(score).collect())
+    }
+
+    /// What the search's first so many replications say of a package, with no intervals.
+    pub fn estimate(&self, set: Set, replications: u32) -> Appraisal {
+        let side = |set| Side::pooled(&self.sides[&set][..replications as usize]);
+        self.appraise(&Effect::estimated([&side(Set::EMPTY), &side(set)]), set)
+    }
+
+    pub fn appraise(&self, effect: &Effect, set: Set) -> Appraisal {
+        appraise(effect, self.catalogue.basis.as_ref().ok(), Some(self.catalogue.cost(set)))
+    }
+
+    /// Replications of all packages so far.
+    pub fn simulations(&self) -> usize {
+        self.sides.values().map(Vec::len).sum()
+    }
+
+    /// Runs `finalists`, of which the first is the best, with another seed.
+    ///
+    /// Intervals need whole runs, which are too large to keep. So the checkpoint holds each
+    /// finalist's outcome, and a resumed search runs the base and the best again.
+    pub fn rerun(&self, finalists: &[Set], seed: u64) -> Result<Vec<Rerun>> {
+        let fresh = |set: Set| self.catalogue.scenario(set)?.with("seed", seed);
+        let job = |&set: &Set| Ok((set.0, digest(&fresh(set)?), digest(&fresh(finalists[0])?)));
+        let jobs: Vec<_> = finalists.iter().map(job).collect::<Result<_>>()?;
+        let simulate = |set: Set| {
+            let scenario = fresh(set)?;
+            let name = if set == Set::EMPTY { "the base" } else { scenario.name() };
+            self.options.progress.note(&format!("On fresh seeds: {}", printable(name)));
+            run(&scenario, self.options)
+        };
+        let kept = std::sync::Mutex::new(BTreeMap::new());
+        self.one_by_one().map(&self.catalogue.base, &jobs, |&(set, ..)| {
+            let mut kept = kept.lock().map_err(|_| Error::system("a simulation failed"))?;
+            let (set, best) = (Set(set), finalists[0]);
+            kept.retain(|other, _| [Set::EMPTY, best].contains(other));
+            for needed in [Set::EMPTY, best, set] {
+                if let Entry::Vacant(entry) = kept.entry(needed) {
+                    entry.insert(simulate(needed)?);
+                }
+            }
+            let against = |other: Set| {
+                let runs = [&kept[&other], &kept[&set]];
+                Effect::between(runs, &overall_ratios(runs))
+            };
+            Ok(Rerun {
+                against_base: against(Set::EMPTY),
+                against_best: against(best),
+                warnings: kept[&set].warnings(),
+            })
+        })
+    }
+
+    fn one_by_one(&self) -> Workers<'a> {
+        Workers { vector: self.options.vector, checkpoint: self.checkpoint, ..Workers::default() }
+    }
+}
+
+/// It tells a checkpoint's results from those of a measure that has been edited since. A name or a
+/// cost does not change them.
+fn digest(scenario: &Scenario) -> [u32; 2] {
+    let mut spec = scenario.spec.clone();
+    (spec.name, spec.cost) = Default::default();
+    let key = Key::new(0).named(&serde_json::json!([spec, scenario.network().spec]).to_string());
+    [key.short(), key.with(0).short()]
+}

@@ -1,0 +1,164 @@
+//! One carriageway or ramp, and what holds at each chainage along it.
+
+use std::ops::RangeInclusive;
+
+use crate::connect::{arriving, leaving};
+use crate::plan::Plan;
+use crate::span::Span;
+use crate::spec::RoadSpec;
+
+/// How near a junction a place must be to take its name, in m.
+const JUNCTION_REACH: f64 = 250.0;
+
+/// A whole carriageway or ramp, measured by chainage from its start.
+#[derive(Debug, Clone)]
+pub struct Road {
+    /// As written, but with its limits, curves, grades and friction in order of chainage.
+    #[doc(hidden)]
+    pub spec: RoadSpec,
+    #[doc(hidden)]
+    pub spans: Vec<LaneSpan>,
+    #[doc(hidden)]
+    pub junctions: Vec<Junction>,
+    #[doc(hidden)]
+    pub plan: Plan,
+}
+
+/// An unbroken length of one lane.
+#[derive(Debug, Clone, Copy)]
+pub struct LaneSpan {
+    pub lane: i32,
+    pub from: f64,
+    pub to: f64,
+    pub track: usize,
+    /// Added to a chainage, it gives the position along the track.
+    pub offset: f64,
+    /// Whether another road's lane leads into its start.
+    pub is_fed: bool,
+    /// Whether its end leads into another road's lane.
+    pub feeds: bool,
+}
+
+impl LaneSpan {
+    pub(crate) fn new(lane: i32, from: f64, to: f64) -> Self {
+        Self { lane, from, to, track: 0, offset: 0.0, is_fed: false, feeds: false }
+    }
+}
+
+/// Another road that enters or leaves this one.
+#[derive(Debug, Clone)]
+pub struct Junction {
+    pub at: f64,
+    pub road: usize,
+    pub name: String,
+    pub is_entry: bool,
+}
+
+/// The limit and the shape of a road at one chainage.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Geometry {
+    /// In km/h.
+    pub limit: f64,
+    /// The limit that the road was built for.
+    pub built_for: f64,
+    pub radius: Option<f64>,
+    pub superelevation: f64,
+    pub grade: f64,
+    /// The factor on the friction of an ordinary surface.
+    pub friction: f64,
+}
+
+impl Road {
+    /// The road's name.
+    pub fn name(&self) -> &str {
+        &self.spec.name
+    }
+
+    /// Its length in m.
+    pub fn length(&self) -> f64 {
+        self.spec.length
+    }
+
+    /// The lanes at a chainage. Lane 1 is the outermost through lane.
+    pub fn lanes(&self, chainage: f64) -> RangeInclusive<i32> {
+        let lanes = leaving(&self.spans, chainage.max(0.0));
+        lanes.or_else(|| arriving(&self.spans, self.length())).expect("every road ends in a lane")
+    }
+
+    /// Whether traffic can start here: a lane of its first metre comes from no other road.
+    pub fn is_origin(&self) -> bool {
+        self.spec.leaves.is_none() && self.spans.iter().any(|s| s.from == 0.0 && !s.is_fed)
+    }
+
+    /// Whether traffic can end here: a lane of its last metre leads to no other road.
+    pub fn is_destination(&self) -> bool {
+        self.spans.iter().any(|span| span.to == self.length() && !span.feeds)
+    }
+
+    /// What stands between two chainages, in a few words: "N109 weave", "before Madalena exit".
+    pub fn landmark(&self, from: f64, to: f64) -> Option<String> {
+        let spec = &self.spec;
+        let places = spec.places.iter().map(|place| (place.ends(), &place.name));
+        let lanes = spec.extra_lanes.iter().map(|lane| (lane.ends(), &lane.name));
+        let named = lanes.chain(places).filter(|(_, name)| !name.is_empty());
+        let overlaps = named.map(|((start, end), name)| (end.min(to) - start.max(from), name));
+        let widest =
+            overlaps.filter(|(overlap, _)| *overlap > 0.0).max_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some((_, name)) = widest {
+            return Some(name.clone());
+        }
+        let away = |junction: &&Junction| (from - junction.at).max(junction.at - to).max(0.0);
+        let nearest = self.junctions.iter().min_by(|a, b| away(a).total_cmp(&away(b)));
+        if let Some(junction) = nearest.filter(|junction| away(junction) < JUNCTION_REACH) {
+            let word = match junction.at {
+                at if at >= to => "before",
+                at if at < from => "after",
+                _ => "at",
+            };
+            return Some(format!("{word} {}", junction.name));
+        }
+        let radius = self.geometry((from + to) / 2.0).radius?;
+        Some(format!("curve of radius {radius:.0} m"))
+    }
+}
+
+#[doc(hidden)]
+impl Road {
+    /// The span of `lane` that holds a chainage; a span holds its own end if no other does.
+    pub fn span(&self, lane: i32, chainage: f64) -> Option<&LaneSpan> {
+        let holds =
+            |span: &&LaneSpan| span.lane == lane && (span.from..=span.to).contains(&chainage);
+        self.spans.iter().rfind(holds)
+    }
+
+    pub fn geometry(&self, chainage: f64) -> Geometry {
+        let curve = covering(&self.spec.curves, chainage);
+        let signed = covering(&self.spec.limits, chainage);
+        let limit = signed.map_or(self.spec.limit, |span| span.limit);
+        Geometry {
+            limit,
+            built_for: signed.and_then(|span| span.built_for).unwrap_or(limit),
+            radius: curve.map(|curve| curve.radius),
+            superelevation: curve.map_or(0.0, |curve| curve.superelevation),
+            grade: covering(&self.spec.grades, chainage).map_or(0.0, |span| span.grade),
+            friction: covering(&self.spec.friction, chainage).map_or(1.0, |span| span.factor),
+        }
+    }
+
+    /// Every chainage at which the road changes or meets another, in no order.
+    pub fn breakpoints(&self) -> Vec<f64> {
+        fn ends(spans: &[impl Span]) -> impl Iterator<Item = f64> {
+            spans.iter().flat_map(|span| <[f64; 2]>::from(span.ends()))
+        }
+        let spec = &self.spec;
+        let spans = ends(&self.spans).chain(ends(&spec.limits)).chain(ends(&spec.curves));
+        let points = self.junctions.iter().map(|junction| junction.at);
+        spans.chain(ends(&spec.grades)).chain(ends(&spec.friction)).chain(points).collect()
+    }
+}
+
+/// The one of some ordered, disjoint spans that covers a chainage.
+fn covering<T: Span>(spans: &[T], chainage: f64) -> Option<&T> {
+    let candidate = spans.get(spans.partition_point(|span| span.ends().1 <= chainage));
+    candidate.filter(|span| span.covers(chainage))
+}

@@ -1,0 +1,177 @@
+//! Carriageways that part and meet again, such as tunnel bores and express lanes, and how through
+//! traffic shares itself between them.
+
+use super::{RouteGraph, RouteTree, TURN_PENALTY};
+use crate::Road;
+
+/// A way that takes this much longer than the quickest, as a share of it, carries nobody.
+const TOLERATED: f64 = 0.6;
+/// A way is followed no further than this many legs.
+const LONGEST_WAY: usize = 200;
+
+/// Two or more ways from the end of one leg to the start of another.
+#[derive(Debug, Clone)]
+pub struct Parallel {
+    pub after: usize,
+    /// The first leg of each, and its share of the traffic.
+    pub ways: Vec<(usize, f64)>,
+}
+
+/// The part of a pair's traffic that drives one leg.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Load {
+    pub leg: usize,
+    pub share: f64,
+    /// The time that it takes to reach the leg's start, in s.
+    pub lag: f64,
+}
+
+impl Parallel {
+    /// The first leg of the way that a uniform draw picks.
+    pub fn choose(&self, uniform: f64) -> usize {
+        let mut left = uniform;
+        let chosen = self.ways.iter().find(|(_, share)| {
+            left -= share;
+            left < 0.0
+        });
+        chosen.unwrap_or(&self.ways[0]).0
+    }
+}
+
+/// How much a way draws: its lanes, less in proportion as its time exceeds the quickest.
+fn pull(lanes: usize, time: f64, quickest: f64) -> f64 {
+    lanes as f64 * (1.0 - (time / quickest - 1.0) / TOLERATED).max(0.0)
+}
+
+impl RouteGraph {
+    /// The ways that part at the end of `before`, if at least one has no junction until they meet.
+    pub(super) fn find_parallel(&self, roads: &[Road], before: usize) -> Option<Parallel> {
+        let firsts = self.onward(before);
+        let walks: Vec<Vec<usize>> = firsts.iter().map(|&first| self.walk(first)).collect();
+        let is_plain = |leg: &usize| self.ways_in(*leg) == 1 && self.onward(*leg).len() == 1;
+        let meeting = |walk: &Vec<usize>| {
+            walk.iter().copied().find(|leg| !is_plain(leg)).filter(|&leg| leg != walk[0])
+        };
+        let trunk = self.leg(before);
+        let is_fork = trunk.to == roads[trunk.road].length();
+        let share_out = |after: usize| {
+            // A road that turns off and has junctions of its own is there to serve those.
+            let ways = walks.iter().filter_map(|walk| {
+                let way = &walk[..walk.iter().position(|&leg| leg == after)?];
+                let turns_off = !is_fork && self.leg(*way.first()?).road != trunk.road;
+                let lanes = way.iter().map(|&leg| self.fewest_lanes(roads, leg)).min()?;
+                // One lane that turns off may be no more than a pair of ramps.
+                let penalty = if turns_off && lanes == 1 { 2.0 * TURN_PENALTY } else { 0.0 };
+                let time = way.iter().map(|&leg| self.leg(leg).time).sum::<f64>() + penalty;
+                (!turns_off || way.iter().all(is_plain)).then_some((way[0], lanes, time))
+            });
+            let ways: Vec<_> = ways.collect();
+            let quickest = ways.iter().map(|way| way.2).fold(f64::INFINITY, f64::min);
+            let pulls = ways.iter().map(|&(leg, lanes, time)| (leg, pull(lanes, time, quickest)));
+            let mut ways: Vec<_> = pulls.filter(|(_, pull)| *pull > 0.0).collect();
+            let all: f64 = ways.iter().map(|(_, pull)| pull).sum();
+            ways.iter_mut().for_each(|(_, pull)| *pull /= all);
+            (ways.len() > 1).then_some(Parallel { after, ways })
+        };
+        walks.iter().filter_map(meeting).find_map(share_out)
+    }
+
+    /// The legs driven from `first` by one who never turns off.
+    fn walk(&self, first: usize) -> Vec<usize> {
+        let straight_on = |&leg: &usize| match self.onward(leg)[..] {
+            [only] => Some(only),
+            ref many => many.iter().copied().find(|&on| self.leg(on).road == self.leg(leg).road),
+        };
+        std::iter::successors(Some(first), straight_on).take(LONGEST_WAY).collect()
+    }
+
+    fn fewest_lanes(&self, roads: &[Road], leg: usize) -> usize {
+        let (leg, road) = (self.leg(leg), &roads[self.leg(leg).road]);
+        let ends =
+            road.spans.iter().map(|span| span.to).filter(|at| (leg.from..leg.to).contains(at));
+        ends.chain([leg.from]).map(|at| road.lanes(at).count()).min().unwrap_or(1)
+    }
+
+    /// The parallel ways that start at the end of `leg`, if the route of `tree` runs right through them.
+    pub fn parallel_on(&self, tree: &RouteTree, leg: usize) -> Option<&Parallel> {
+        let parallel = self.parallels[leg].as_ref()?;
+        tree.from(leg).skip(1).any(|leg| leg == parallel.after).then_some(parallel)
+    }
+
+    /// How traffic from the start of `first` spreads over the legs on its way to the goal of `tree`.
+    pub fn loads(&self, first: usize, tree: &RouteTree) -> Vec<Load> {
+        let mut loads = Vec::new();
+        if tree.time[first].is_finite() {
+            self.spread(Load { leg: first, share: 1.0, lag: 0.0 }, None, tree, &mut loads);
+        }
+        loads
+    }
+
+    fn spread(&self, mut load: Load, until: Option<usize>, tree: &RouteTree, all: &mut Vec<Load>) {
+        while Some(load.leg) != until {
+            all.push(load);
+            let lag = load.lag + self.leg(load.leg).time;
+            load = match (self.parallel_on(tree, load.leg), tree.next[load.leg]) {
+                (Some(Parallel { after, ways, .. }), _) => {
+                    for &(leg, share) in ways {
+                        let part = Load { leg, share: share * load.share, lag };
+                        self.spread(part, Some(*after), tree, all);
+                    }
+                    let way = tree.from(load.leg).skip(1).take_while(|leg| leg != after);
+                    let lag = lag + way.map(|leg| self.leg(leg).time).sum::<f64>();
+                    Load { leg: *after, lag, ..load }
+                }
+                (None, Some(leg)) => Load { leg, lag, ..load },
+                (None, None) => return,
+            };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Network;
+
+    /// The share of the traffic from the first road to the road `to` that drives the road `side`.
+    fn side_share(roads: &str, to: &str) -> f64 {
+        let network = Network::from_ron(&format!("(roads: [{roads}])")).unwrap();
+        let (routes, [side, to]) = (&network.routes, ["side", to].map(|n| network.road_index(n)));
+        let loads = routes.loads(0, &routes.towards(to.unwrap()));
+        assert_eq!(loads.last().unwrap().share, 1.0);
+        let on_side = loads.iter().filter(|load| load.leg == routes.last_leg(side.unwrap()));
+        on_side.map(|load| load.share).sum()
+    }
+
+    #[test]
+    fn bores_share_by_lanes_and_by_time() {
+        let bores = |side: &str| {
+            let ends = r#"leaves: (road: "in", at: 500), joins: (road: "out", at: 0)"#;
+            let roads = format!(
+                r#"(name: "in", length: 500, lanes: 4), (name: "out", length: 500, lanes: 4),
+                (name: "bore", length: 1000, lanes: 2, {ends}), (name: "side", {side}, {ends})"#
+            );
+            side_share(&roads, "out")
+        };
+        assert_eq!(bores("length: 1000, lanes: 2"), 0.5);
+        assert!((bores("length: 1000") - 1.0 / 3.0).abs() < 1e-9);
+        assert!((bores("length: 1300, lanes: 2") - 1.0 / 3.0).abs() < 1e-9);
+        assert_eq!(bores("length: 1000, lanes: 2, limit: 60"), 0.0);
+    }
+
+    #[test]
+    fn through_traffic_takes_express_lanes_but_no_collector_road_or_pair_of_ramps() {
+        let beside = |length: u32, lanes: u32, exit_from: &str, at: u32| {
+            let roads = format!(
+                r#"(name: "main", length: 5000, lanes: 2),
+                (name: "side", length: {length}, lanes: {lanes}, leaves: (road: "main", at: 1000),
+                    joins: (road: "main", at: {})),
+                (name: "exit", length: 200, leaves: (road: "{exit_from}", at: {at}))"#,
+                1000 + length
+            );
+            side_share(&roads, "main")
+        };
+        assert_eq!(beside(2000, 2, "main", 1500), 0.5);
+        assert_eq!(beside(2000, 2, "side", 500), 0.0);
+        assert_eq!(beside(600, 1, "main", 4000), 0.0);
+    }
+}

@@ -1,0 +1,5 @@
+//! Methods of optimisation that know nothing of traffic.
+
+pub mod evolution;
+pub mod least_squares;
+pub mod spsa;

@@ -1,0 +1,186 @@
+//! 95% intervals over replications, for means and ratios of skewed, non-negative figures.
+//!
+//! Both use the jackknife on the logarithm, with Student's t. The interval then leans upwards as
+//! the figures do, never goes below zero, and widens when one replication dominates the rest.
+
+use serde::{Deserialize, Serialize};
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use super::doubt::Doubt;
+
+/// A 95% interval reaches this many standard errors either way.
+pub const REACH: f64 = 1.959_964;
+/// Replications that cannot fix a figure within this factor are too few to say anything of it.
+const WIDEST_BY_CHANCE: f64 = 10.0;
+/// Beyond this factor, errors that were worked out for small changes mean nothing.
+const WIDEST: f64 = 1000.0;
+
+/// A mean over replications, with its 95% interval.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Interval {
+    /// The estimate.
+    pub mean: f64,
+    /// The lower bound, absent where the replications are too few to give one.
+    ///
+    /// For crashes, the bounds carry the errors of the model's coefficients and of any local factors,
+    /// as well as chance.
+    pub low: Option<f64>,
+    /// The upper bound, absent likewise.
+    pub high: Option<f64>,
+    /// The lower bound by chance alone, which is all that more replications can narrow.
+    #[serde(default)]
+    pub chance_low: Option<f64>,
+    /// The upper bound by chance alone.
+    #[serde(default)]
+    pub chance_high: Option<f64>,
+}
+
+#[doc(hidden)]
+impl Interval {
+    /// With no error but chance.
+    pub fn new(mean: f64, low: Option<f64>, high: Option<f64>) -> Self {
+        Self { mean, low, high, chance_low: low, chance_high: high }
+    }
+
+    /// With the doubt of its logarithm added to chance.
+    #[must_use]
+    pub fn widened(self, doubt: &Doubt) -> Self {
+        let (mean, error) = (self.mean, doubt.standard_error());
+        let Some(high) = self.chance_high.filter(|_| mean > 0.0 && error != 0.0) else {
+            return self;
+        };
+        let factor = Some((high / mean).ln().hypot(REACH * error).exp()).filter(|f| *f < WIDEST);
+        Self { low: factor.map(|f| mean / f), high: factor.map(|f| mean * f), ..self }
+    }
+
+    #[must_use]
+    pub fn times(self, factor: f64) -> Self {
+        let [low, high, chance_low, chance_high] =
+            [self.low, self.high, self.chance_low, self.chance_high].map(|b| Some(b? * factor));
+        Self { mean: self.mean * factor, low, high, chance_low, chance_high }
+    }
+
+    /// The mean of one figure per replication.
+    pub fn of_mean(values: &[f64]) -> Self {
+        Self::of_ratio(values, &vec![1.0; values.len()])
+    }
+
+    /// Σ `top` / Σ `bottom`, where the two come in pairs from the same replication.
+    ///
+    /// It is 0 where `bottom` sums to nothing.
+    pub fn of_ratio(top: &[f64], bottom: &[f64]) -> Self {
+        let (top_sum, bottom_sum) = (top.iter().sum::<f64>(), bottom.iter().sum::<f64>());
+        let mean = if bottom_sum > 0.0 { top_sum / bottom_sum } else { 0.0 };
+        if top.len() > 1 && top_sum == 0.0 && bottom_sum > 0.0 {
+            return Self::new(mean, Some(0.0), Some(0.0));
+        }
+        Jackknife::from_iter(jackknife_logs(top, bottom)).around(mean)
+    }
+
+    /// One [ratio](Self::of_ratio) over another, where all four figures come from the same
+    /// replications. Neither ratio may be 0.
+    pub fn of_two_ratios(top: [&[f64]; 2], bottom: [&[f64]; 2]) -> Self {
+        let ratio = |[a, b]: [&[f64]; 2]| a.iter().sum::<f64>() / b.iter().sum::<f64>();
+        let [above, below] = [top, bottom].map(|[a, b]| jackknife_logs(a, b));
+        let logs = above.iter().zip(below).map(|(above, below)| above - below);
+        Jackknife::from_iter(logs).around(ratio(top) / ratio(bottom))
+    }
+}
+
+/// The logarithms of an estimate with each replication left out in turn, taken as they come.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Jackknife {
+    count: f64,
+    centre: f64,
+    squares: f64,
+}
+
+impl Jackknife {
+    /// Welford's update.
+    pub fn add(&mut self, log: f64) {
+        let step = log - self.centre;
+        self.count += 1.0;
+        self.centre += step / self.count;
+        self.squares += step * (log - self.centre);
+    }
+
+    pub fn around(&self, mean: f64) -> Interval {
+        let error = (self.squares * (self.count - 1.0) / self.count).sqrt();
+        let factor = student(self.count).map(|reach| (reach * error).exp());
+        let factor = factor.filter(|factor| *factor < WIDEST_BY_CHANCE && mean.is_finite());
+        Interval::new(mean, factor.map(|f| mean / f), factor.map(|f| mean * f))
+    }
+}
+
+impl FromIterator<f64> for Jackknife {
+    fn from_iter<T: IntoIterator<Item = f64>>(logs: T) -> Self {
+        let mut jackknife = Self::default();
+        logs.into_iter().for_each(|log| jackknife.add(log));
+        jackknife
+    }
+}
+
+/// What [`REACH`] becomes where the standard error comes from so many replications.
+pub fn student(replications: f64) -> Option<f64> {
+    Some(StudentsT::new(0.0, 1.0, replications - 1.0).ok()?.inverse_cdf(0.975))
+}
+
+pub(crate) fn jackknife_logs(top: &[f64], bottom: &[f64]) -> Vec<f64> {
+    let pairs = sums_of_the_rest(top).into_iter().zip(sums_of_the_rest(bottom));
+    pairs.map(|(top, bottom)| (top / bottom).ln()).collect()
+}
+
+/// Each value's complement, found without subtracting, which one huge value would spoil.
+fn sums_of_the_rest(values: &[f64]) -> Vec<f64> {
+    let mut sums = vec![0.0; values.len()];
+    let (mut before, mut after) = (0.0, 0.0);
+    for (first, last) in (0..values.len()).zip((0..values.len()).rev()) {
+        sums[first] += before;
+        sums[last] += after;
+        before += values[first];
+        after += values[last];
+    }
+    sums
+}
+
+#[cfg(test)]
+mod tests {
+    use rand_distr::{Distribution, LogNormal};
+
+    use super::*;
+    use crate::random::Key;
+
+    #[test]
+    fn intervals_cover_the_mean_of_a_skewed_figure() {
+        let skewed = LogNormal::new(0.0, 1.0).unwrap();
+        let truth = 0.5_f64.exp();
+        let mut stream = Key::new(1).stream();
+        let covers = |_: &usize| {
+            let sample: Vec<f64> = (0..20).map(|_| skewed.sample(&mut stream)).collect();
+            let interval = Interval::of_mean(&sample);
+            // A sample that is too wild to give an interval counts as a miss.
+            (interval.low..=interval.high).contains(&Some(truth))
+        };
+        let covered = (0..2000).filter(covers).count();
+        assert!((1800..=1960).contains(&covered), "{covered} of 2000");
+    }
+
+    #[test]
+    fn a_narrow_spread_gives_students_interval() {
+        // Mean 1000, standard error 1/√3, and t(2) = 4.303.
+        let interval = Interval::of_mean(&[999.0, 1000.0, 1001.0]);
+        assert!((interval.high.unwrap() - 1002.484).abs() < 0.01);
+    }
+
+    #[test]
+    fn equal_pairs_give_exactly_one() {
+        let ratio = Interval::of_ratio(&[3.0, 0.1, 7.0], &[3.0, 0.1, 7.0]);
+        assert_eq!((ratio.mean, ratio.low, ratio.high), (1.0, Some(1.0), Some(1.0)));
+    }
+
+    #[test]
+    fn one_replication_gives_no_interval() {
+        assert_eq!(Interval::of_mean(&[2.0]), Interval::new(2.0, None, None));
+    }
+}

@@ -1,0 +1,363 @@
+//! Demand, fleet, weather and controls on a network, and changes to a base scenario.
+
+pub mod cells;
+pub mod changes;
+pub mod controls;
+pub mod demand;
+mod describe;
+pub mod factors;
+pub mod fleet;
+pub mod flow;
+pub(crate) mod known;
+pub mod lane_controls;
+mod layers;
+mod measure;
+pub mod meters;
+pub mod money;
+mod od_table;
+pub(crate) mod overlay;
+pub mod profile;
+mod ramps;
+pub(crate) mod reach;
+mod record;
+mod resolved;
+pub mod spec;
+pub mod start;
+pub(crate) mod stretch;
+#[cfg(test)]
+mod tests;
+pub mod triggers;
+pub mod ways;
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::sync::Arc;
+
+use changes::Change;
+use controls::Controls;
+use demand::Demand;
+use flow::FlowChecker;
+use lanerisk_base::document::{Checked, Document, Field};
+use lanerisk_base::error::{Error, Result};
+use lanerisk_driver::{Behaviour, Fleet, PARAMETERS};
+use lanerisk_network::Network;
+use lanerisk_safety::factors::LocalFactors;
+use lanerisk_safety::model::CellSize;
+use lanerisk_safety::{Extent, Model};
+use layers::{Layers, PATHS_ARE_RELATIVE};
+pub use measure::{Addition, Measure};
+pub use od_table::TableFormat;
+pub use record::Record;
+use spec::{ScenarioSpec, Surface};
+use start::Start;
+pub use stretch::Stretch;
+
+/// 31 days.
+pub const MAX_SECONDS: f64 = 31.0 * 86_400.0;
+pub const MAX_REPLICATIONS: u32 = 100_000;
+const MAX_CELLS: f64 = 20e6;
+/// Demand of so many times a road's capacity brings a warning; and from a table that does not say
+/// its unit, a refusal.
+const DOUBTFUL_LOAD: f64 = 3.0;
+const IMPOSSIBLE_LOAD: f64 = 5.0;
+const TIMES: RangeInclusive<f64> = -1e9..=1e9;
+
+/// A checked scenario: a network with its changes made, its traffic, and how to run and score it.
+#[derive(Debug, Clone)]
+pub struct Scenario {
+    layers: Layers,
+    /// Every field, with defaults filled in and a demand table read into `flows`.
+    #[doc(hidden)]
+    pub spec: ScenarioSpec,
+    #[doc(hidden)]
+    pub network: Arc<Network>,
+    #[doc(hidden)]
+    pub model: Model,
+    #[doc(hidden)]
+    pub timing: Timing,
+    #[doc(hidden)]
+    pub demand: Demand,
+    #[doc(hidden)]
+    pub start: Start,
+    #[doc(hidden)]
+    pub fleet: Fleet,
+    #[doc(hidden)]
+    pub behaviour: Behaviour,
+    #[doc(hidden)]
+    pub controls: Controls,
+    /// The local crash factors for `model`, if there are any.
+    #[doc(hidden)]
+    pub factors: Option<LocalFactors>,
+    /// What had to be assumed of the demand table, or left out of the demand.
+    table_warnings: Vec<String>,
+}
+
+/// All in s. Time 0 is the end of the warm-up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Timing {
+    pub warmup: i64,
+    pub duration: i64,
+    pub steps_per_second: u32,
+    pub detector_period: i64,
+}
+
+impl Scenario {
+    /// Reads and checks a scenario file, and all that it refers to.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::load_with(path, [("", ""); 0])
+    }
+
+    /// As [`load`](Self::load), with fields set as by [`with`](Self::with) before any is checked.
+    pub fn load_with<K: AsRef<str>, V: AsRef<str>>(
+        path: impl AsRef<Path>,
+        settings: impl IntoIterator<Item = (K, V)>,
+    ) -> Result<Self> {
+        let mut layers = Layers::read(Document::read(path.as_ref())?)?;
+        for (key, value) in settings {
+            layers.set(key.as_ref(), value.as_ref())?;
+        }
+        Self::build(layers)
+    }
+
+    /// A copy with one field set, as `--set` does it: `with("demand.scale", 1.2)`.
+    pub fn with(&self, key: &str, value: impl ToString) -> Result<Self> {
+        let mut layers = self.layers.clone();
+        layers.set(key, &value.to_string())?;
+        Self::build(layers)
+    }
+
+    /// The scenario's name; by default, its file's.
+    pub fn name(&self) -> &str {
+        self.spec.name.as_deref().unwrap_or_default()
+    }
+
+    /// The network, with the scenario's changes made.
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+
+    /// The crash model.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The number of replications in a run.
+    pub fn replications(&self) -> u32 {
+        self.spec.replications.unwrap_or(1)
+    }
+
+    /// The seed of a run.
+    pub fn seed(&self) -> u64 {
+        self.spec.seed.unwrap_or_default()
+    }
+
+    /// Whether the scenario says that its demand is made up.
+    pub fn is_synthetic(&self) -> bool {
+        self.spec.demand.synthetic == Some(true)
+    }
+}
+
+#[doc(hidden)]
+impl Scenario {
+    /// What the files allow, but their writer may not have meant.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let network = self.network();
+        let short = self.spec.changes.iter().find_map(|change| change.length_warning(network));
+        let overload = self.demand.overload(network, DOUBTFUL_LOAD);
+        let others = [self.start.warning(network), short, overload].into_iter().flatten();
+        others.chain(self.table_warnings.clone())
+    }
+
+    fn build(layers: Layers) -> Result<Self> {
+        let mut spec = layers.merged();
+        spec.drivers.complete();
+        let root = Field::root();
+        let place = |fault| layers.error(fault);
+        let path = spec.network.as_deref().ok_or_else(|| {
+            place(
+                root.fault("the scenario names no network", "add `network: \"...\"`, or `extends`"),
+            )
+        })?;
+        let base = Network::load(existing(&root.at("network"), path).map_err(place)?)?;
+        money::resolve(&spec.cost, &mut spec.values, place)?;
+        let model = Model::load(spec.model.as_deref().unwrap_or_default())?;
+        model.check_scorable()?;
+        // The demand is stated for the network with all its ramps.
+        let closes_ramps = spec.changes.iter().any(|change| matches!(change, Change::CloseRamp(_)));
+        let with_ramps = closes_ramps.then(|| base.clone());
+        let (network, controls) =
+            changes::apply(&root.at("changes"), &spec.changes, base).map_err(place)?;
+        let (mut table_warnings, mut without_unit) = (Vec::new(), None);
+        if let Some(path) = spec.demand.table.take() {
+            let field = root.at("demand");
+            let path = existing(&field.at("table"), &path).map_err(place)?;
+            let options =
+                spec.demand.table_format.options(&field.at("table_format")).map_err(place)?;
+            let table = od_table::read(path, &options, with_ramps.as_ref().unwrap_or(&network))?;
+            spec.demand.flows.get_or_insert_default().extend(table.flows);
+            (table_warnings, without_unit) =
+                (table.warnings, (!table.has_unit).then(|| path.to_owned()));
+        }
+        if spec.demand.flows.is_none() && spec.starting_vehicles.is_none() {
+            let remedy = "add `demand: (flows: [(from: \"...\", to: \"...\", flow: 1500)])`";
+            return Err(place(root.at("demand").fault("the scenario has no demand", remedy)));
+        }
+        if let (Some(base), Some(flows)) = (&with_ramps, &mut spec.demand.flows) {
+            let mut checker = FlowChecker::new(base);
+            for (field, flow) in root.at("demand").at("flows").items(flows) {
+                checker.check(&field, flow).map_err(place)?;
+            }
+            table_warnings.extend(
+                ramps::divert(
+                    &changes::closed_ramps(root.at("changes"), &spec.changes),
+                    flows,
+                    &network,
+                )
+                .map_err(place)?,
+            );
+        }
+        let scenario = Self::assemble(layers, spec, Arc::new(network), model, controls)?;
+        let overload = scenario.demand.overload(&scenario.network, IMPOSSIBLE_LOAD);
+        if let Some((path, question)) = without_unit.zip(overload) {
+            let remedy =
+                "put the unit in the column's name or the title: `flow (veh/h)`, `flow (veh/day)`";
+            return Err(Error::input(question).in_file(path).remedy(remedy));
+        }
+        Ok(Self { table_warnings, ..scenario })
+    }
+
+    /// Checks what is left once every file has been read.
+    fn assemble(
+        layers: Layers,
+        mut spec: ScenarioSpec,
+        network: Arc<Network>,
+        model: Model,
+        controls: Controls,
+    ) -> Result<Self> {
+        let root = Field::root();
+        let place = |fault| layers.error(fault);
+        let timing = check_timing(&spec, &network, &model).map_err(place)?;
+        let seconds = -timing.warmup as f64..timing.duration as f64;
+        let demand = spec.demand.check(&root.at("demand"), &network, seconds).map_err(place)?;
+        check_wet_share(&spec).map_err(place)?;
+        let fleet = spec.fleet.check(&root.at("fleet")).map_err(place)?;
+        let listed = spec.starting_vehicles.as_deref().unwrap_or_default();
+        let start =
+            Start::check(root.at("starting_vehicles"), listed, &network, &fleet).map_err(place)?;
+        for (value, parameter) in spec.drivers.settings().zip(PARAMETERS) {
+            let (field, (low, high)) = (root.at("drivers").at(parameter.name), parameter.range);
+            field.within(value.unwrap_or(low), low..=high, parameter.unit).map_err(place)?;
+        }
+        let behaviour = spec.drivers.behaviour();
+
+        changes::check_kinds(root.at("changes"), &spec.changes, &model).map_err(place)?;
+
+        let sets = spec.crash_factors.as_deref().unwrap_or_default();
+        let factors = factors::check(sets, spec.hours_a_year, &model, &network).map_err(place)?;
+
+        Ok(Self {
+            layers,
+            spec,
+            network,
+            model,
+            timing,
+            demand,
+            start,
+            fleet,
+            behaviour,
+            controls,
+            factors,
+            table_warnings: Vec::new(),
+        })
+    }
+
+    /// The roads and the time that a run scores.
+    pub fn extent(&self) -> Extent {
+        let roads = self.network.roads().iter();
+        let roads = roads.map(|road| (road.name().to_owned(), Some(road.length())));
+        Extent { roads: roads.collect(), seconds: 0..self.timing.duration }
+    }
+
+    /// The size of the cells that a run keeps.
+    pub fn kept_cells(&self) -> CellSize {
+        self.spec.cells.size(self.model.spec.cell)
+    }
+
+    pub fn is_wet(&self) -> bool {
+        self.spec.surface == Some(Surface::Wet)
+    }
+
+    /// The share of the time for which the road is wet.
+    pub fn wet_share(&self) -> f64 {
+        if self.is_wet() { 1.0 } else { self.spec.wet_share.unwrap_or(0.0) }
+    }
+
+    /// An error about a field of this scenario, placed in the file that gives it.
+    pub fn error(&self, fault: lanerisk_base::document::Fault) -> Error {
+        self.layers.error(fault)
+    }
+}
+
+pub fn existing<'a>(field: &Field, path: &'a str) -> Checked<&'a Path> {
+    let found = Some(Path::new(path)).filter(|path| path.is_file());
+    found.ok_or_else(|| field.fault(format!("there is no file {path}"), PATHS_ARE_RELATIVE))
+}
+
+fn check_timing(spec: &ScenarioSpec, network: &Network, model: &Model) -> Checked<Timing> {
+    let root = Field::root();
+    let seconds = |name: &str, value: Option<f64>, least: f64| {
+        let value = root.at(name).within(value.unwrap_or(least), least..=MAX_SECONDS, "s")?;
+        if value.fract() != 0.0 {
+            return Err(root.at(name).fault(format!("`{name}` is {value}"), "give whole seconds"));
+        }
+        Ok(value as i64)
+    };
+    let step = root.at("step").within(spec.step.unwrap_or(1.0), 0.05..=1.0, "s")?;
+    if ((1.0 / step).round() * step - 1.0).abs() > 1e-9 {
+        let cause = format!("steps of {step} s do not add up to a whole second");
+        return Err(root.at("step").fault(cause, "use 1, 0.5, 0.25, 0.2, 0.1 or 0.05"));
+    }
+    let replications = f64::from(spec.replications.unwrap_or(1));
+    root.at("replications").within(replications, 1.0..=MAX_REPLICATIONS.into(), "")?;
+    let timing = Timing {
+        warmup: seconds("warmup", spec.warmup, 0.0)?,
+        duration: seconds("duration", spec.duration, 1.0)?,
+        steps_per_second: (1.0 / step).round() as u32,
+        detector_period: seconds("detector_period", spec.detector_period, 10.0)?,
+    };
+    spec.cells.check(&root.at("cells"))?;
+    let size = spec.cells.size(model.spec.cell);
+    let places: f64 = network.roads().iter().map(|road| (road.length() / size.length).ceil()).sum();
+    if places * timing.duration as f64 / f64::from(size.period) > MAX_CELLS {
+        let cause = format!("the run would have over {MAX_CELLS} cells");
+        return Err(root
+            .at("duration")
+            .fault(cause, "shorten it, or keep coarser cells, as with `cells: (period: 3600)`"));
+    }
+    Ok(timing)
+}
+
+fn check_wet_share(spec: &ScenarioSpec) -> Checked {
+    let (field, Some(share)) = (Field::root().at("wet_share"), spec.wet_share) else {
+        return Ok(());
+    };
+    if field.within(share, 0.0..=1.0, "(15% is 0.15)")? < 1.0 && spec.surface == Some(Surface::Wet)
+    {
+        let cause = format!("`wet_share` is {share}, but `surface: wet` holds all the time");
+        return Err(field.fault(cause, "remove one of the two"));
+    }
+    Ok(())
+}
+
+/// Checks the `start` and `end` inside `field`.
+fn check_period(field: &Field, start: f64, end: f64) -> Checked {
+    field.at("start").within(start, TIMES, "s")?;
+    field.at("end").within(end, TIMES, "s")?;
+    if end <= start {
+        let cause = format!("`end` ({end} s) is not after `start` ({start} s)");
+        return Err(field
+            .at("end")
+            .fault(cause, "give both in seconds from the end of the warm-up"));
+    }
+    Ok(())
+}

@@ -1,0 +1,1 @@
+../../../../tests/inputs/weave.net.xml

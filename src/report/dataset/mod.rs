@@ -1,6 +1,0 @@
-//! A data set as files and in words.
-
-mod tables;
-mod words;
-
-pub(crate) use tables::{FILES, Writer, check_folder};
