@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::fs;
 use std::path::PathBuf;
 
-use lanerisk::{Run, RunOptions, Scenario, VolumeCalibrationOptions, VolumeCounts};
+use lanerisk::{Network, Run, RunOptions, Scenario, VolumeCalibrationOptions, VolumeCounts};
 
 use super::Result;
 
@@ -75,15 +75,14 @@ impl Lab {
         let network = format!(
             "Network(roads: [(name: {MAIN:?}, length: {length}, lanes: {lanes}, limit: 120), {ramps}])"
         );
-        let (network, flow) = (self.write(".ron", &network)?, flow * f64::from(*lanes));
-        let flows = format!("(from: {MAIN:?}, to: {MAIN:?}, flow: {flow}), {flows}");
-        self.load(self.write(
-            ".ron",
-            &format!(
-                "Scenario(network: {network:?}, warmup: 600, duration: 1800, replications: 6, \
-             demand: (synthetic: true, heavy_share: 0.12, flows: [{flows}]), changes: [{changes}])"
-            ),
-        )?)
+        let flow = flow * f64::from(*lanes);
+        let scenario = format!(
+            "Scenario(model: {:?}, warmup: 600, duration: 1800, replications: 6, changes: [{changes}], \
+             demand: (synthetic: true, heavy_share: 0.12, \
+             flows: [(from: {MAIN:?}, to: {MAIN:?}, flow: {flow}), {flows}]))",
+            self.model
+        );
+        Ok(Scenario::from_ron(&scenario, &Network::from_ron(&network)?)?)
     }
 
     /// A year with so many vehicles a day, as `calibrate volumes` writes it.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use lanerisk::{Frame, Run, RunOptions, Scenario, Simulator, Tally};
+use lanerisk::{Frame, Network, Run, RunOptions, Scenario, Simulator, Tally};
 use rayon::prelude::*;
 
 pub const SEEDS: u32 = 20;
@@ -31,22 +31,21 @@ impl Lab {
 
     /// `roads` is a network's list of roads, and `fields` the rest of a scenario.
     pub fn scenario(&self, roads: &str, fields: &str) -> Scenario {
-        let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join("n.ron"), format!("(roads: [{roads}])")).unwrap();
-        std::fs::write(folder.path().join("s.ron"), format!("(network: \"n.ron\", {fields})"))
-            .unwrap();
-        self.load(folder.path().join("s.ron"))
+        let network = Network::from_ron(&format!("(roads: [{roads}])"));
+        self.set(network.and_then(|network| Scenario::from_ron(&format!("({fields})"), &network)))
     }
 
     pub fn shipped(&self, name: &str) -> Scenario {
-        self.load(format!("{}/scenarios/{name}.ron", env!("CARGO_MANIFEST_DIR")).into())
+        self.set(Scenario::load(format!("{}/scenarios/{name}.ron", env!("CARGO_MANIFEST_DIR"))))
     }
 
-    fn load(&self, path: PathBuf) -> Scenario {
-        let settings = [("replications".to_owned(), SEEDS.to_string())]
-            .into_iter()
-            .chain(self.settings.clone());
-        Scenario::load_with(path, settings).unwrap_or_else(|error| panic!("{error}"))
+    fn set(&self, scenario: lanerisk::Result<Scenario>) -> Scenario {
+        let seeded = scenario.and_then(|scenario| scenario.with("replications", SEEDS));
+        let set = self.settings.iter().try_fold(
+            seeded.unwrap_or_else(|error| panic!("{error}")),
+            |scenario, (key, value)| scenario.with(key, value),
+        );
+        set.unwrap_or_else(|error| panic!("{error}"))
     }
 
     /// A straight, level, two-lane road of 4 km at 100 km/h, with a station at 3 km.

@@ -50,7 +50,7 @@ def test_ctrl_c_stops_a_run_and_spares_earlier_results() -> None:
 
 def test_a_stopped_calibration_resumes_to_the_same_bytes() -> None:
     readings = lanerisk.run("scenario.ron", replications=1, set={"duration": 600}).detectors
-    checkpoint = Path("stopped/calibrate-checkpoint.txt")
+    checkpoint = Path("stopped/calibrate-checkpoint")
 
     def calibrate(output: str) -> None:
         lanerisk.calibrate_detectors(
@@ -58,7 +58,7 @@ def test_a_stopped_calibration_resumes_to_the_same_bytes() -> None:
         )
 
     def interrupt() -> None:
-        wait_until(lambda: checkpoint.exists() and checkpoint.stat().st_size > 0)
+        wait_until(lambda: any(checkpoint.glob("*.json.gz")))
         signal.raise_signal(signal.SIGINT)
 
     threading.Thread(target=interrupt, daemon=True).start()

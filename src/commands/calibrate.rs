@@ -17,7 +17,8 @@ use lanerisk_records::screen::report::FINDINGS;
 use lanerisk_records::volumes::counts::VolumeCounts;
 use lanerisk_report::scenario_files;
 use lanerisk_runs::RunOptions;
-use lanerisk_runs::workers::{Checkpoint, Workers};
+use lanerisk_runs::checkpoint::Checkpoint;
+use lanerisk_runs::workers::Workers;
 use lanerisk_scenario::Scenario;
 use lanerisk_trajectories::Trajectories;
 
@@ -84,7 +85,7 @@ pub fn calibrate_volumes_to(
     Ok(done)
 }
 
-/// Fits local factors to crash records, and writes the scenario with them into `folder`, with a
+/// Fits calibration factors to crash records, and writes the scenario with them into `folder`, with a
 /// report.
 ///
 /// A call that was cut short resumes from the checkpoint that it left there.

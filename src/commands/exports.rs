@@ -48,9 +48,10 @@ impl<'a> Exports<'a> {
     /// Lends `work` the recorders that fill the files, and then finishes them.
     pub fn during<T>(self, work: impl FnOnce(Vec<(u32, Recorder)>) -> Result<T>) -> Result<T> {
         let Self { replication, mut trajectories, mut observations } = self;
-        let mut export = |frame: &Frame, scores: &Scores| {
+        let mut export = |frame: &Frame, scores: Option<&Scores>| {
             trajectories.iter_mut().try_for_each(|file| file.record(frame, None))?;
-            observations.iter_mut().try_for_each(|file| file.record(frame, scores, Into::into))
+            let mut scored = observations.iter_mut().zip(scores);
+            scored.try_for_each(|(file, scores)| file.record(frame, scores, Into::into))
         };
         let result = work(vec![(replication, &mut export)])?;
         trajectories.map(TrajectoryWriter::finish).transpose()?;

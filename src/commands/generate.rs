@@ -35,12 +35,12 @@ pub fn generate_to(
     let (folder, inputs) = (folder.as_ref(), study.inputs()?);
     if let Some(done) = Generated::read(folder).filter(|done| done.is_complete(folder, &inputs)) {
         options.progress.note("The data set is already there, from the same inputs.");
-        Checkpoint::discard(folder, None, &inputs);
+        Checkpoint::discard(folder, COMMAND, &inputs);
         return Ok(done);
     }
     spare(&study.files(), FILES.map(|name| folder.join(name)))?;
     check_folder(folder)?;
-    let checkpoint = Checkpoint::open(folder, None, &inputs)?;
+    let checkpoint = Checkpoint::open(folder, COMMAND)?.for_inputs(&inputs)?;
     let generate = || {
         let finished = Finished::new(study, None, &checkpoint, options)?;
         let staging = Staging::within(checkpoint.scratch());
@@ -62,12 +62,13 @@ pub fn generate_shard_to(
     folder: impl AsRef<Path>,
 ) -> Result<PathBuf> {
     let (folder, inputs) = (folder.as_ref(), study.inputs()?);
+    let name = format!("{COMMAND}-{shard}").replace('/', "-of-");
     if shard.job_in(folder).is_some_and(|job| job["inputs"] == inputs) {
         options.progress.note("The shard is already there, from the same inputs.");
-        Checkpoint::discard(folder, Some(shard), &inputs);
+        Checkpoint::discard(folder, &name, &inputs);
         return Ok(shard.file(folder));
     }
-    let checkpoint = Checkpoint::open(folder, Some(shard), &inputs)?;
+    let checkpoint = Checkpoint::open(folder, &name)?.for_inputs(&inputs)?;
     let generate = || {
         let finished = Finished::new(study, Some(shard), &checkpoint, options)?;
         let mut staging = Staging::within(checkpoint.scratch());

@@ -9,7 +9,7 @@ use lanerisk_compare::optimise::{Catalogue, Optimisation, OptimisationPlan};
 use lanerisk_compare::report;
 use lanerisk_report::scenario_files;
 use lanerisk_runs::RunOptions;
-use lanerisk_runs::workers::Checkpoint;
+use lanerisk_runs::checkpoint::Checkpoint;
 
 /// As [`optimise`](crate::optimise()), and writes the results, with the best as `scenario.ron`.
 ///

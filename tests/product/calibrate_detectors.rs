@@ -214,10 +214,7 @@ fn a_killed_calibration_resumes_to_the_same_bytes_on_any_threads() {
     let mut child = Command::new(env!("CARGO_BIN_EXE_lanerisk"));
     child.current_dir(folder.path("")).args(command.split(' ')).args(["--threads", "1"]);
     let mut child = child.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-    let done = || {
-        std::fs::read_to_string(folder.path("calibrated/calibrate-checkpoint.txt"))
-            .map_or(0, |text| text.lines().count())
-    };
+    let done = || folder.saved_in("calibrated/calibrate-checkpoint").len();
     while done() < 10 && child.try_wait().unwrap().is_none() {
         std::thread::sleep(std::time::Duration::from_millis(1));
     }
@@ -231,7 +228,7 @@ fn a_killed_calibration_resumes_to_the_same_bytes_on_any_threads() {
             folder.read(&format!("whole/{name}"))
         );
     }
-    assert!(!folder.path("calibrated/calibrate-checkpoint.txt").exists());
+    assert!(!folder.path("calibrated/calibrate-checkpoint").exists());
 }
 
 #[test]

@@ -106,8 +106,8 @@ fn a_killed_calibration_resumes_to_the_bytes_of_an_unbroken_one() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_lanerisk"));
     command.current_dir(folder.path("")).args(words.split(' ')).args(["--threads", "1"]);
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-    let checkpoint = folder.path("calibrated/calibrate-checkpoint.txt");
-    while !checkpoint.metadata().is_ok_and(|file| file.len() > 10_000) {
+    let checkpoint = folder.path("calibrated/calibrate-checkpoint");
+    while folder.saved_in("calibrated/calibrate-checkpoint").len() < 10 {
         assert!(child.try_wait().unwrap().is_none(), "it ended before it could be killed");
         std::thread::sleep(std::time::Duration::from_millis(1));
     }

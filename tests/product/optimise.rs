@@ -1,7 +1,11 @@
 //! `optimise`.
 
+use std::io::Write;
 use std::process::{Command, Stdio};
 
+use flate2::Compression;
+use flate2::read::GzDecoder;
+use flate2::write::GzEncoder;
 use lanerisk::{RunOptions, Scenario};
 
 use crate::appraisal::{YEAR, valued_study};
@@ -105,8 +109,7 @@ fn the_best_is_a_scenario_that_gives_the_reported_figures_on_the_fresh_seed() {
 fn a_killed_search_resumes_to_the_same_bytes_on_any_threads() {
     let (folder, words) = (six_measures(), format!("{ALL} --budget 8 {YEAR}"));
     let whole = folder.succeeds(&format!("{words} --threads 3 -o whole"), &[]);
-    let checkpoint = folder.path("results/optimise-checkpoint.txt");
-    let saved = || std::fs::read_to_string(&checkpoint).map_or(0, |text| text.lines().count());
+    let saved = || folder.saved_in("results/optimise-checkpoint").len();
     let kill = || {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lanerisk"));
         command.args(words.split(' ')).args(["--threads", "1"]).current_dir(folder.path(""));
@@ -119,16 +122,21 @@ fn a_killed_search_resumes_to_the_same_bytes_on_any_threads() {
         saved() >= 20
     };
     assert!((0..20).any(|_| kill()));
-    let kept = std::fs::read_to_string(&checkpoint).unwrap();
+    let kept = files(&folder.path("results/optimise-checkpoint"));
     assert_eq!(folder.succeeds(&format!("{words} --threads 2"), &[]), whole);
     assert!(files(&folder.path("results")) == files(&folder.path("whole")));
 
     // It is the saved results that are used, and only for the measures that they came from.
-    let tampered = kept.replace("\"crashes\":[", "\"crashes\":[1");
-    folder.write("tampered/optimise-checkpoint.txt", tampered);
+    for (name, bytes) in &kept {
+        let json = std::io::read_to_string(GzDecoder::new(&bytes[..])).unwrap_or_default();
+        let mut tampered = GzEncoder::new(Vec::new(), Compression::fast());
+        tampered.write_all(json.replace("\"crashes\":[", "\"crashes\":[1").as_bytes()).unwrap();
+        let path = |results| format!("{results}/optimise-checkpoint/{}", name.display());
+        folder.write(&path("tampered"), tampered.finish().unwrap());
+        folder.write(&path("edited"), bytes);
+    }
     assert_ne!(folder.succeeds(&format!("{words} -o tampered"), &[]), whole);
     measure(&folder, "lane", 5.0, r#"AddLane(road: "main", from: 500, to: 700)"#);
-    folder.write("edited/optimise-checkpoint.txt", kept);
     ["edited", "clean"]
         .iter()
         .for_each(|name| drop(folder.succeeds(&format!("{words} -o {name}"), &[])));

@@ -45,6 +45,12 @@ impl Folder {
         reader.deserialize().map(|row| Row(row.unwrap())).collect()
     }
 
+    /// The results that a checkpoint holds.
+    pub fn saved_in(&self, checkpoint: &str) -> Vec<PathBuf> {
+        let entries = self.path(checkpoint).read_dir().into_iter().flatten().flatten();
+        entries.map(|entry| entry.path()).filter(|path| !path.ends_with("lock")).collect()
+    }
+
     /// Runs `lanerisk` here, with `paths` after the first word of `words`.
     pub fn lanerisk(&self, words: &str, paths: &[&str]) -> Assert {
         let mut words = words.split_whitespace();

@@ -6,13 +6,16 @@
 //! negative. ν is the driver-specific term; a higher one is a more timid driver.
 
 pub mod acceleration;
+mod draws;
 pub mod gap;
 pub mod guard;
+pub mod lane_change;
 pub mod lane_choice;
 pub mod merging;
 mod parameters;
 mod traits;
 
+pub use draws::Draws;
 pub use parameters::{Behaviour, DriversSpec, PARAMETERS, Parameter};
 pub use traits::{Driver, Drivers, Fleet, SpeedCues, VehicleClass};
 

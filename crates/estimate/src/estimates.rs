@@ -132,8 +132,8 @@ impl Estimates {
     pub(crate) const MODEL_FILE: &str = "model.ron";
 
     fn new(spec: &ModelSpec, data: &Dataset, fit: &Fit, options: &EstimateOptions) -> Self {
-        let log_likelihood = fit.converged().then_some(fit.peaks.best.point.log_likelihood);
-        let free_parameters = fit.peaks.best.free.len();
+        let log_likelihood = fit.converged().then_some(fit.maxima.best.point.log_likelihood);
+        let free_parameters = fit.maxima.best.free.len();
         let rho_squared = |penalty: usize, base: f64| {
             log_likelihood.map(|value| 1.0 - (value - penalty as f64) / base)
         };
@@ -142,7 +142,7 @@ impl Estimates {
         let (unidentified, mut warnings) = unidentified(fit);
         let left_out = left_out::list(data, &fit.impossible);
         warnings.extend(left_out::warnings(&left_out));
-        warnings.extend(fit.peaks.lower.filter(|_| fit.converged()).map(|lower| {
+        warnings.extend(fit.maxima.lower.filter(|_| fit.converged()).map(|lower| {
             format!(
                 "the likelihood has another peak, at {lower:.4}, and may have higher ones: try \
                  other slopes in the model file, or fewer free coefficients"
@@ -168,14 +168,14 @@ impl Estimates {
             observations: fit.cells.iter().map(Cell::observations).sum(),
             converged: fit.converged(),
             stop_reason: fit.stop_reason(),
-            iterations: fit.peaks.best.iterations,
+            iterations: fit.maxima.best.iterations,
             free_parameters,
-            initial_log_likelihood: fit.peaks.initial_log_likelihood,
-            constants_log_likelihood: fit.peaks.constants_log_likelihood,
+            initial_log_likelihood: fit.maxima.initial_log_likelihood,
+            constants_log_likelihood: fit.maxima.constants_log_likelihood,
             log_likelihood,
-            rho_squared: rho_squared(0, fit.peaks.initial_log_likelihood),
-            adjusted_rho_squared: rho_squared(free_parameters, fit.peaks.initial_log_likelihood),
-            constants_rho_squared: rho_squared(0, fit.peaks.constants_log_likelihood),
+            rho_squared: rho_squared(0, fit.maxima.initial_log_likelihood),
+            adjusted_rho_squared: rho_squared(free_parameters, fit.maxima.initial_log_likelihood),
+            constants_rho_squared: rho_squared(0, fit.maxima.constants_log_likelihood),
             parameters: parameters(fit, &unidentified),
             left_out,
             warnings,
@@ -233,7 +233,7 @@ fn parameters(fit: &Fit, unidentified: &[usize]) -> Vec<Estimate> {
 
 /// The parameters that the data do not determine, and sentences that say why.
 pub(crate) fn unidentified(fit: &Fit) -> (Vec<usize>, Vec<String>) {
-    let (design, search) = (&fit.design, &fit.peaks.best);
+    let (design, search) = (&fit.design, &fit.maxima.best);
     let (mut all, mut warnings) = (Vec::new(), Vec::new());
     let mut report = |group: Vec<usize>, why: String| {
         warnings.push(format!("the data cannot identify {}: {why}", fit.names(&group)));

@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use crate::design::Design;
 use crate::identify::Survey;
 use crate::likelihood::{Point, evaluate};
-use crate::peaks::Peaks;
+use crate::maxima::Maxima;
 use crate::sample::Cell;
 use crate::search::{Problem, Stop};
 use lanerisk_base::error::{Error, Result};
@@ -19,7 +19,7 @@ pub(crate) struct Fit<'a> {
     /// The cells whose outcome is never available, which no parameters could explain.
     pub impossible: Vec<Cell<'a>>,
     pub survey: Survey,
-    pub peaks: Peaks,
+    pub maxima: Maxima,
 }
 
 impl<'a> Fit<'a> {
@@ -35,31 +35,31 @@ impl<'a> Fit<'a> {
             nest_scale: design.nest_scale,
             max_iterations,
         };
-        let peaks = Peaks::find(&problem, &design, &survey);
-        Ok(Self { design, cells, impossible, survey, peaks })
+        let maxima = Maxima::find(&problem, &design, &survey);
+        Ok(Self { design, cells, impossible, survey, maxima })
     }
 
     pub fn values(&self) -> &DVector<f64> {
-        &self.peaks.best.point.values
+        &self.maxima.best.point.values
     }
 
     pub fn converged(&self) -> bool {
-        self.peaks.best.stop == Stop::Converged
+        self.maxima.best.stop == Stop::Converged
     }
 
     /// Whether the parameter is a free μ that ended at 1.
     pub fn is_at_bound(&self, parameter: usize) -> bool {
         self.design.nest_scale == Some(parameter)
-            && self.peaks.best.free.contains(&parameter)
+            && self.maxima.best.free.contains(&parameter)
             && self.values()[parameter] == 1.0
     }
 
     /// H⁻¹ (Σ s sᵀ) H⁻¹ (Manski and Lerman 1977). Parameters that the search did not move freely are
     /// taken as known, and have zeros.
     pub fn robust_covariance(&self) -> DMatrix<f64> {
-        let Point { information, spread, .. } = &self.peaks.best.point;
+        let Point { information, spread, .. } = &self.maxima.best.point;
         let inside: Vec<_> =
-            self.peaks.best.free.iter().copied().filter(|&p| !self.is_at_bound(p)).collect();
+            self.maxima.best.free.iter().copied().filter(|&p| !self.is_at_bound(p)).collect();
         let part = |whole: &DMatrix<f64>| whole.select_rows(&inside).select_columns(&inside);
         let mut whole = DMatrix::zeros(self.design.parameters(), self.design.parameters());
         if let Some(information) = part(information).cholesky() {
@@ -84,7 +84,7 @@ impl<'a> Fit<'a> {
 
     /// Why the search stopped, in words.
     pub fn stop_reason(&self) -> String {
-        match &self.peaks.best.stop {
+        match &self.maxima.best.stop {
             Stop::Converged => "the gradient vanished at a maximum".to_owned(),
             Stop::Unbounded(adrift) if adrift.is_empty() => {
                 "the likelihood is flat here".to_owned()
@@ -99,7 +99,7 @@ impl<'a> Fit<'a> {
 
     /// The error to report, if the search did not converge.
     pub fn failure(&self) -> Option<Error> {
-        let remedy = match &self.peaks.best.stop {
+        let remedy = match &self.maxima.best.stop {
             Stop::Converged => return None,
             Stop::Unbounded(adrift) => {
                 let slopes = adrift.iter().filter(|&&p| !self.design.is_constant(p));

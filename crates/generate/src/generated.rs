@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::{EventFit, Statistic, Stratum};
+use lanerisk_base::files::checksum;
 use lanerisk_estimate::About;
-use lanerisk_runs::checkpoint::checksum;
 
 /// What a data set holds, and how it came about: the contents of `dataset.json`.
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -80,7 +80,7 @@ fn days(study: &Study, screening: &Screening) -> Result<Vec<i64>> {
     })
 }
 
-/// Totals will do for local factors, but an event needs a time of day and a place.
+/// Totals will do for calibration factors, but an event needs a time of day and a place.
 fn check_crashes(records: &CrashRecords) -> Result<()> {
     if !records.crashes.iter().any(|crash| crash.time_of_day().is_some()) {
         return Err(Error::input("the crashes have no dates, or no times of day")

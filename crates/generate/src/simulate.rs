@@ -16,6 +16,7 @@ use lanerisk_calibrate::detectors::{DetectorFit, Runs, search};
 use lanerisk_numeric::random::Key;
 use lanerisk_numeric::vector::VectorLevel;
 use lanerisk_runs::workers::Workers;
+use lanerisk_runs::{Recorder, Replicator};
 use lanerisk_scenario::Scenario;
 use lanerisk_scenario::changes::Change;
 
@@ -79,18 +80,19 @@ impl<'a> Simulation<'a> {
         let count = self.study.spec.replications;
 
         let start = observed.frame(&self.start(event, *road, &window)?)?;
-        let tried = workers.simulator(&start)?.measure(count, &mut |_| Ok(()))?;
+        let tried = Replicator::new(&start, self.vector)?.replicate(count, &mut [], None)?.measured;
         let before = Runs(vec![Simulated::of(tried)]).agreement(&observed, |_| true);
         let options = self.study.spec.calibration.options();
         let fitted = search::fit(&levelled(&start, &before)?, &observed, &options, &workers)?;
 
         let scenario = prolonged(&fitted.scenario, event.end - window.start)?;
-        let (simulator, model) = (workers.simulator(&scenario)?, &scenario.model().spec);
+        let (replicator, model) =
+            (Replicator::new(&scenario, self.vector)?, &scenario.model().spec);
         let first_second = scenario.timing.duration - i64::from(model.cell.period);
         let (mut runs, mut replications) = (Vec::new(), Vec::new());
         for replication in 0..count {
             let mut kept = Vec::new();
-            runs.push(Simulated::of(simulator.measure(replication, &mut |frame| {
+            let keep: Recorder = &mut |frame, _| {
                 if frame.time() >= first_second {
                     let there = frame.states().filter(|state| {
                         state.road as usize == *road && stretch.contains(&state.position)
@@ -98,7 +100,10 @@ impl<'a> Simulation<'a> {
                     kept.extend(there.map(|state| Observation::new(&state, &model.physics)));
                 }
                 Ok(())
-            })?));
+            };
+            runs.push(Simulated::of(
+                replicator.replicate(replication, &mut [keep], None)?.measured,
+            ));
             replications.push(kept);
         }
         if replications.iter().all(Vec::is_empty) {

@@ -18,12 +18,12 @@ use lanerisk_numeric::float::ln;
 use lanerisk_numeric::random::Key;
 use lanerisk_records::clock::{Clock, DAY};
 use lanerisk_records::crashes::recorded::unknown_outcome;
-use lanerisk_runs::RunOptions;
-use lanerisk_runs::checkpoint::{self, Checkpoint};
+use lanerisk_runs::checkpoint::{Checkpoint, piece_name};
+use lanerisk_runs::{Replicated, Replicator, RunOptions};
 use lanerisk_safety::model::Exposure;
 use lanerisk_safety::{Assessor, Model};
 use lanerisk_scenario::Scenario;
-use lanerisk_sim::{Passages, Simulator};
+use lanerisk_sim::Passages;
 use lanerisk_table::Kind::{Integer, Number, Text};
 use lanerisk_table::TableWriter;
 
@@ -108,9 +108,7 @@ pub(crate) fn history(
     let first_usable = midnight(0) + i64::from(study.spec.calibration.duration);
     let maker = Maker { scenario: &study.scenario, spec, model, options, first_usable };
     let (days, progress) = (0..spec.days, &options.progress);
-    checkpoint::complete(checkpoint, (KIND, "Simulating"), days, progress, |day| {
-        maker.simulate(day)
-    })?;
+    checkpoint.complete((KIND, "Simulating"), days, progress, |day| maker.simulate(day))?;
     let [detectors, crashes, weather] = ["detectors", "crashes", "weather"]
         .map(|table| folder.join(format!("synthetic-{table}.csv")));
     let mut staging = Staging::new();
@@ -130,7 +128,7 @@ impl Study {
     ) -> Result<Vec<PathBuf>> {
         let scratch = tempfile::tempdir();
         let scratch = scratch.map_err(|cause| Error::unwritable(&std::env::temp_dir(), &cause))?;
-        let checkpoint = Checkpoint::open(scratch.path(), None, &self.inputs()?)?;
+        let checkpoint = Checkpoint::open(scratch.path(), "history")?;
         let tables = history(self, &checkpoint, folder.as_ref(), options)?.ok_or_else(|| {
             let remedy = "its history is the tables that it names";
             self.error(Field::root().fault("the study has no `synthetic_history`", remedy))
@@ -192,15 +190,12 @@ impl Maker<'_> {
         let mut candidates = vec![Vec::new(); self.model.spec.outcomes.len()];
         let mut random = self.key("crashes", day.into()).stream();
         for start in (midnight(day)..midnight(day + 1)).step_by(HOUR as usize) {
-            let simulator = Simulator::new(&self.hour(day, start)?)?;
-            let mut assessor = Assessor::new(self.model, self.options.vector)?;
-            let measured =
-                simulator.with_vector_level(self.options.vector).measure(0, &mut |frame| {
-                    assessor.observe(frame);
-                    Ok(())
-                })?;
+            let assessor = Assessor::new(self.model, self.options.vector)?;
+            let replicator = Replicator::new(&self.hour(day, start)?, self.options.vector)?;
+            let Replicated { measured, assessments } =
+                replicator.scoring(assessor).replicate(0, &mut [], None)?;
             readings.iter_mut().zip(measured.detectors).for_each(|(all, own)| all.extend(own));
-            for (key, traffic, probabilities) in assessor.finish().cells.rows() {
+            for (key, traffic, probabilities) in assessments[0].cells.rows() {
                 let (road, from) =
                     (key.place.road as usize, f64::from(key.place.index) * cell.length);
                 let chainage = network.roads()[road].length().min(from + cell.length);
@@ -246,7 +241,7 @@ impl Maker<'_> {
         let stations = &self.scenario.network().stations;
         let mut candidates = vec![Vec::new(); self.model.spec.outcomes.len()];
         for number in 0..self.spec.days {
-            let day: Day = checkpoint.load(&checkpoint::name(KIND, number))?;
+            let day: Day = checkpoint.load(&piece_name(KIND, number))?;
             let dead = is_faulty(number).then_some((number / FAULTS.1) as usize % stations.len());
             for (index, (station, periods)) in stations.iter().zip(&day.readings).enumerate() {
                 for (start, passed) in (midnight(number)..).step_by(PERIOD as usize).zip(periods) {

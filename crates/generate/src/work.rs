@@ -7,7 +7,7 @@ use crate::plan::Plan;
 use crate::simulate::{Fate, Simulation};
 use crate::{Study, synthetic};
 use lanerisk_base::error::Result;
-use lanerisk_runs::checkpoint::{Checkpoint, complete, name};
+use lanerisk_runs::checkpoint::{Checkpoint, piece_name};
 use lanerisk_runs::{RunOptions, Shard};
 
 const EVENT: &str = "event";
@@ -38,12 +38,14 @@ impl<'a> Finished<'a> {
         let share = shard.map_or(0..total, |shard| shard.share(total));
         let simulation = Simulation::new(study, &history, options.vector);
         let fate = |index: u32| Ok(simulation.fate(&plan.events[index as usize]));
-        complete(checkpoint, (EVENT, "Calibrating"), share.clone(), &options.progress, fate)?;
+        checkpoint.complete((EVENT, "Calibrating"), share.clone(), &options.progress, fate)?;
         Ok(Self { plan, share, checkpoint })
     }
 
     /// Hands the fates to `take`, in order.
     pub fn read(&self, mut take: impl FnMut(Fate) -> Result<()>) -> Result<()> {
-        self.share.clone().try_for_each(|index| take(self.checkpoint.load(&name(EVENT, index))?))
+        self.share
+            .clone()
+            .try_for_each(|index| take(self.checkpoint.load(&piece_name(EVENT, index))?))
     }
 }

@@ -75,7 +75,7 @@ pub struct RoadSpec {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stations: Vec<StationSpec>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub places: Vec<Place>,
+    pub places: Vec<NamedStretch>,
     /// The centre of lane 1 in plan, from start to end.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub plan: Vec<(f64, f64)>,
@@ -189,8 +189,8 @@ pub struct StationSpec {
 
 /// A name for a stretch, for results in words.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Place {
+#[serde(rename = "Place", deny_unknown_fields)]
+pub struct NamedStretch {
     pub from: f64,
     pub to: f64,
     pub name: String,
@@ -227,5 +227,5 @@ macro_rules! spans {
         }
     )*};
 }
-spans!(ExtraLane, Limit, Curve, Grade, Friction, Place, super::LaneSpan);
+spans!(ExtraLane, Limit, Curve, Grade, Friction, NamedStretch, super::LaneSpan);
 spans!(Restriction, SpecialLimit, Line);

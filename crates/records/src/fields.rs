@@ -8,9 +8,9 @@ use lanerisk_table::{Column, Row, Table};
 
 /// Fields with what a flag such as `--column` says of each.
 #[derive(Clone, Copy)]
-pub(crate) struct Given<'a>(&'a [(String, String)]);
+pub(crate) struct FlagValues<'a>(&'a [(String, String)]);
 
-impl<'a> Given<'a> {
+impl<'a> FlagValues<'a> {
     pub fn check(flag: &str, given: &'a [(String, String)], fields: &[&str]) -> Result<Self> {
         match given.iter().find(|(field, _)| !fields.contains(&field.as_str())) {
             None => Ok(Self(given)),

@@ -3,7 +3,7 @@
 use proj4rs::Proj;
 use proj4rs::adaptors::transform_vertex_2d;
 
-use crate::fields::{Given, with_word};
+use crate::fields::{FlagValues, with_word};
 use lanerisk_base::error::{Error, Result};
 use lanerisk_base::words::excerpt;
 use lanerisk_network::Network;
@@ -77,7 +77,7 @@ impl Points {
     /// `None` if the table has no coordinates. With a `crs`, `x` and `y` are in that system.
     pub fn find(
         table: &Table,
-        given: Given,
+        given: FlagValues,
         crs: Option<&str>,
         network: &Network,
     ) -> Result<Option<Self>> {

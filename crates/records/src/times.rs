@@ -7,7 +7,7 @@ use jiff::civil::DateTime;
 use jiff::tz::{Offset, TimeZone};
 
 use crate::clock::{self, Clock};
-use crate::fields::{Given, undecided, with_word};
+use crate::fields::{FlagValues, undecided, with_word};
 use lanerisk_base::error::{Error, Result};
 use lanerisk_table::heading::has_word;
 use lanerisk_table::{Column, Row, Table, Zone};
@@ -51,7 +51,7 @@ impl Times {
     pub const NAMES: [&str; 5] = ["period_start_s", "time", "date", "timestamp", "datetime"];
 
     /// `None` if no column looks like a time.
-    pub fn find(table: &Table, given: Given, zone: Option<TimeZone>) -> Result<Option<Self>> {
+    pub fn find(table: &Table, given: FlagValues, zone: Option<TimeZone>) -> Result<Option<Self>> {
         let usual: &[_] =
             if given.get("time").is_some() { &[] } else { &["period_start_s", "time_s", "begin"] };
         let seconds = given.name_in(table, "seconds", usual)?;
@@ -73,7 +73,7 @@ impl Times {
 
     /// As [`find`](Self::find), for a table that must have times. Failing a name to go by, they are
     /// in the only column that starts with one.
-    pub fn require(table: &Table, given: Given, zone: Option<TimeZone>) -> Result<Self> {
+    pub fn require(table: &Table, given: FlagValues, zone: Option<TimeZone>) -> Result<Self> {
         if let Some(times) = Self::find(table, given, zone.clone())? {
             return Ok(times);
         }

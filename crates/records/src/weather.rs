@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use crate::clock::{Clock, DAY};
-use crate::fields::{Filter, Given, Pattern, undecided, with_word};
+use crate::fields::{Filter, FlagValues, Pattern, undecided, with_word};
 use crate::times::{Times, commonest_step, time_zone};
 use lanerisk_base::error::{Error, Result};
 use lanerisk_base::words::excerpt;
@@ -51,7 +51,7 @@ pub struct Weather {
     pub note: String,
 }
 
-enum Measure {
+enum WetnessColumn {
     Surface(Column, Vec<(Pattern, bool)>),
     Rain(Column, f64),
 }
@@ -74,14 +74,14 @@ impl Weather {
 
 fn read(path: &Path, format: &WeatherFormat) -> Result<Weather> {
     let fields = [&["surface", "rain"][..], &Times::FIELDS].concat();
-    let given = Given::check("--column", &format.columns, &fields)?;
+    let given = FlagValues::check("--column", &format.columns, &fields)?;
     let named = format.columns.iter().map(|(_, name)| name.as_str());
     let expected: Vec<_> = named.chain([SURFACE, RAIN_WORDS, &Times::NAMES].concat()).collect();
     let mut table = Table::open(path, &format.table, &expected)?;
     let filter = Filter::new(&table, &format.only)?;
     let zone = format.time_zone.as_deref().map(time_zone).transpose()?;
     let times = Times::require(&table, given, zone)?;
-    let (measure, name) = Measure::find(&table, given, format)?;
+    let (measure, name) = WetnessColumn::find(&table, given, format)?;
 
     let mut rows = BTreeMap::new();
     while let Some(row) = table.next_row()? {
@@ -117,9 +117,9 @@ fn read(path: &Path, format: &WeatherFormat) -> Result<Weather> {
     Ok(Weather { rows, interval, times_mark_ends: format.times_mark_ends, note })
 }
 
-impl Measure {
+impl WetnessColumn {
     /// With its column's name. The state of the surface is better evidence than rain.
-    fn find(table: &Table, given: Given, format: &WeatherFormat) -> Result<(Self, String)> {
+    fn find(table: &Table, given: FlagValues, format: &WeatherFormat) -> Result<(Self, String)> {
         let rain = given.name_in(table, "rain", &[])?;
         let usual = if rain.is_some() { &[] } else { SURFACE };
         if let Some(name) = given.name_in(table, "surface", usual)? {

@@ -7,9 +7,9 @@ use serde_json::{Map, Value, json};
 use lanerisk_base::error::Result;
 use lanerisk_base::files::Staging;
 use lanerisk_network::Network;
-use lanerisk_safety::Risk;
 use lanerisk_safety::cells::Place;
-use lanerisk_safety::risk::{PlaceRisk, of_kind};
+use lanerisk_safety::risk::PlaceRisk;
+use lanerisk_safety::{CrashKind, Risk};
 use lanerisk_scenario::factors::RecordedCrash;
 
 /// Writes nothing for a network that has no `origin`. Crashes that were `recorded` are counted in their cells.
@@ -62,10 +62,10 @@ pub fn cells(
 fn figures(risk: &Risk, sum: &PlaceRisk) -> impl Iterator<Item = (String, Value)> {
     let replications = risk.replications.len() as f64;
     let expected = risk.kinds().map(move |(name, kind)| {
-        (format!("expected_{name}"), of_kind(&sum.expected, kind) / replications)
+        (format!("expected_{name}"), kind.of(&sum.expected) / replications)
     });
     let others = [
-        ("risk_rate", of_kind(&sum.summed, None) / (sum.traffic.metres * 1e-9)),
+        ("risk_rate", CrashKind::Total.of(&sum.summed) / (sum.traffic.metres * 1e-9)),
         ("conflicts", sum.conflicts / replications),
         ("speed_kmh", sum.traffic.speed_kmh()),
     ];

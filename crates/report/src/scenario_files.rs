@@ -38,8 +38,7 @@ pub fn stage_with_changes(
     // As the last field, they would follow all the flows and the drivers' parameters.
     let listed = format!("\n    changes: [\n{changes}    ],\n    network:");
     let text = own_text(&spec, comment)?.replacen("\n    network:", &listed, 1);
-    let unchanged = Network::load(scenario.spec.network.as_deref().unwrap_or_default())?;
-    stage_all(staging, folder, &text, &unchanged, scenario)
+    stage_all(staging, folder, &text, scenario.unchanged_network(), scenario)
 }
 
 fn own_text(spec: &ScenarioSpec, comment: &str) -> Result<String> {

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use lanerisk_numeric::statistics::interval::Interval;
-use lanerisk_safety::Risk;
 use lanerisk_safety::cells::Place;
-use lanerisk_safety::risk::{PlaceRisk, of_kind};
+use lanerisk_safety::risk::PlaceRisk;
+use lanerisk_safety::{CrashKind, Risk};
 
 pub(crate) const HOT_SPOTS: usize = 10;
 /// Bad cells this many apart are one spot, so a single better cell does not split it.
@@ -43,13 +43,13 @@ impl Spot {
 /// The hot spots among `places`, which are those of `risk`, the largest share first.
 pub(crate) fn merged(risk: &Risk, places: &BTreeMap<Place, PlaceRisk>) -> Vec<Spot> {
     let expected: Vec<_> =
-        places.iter().map(|(&place, own)| (place, of_kind(&own.expected, None))).collect();
+        places.iter().map(|(&place, own)| (place, CrashKind::Total.of(&own.expected))).collect();
     let total: f64 = expected.iter().map(|(_, own)| own).sum();
     let spot = |cells: RangeInclusive<Place>| {
         let mut sum = PlaceRisk::blank(risk.outcomes().len());
         places.range(cells.clone()).for_each(|(_, own)| sum.add(own));
         let (from, to) = (risk.ends(*cells.start()).0, risk.ends(*cells.end()).1);
-        let share = of_kind(&sum.expected, None) / total;
+        let share = CrashKind::Total.of(&sum.expected) / total;
         Spot { road: cells.start().road as usize, from, to, sum, share, cells }
     };
     let mut spots: Vec<_> = runs(expected).into_iter().map(spot).collect();

@@ -39,7 +39,7 @@ pub fn of_risk(risk: &Risk, network: Option<&Network>) -> Value {
         "tail_share": by_kind(&|name| Some(json!(risk.tail_share(name)?))),
         "calibrated": risk.is_calibrated(),
         "counts": super::text::counted_crashes(risk),
-        "hours_a_year": risk.times_a_year().and(risk.scale.hours_a_year),
+        "hours_a_year": risk.times_a_year().and(risk.scale.year).map(|year| year.hours),
         "severity": Map::from_iter(risk.severities().into_iter().map(|(name, crashes)| (name.to_owned(), json!(crashes)))),
         "crashes_a_year": risk.times_a_year().map(|_| by_kind(&|name| Some(json!(risk.crashes_a_year(name)?)))),
         "conflicts": risk.conflict_count(),

@@ -9,7 +9,7 @@ use lanerisk_network::{Network, Road};
 use lanerisk_numeric::statistics::interval::Interval;
 use lanerisk_safety::risk::HEAVY_TAIL;
 use lanerisk_safety::severity::DAMAGE_ONLY;
-use lanerisk_safety::{HotSpot, Model, Risk};
+use lanerisk_safety::{CrashKind, HotSpot, Model, Risk};
 use lanerisk_scenario::Scenario;
 
 pub const UNCALIBRATED: &str = "These figures are uncalibrated: use them to rank places and compare designs, not as a forecast.";
@@ -94,6 +94,14 @@ pub fn outcome_title(model: &Model, key: &str) -> String {
     }
 }
 
+/// As [`outcome_title`], or "all crashes".
+pub fn kind_title(model: &Model, kind: CrashKind) -> String {
+    match kind {
+        CrashKind::Outcome(outcome) => outcome_title(model, &model.spec.outcomes[outcome].key()),
+        CrashKind::Total => "all crashes".to_owned(),
+    }
+}
+
 /// For each level of severity: its name, its crashes, a blank for the rate, and any crashes a year.
 pub(crate) fn severity_rows(risk: &Risk) -> impl Iterator<Item = Vec<String>> {
     risk.severities().into_iter().map(|(level, crashes)| {
@@ -120,9 +128,11 @@ pub fn counted_crashes(risk: &Risk) -> Option<&'static str> {
 /// Which crashes and which hours the figures count, in a sentence.
 pub fn basis(risk: &Risk) -> Option<String> {
     let scored = duration(risk.extent.seconds.end - risk.extent.seconds.start);
-    let hours = match risk.scale.hours_a_year {
-        Some(hours) if hours >= 8760.0 => format!("The {scored} scored stand for the whole year"),
-        Some(hours) => format!("A year counts only its {hours:.0} hours with this traffic"),
+    let hours = match risk.scale.year {
+        Some(year) if year.is_whole_year() => {
+            format!("The {scored} scored stand for the whole year")
+        }
+        Some(year) => format!("A year counts only its {:.0} hours with this traffic", year.hours),
         None => format!("They are of the {scored} scored, and not of a year"),
     };
     Some(format!("The figures count {}. {hours}.", counted_crashes(risk)?))

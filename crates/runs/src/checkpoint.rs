@@ -1,25 +1,28 @@
-//! Finished work on disk, so that a study can resume after a kill or a full disk.
+//! Finished work on disk, so that a command can resume after a kill or a full disk.
 //!
-//! It is a folder with the study's inputs, and a gzipped file for each finished day or event. A
-//! file that was cut short fails gzip's checksum, and its work is done again.
+//! All work is deterministic, so a checkpoint holds no state of a search: to resume is to start
+//! again, and find results ready. It is a folder with a gzipped file for each. A file that was cut
+//! short fails gzip's checksum, and its work is done again.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Read, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use flate2::Compression;
 use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
-use flate2::{Compression, CrcWriter};
 use rayon::iter::{IntoParallelIterator, ParallelBridge, ParallelIterator};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use crate::{Shard, first_difference};
+use crate::{build, first_difference};
 use lanerisk_base::error::{Error, Result};
 use lanerisk_base::files::Staging;
 use lanerisk_base::parallel::Progress;
+use lanerisk_numeric::random::Key;
+use lanerisk_report::summary::joined;
 
 const INPUTS: &str = "inputs";
 const LOCK: &str = "lock";
@@ -34,9 +37,9 @@ pub struct Checkpoint {
 }
 
 impl Checkpoint {
-    /// Opens the checkpoint of the results that will go in `results`, or starts one.
-    pub fn open(results: &Path, shard: Option<Shard>, inputs: &Value) -> Result<Self> {
-        let folder = Self::folder(results, shard);
+    /// Opens the checkpoint of the results that `command` will put in `results`, or starts one.
+    pub fn open(results: &Path, command: &str) -> Result<Self> {
+        let folder = Self::folder(results, command);
         let (made_parent, unwritable) = (!results.exists(), |e| Error::unwritable(&folder, &e));
         // A staging says better what is wrong with a folder that cannot be made.
         let explained = |e| Staging::new().create(folder.join(LOCK)).err().unwrap_or(unwritable(e));
@@ -44,35 +47,29 @@ impl Checkpoint {
         let lock = File::create(folder.join(LOCK)).map_err(unwritable)?;
         // Some network file systems have no locks, which is no reason to stop.
         if matches!(lock.try_lock(), Err(TryLockError::WouldBlock)) {
-            return Err(Error::input("another `generate` is at work here")
+            return Err(Error::input(format!("another `{command}` is at work here"))
                 .in_file(results)
                 .remedy("wait for it, or choose another folder with `-o`"));
         }
         let checkpoint = Self { folder: folder.clone(), made_parent, _lock: lock };
         checkpoint.sweep().map_err(unwritable)?;
-        if checkpoint.holds_work() {
-            checkpoint.check(inputs)?;
-        } else {
-            checkpoint.save(INPUTS, inputs)?;
-        }
         Ok(checkpoint)
     }
 
-    fn folder(results: &Path, shard: Option<Shard>) -> PathBuf {
-        let share = shard.map(|shard| format!("-{shard}").replace('/', "-of-"));
-        results.join(format!("generate-checkpoint{}", share.unwrap_or_default()))
+    fn folder(results: &Path, command: &str) -> PathBuf {
+        results.join(format!("{command}-checkpoint"))
     }
 
-    /// Whether `results` holds the unfinished work of a whole study.
-    pub fn is_in(results: &Path) -> bool {
-        Self::folder(results, None).exists()
+    /// Whether `results` holds the unfinished work of a command.
+    pub fn is_in(results: &Path, command: &str) -> bool {
+        Self::folder(results, command).exists()
     }
 
     /// Deletes what a kill left of the checkpoint of results that are complete.
-    pub fn discard(results: &Path, shard: Option<Shard>, inputs: &Value) {
-        let folder = Self::folder(results, shard);
+    pub fn discard(results: &Path, command: &str, inputs: &Value) {
+        let folder = Self::folder(results, command);
         let earlier = load::<Value>(&folder.join(format!("{INPUTS}{ENDING}")));
-        if earlier.ok().is_none_or(|earlier| earlier == *inputs) {
+        if earlier.ok().is_none_or(|earlier| earlier == stamped(inputs)) {
             let _ = fs::remove_dir_all(folder);
         }
     }
@@ -97,9 +94,14 @@ impl Checkpoint {
         paths.any(|path| path.to_string_lossy().ends_with(ENDING) && path != self.file(INPUTS))
     }
 
-    fn check(&self, inputs: &Value) -> Result<()> {
-        let how = match self.load(INPUTS).map(|earlier| first_difference(inputs, &earlier)) {
-            Ok(None) => return Ok(()),
+    /// For work whose pieces are only numbered: refuses any that was done on other inputs.
+    pub fn for_inputs(self, inputs: &Value) -> Result<Self> {
+        let inputs = stamped(inputs);
+        if !self.holds_work() {
+            return self.save(INPUTS, &inputs).map(|()| self);
+        }
+        let how = match self.load(INPUTS).map(|earlier| first_difference(&inputs, &earlier)) {
+            Ok(None) => return Ok(self),
             Ok(Some(keys)) => format!("`{}` differs", keys.join(".")),
             Err(_) => "the record of its inputs is damaged".to_owned(),
         };
@@ -113,7 +115,7 @@ impl Checkpoint {
     }
 
     /// Whether this piece of work is there, and whole.
-    pub fn has(&self, name: &str) -> bool {
+    fn has(&self, name: &str) -> bool {
         unpacked(&self.file(name)).is_ok_and(|json| !json.is_empty())
     }
 
@@ -127,19 +129,52 @@ impl Checkpoint {
     }
 
     /// Numbers come back exactly, but must be finite.
-    pub fn save(&self, name: &str, work: &impl Serialize) -> Result<()> {
+    fn save(&self, name: &str, work: &impl Serialize) -> Result<()> {
         let path = self.file(name);
         let write = || {
             let mut file =
                 BufWriter::new(GzEncoder::new(File::create(&path)?, Compression::fast()));
             serde_json::to_writer(&mut file, work)?;
             file.flush()?;
-            file.into_inner()?.finish()?.sync_data()
+            file.into_inner()?.finish().map(drop)
         };
         write().map_err(|cause: io::Error| {
             let _ = fs::remove_file(&path);
             Error::unwritable(&path, &cause)
         })
+    }
+
+    /// Does and saves, in parallel, each of the `pieces` of a `kind` that is not yet saved.
+    pub fn complete<T: Serialize>(
+        &self,
+        (kind, doing): (&str, &str),
+        pieces: Range<u32>,
+        progress: &Progress,
+        work: impl Fn(u32) -> Result<T> + Sync,
+    ) -> Result<()> {
+        let is_left = |&piece: &u32| !self.has(&piece_name(kind, piece));
+        let left: Vec<_> = pieces.clone().into_par_iter().filter(is_left).collect();
+        progress.note(&match pieces.len() - left.len() {
+            0 => format!("{doing} {} {kind}s.", left.len()),
+            done => format!("{doing} {} {kind}s; {done} were finished earlier.", left.len()),
+        });
+        let counter = progress.counter(left.len() as u64);
+        left.into_iter().par_bridge().try_for_each(|piece| {
+            self.save(&piece_name(kind, piece), &work(piece)?)?;
+            counter.add(1);
+            Ok(())
+        })
+    }
+
+    /// The result that was saved under `key`, a digest of all its inputs; or else that of `work`, saved.
+    pub(crate) fn recall_or<T: Serialize + DeserializeOwned>(
+        &self,
+        key: Key,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let name = format!("{:08x}{:08x}", key.short(), key.with(0).short());
+        self.load(&name)
+            .or_else(|_| work().and_then(|result| self.save(&name, &result).map(|()| result)))
     }
 
     /// Deletes it, once the results are safe. One that stays does no harm.
@@ -148,7 +183,7 @@ impl Checkpoint {
     }
 }
 
-/// A study that fails before it has finished anything leaves nothing behind.
+/// A command that fails before it has finished anything leaves nothing behind.
 impl Drop for Checkpoint {
     fn drop(&mut self) {
         if !self.holds_work() {
@@ -157,6 +192,10 @@ impl Drop for Checkpoint {
             let _ = self.folder.parent().filter(|_| self.made_parent).map(fs::remove_dir);
         }
     }
+}
+
+fn stamped(inputs: &Value) -> Value {
+    joined([inputs.clone(), json!({ "build": build() })])
 }
 
 fn unpacked(path: &Path) -> io::Result<Vec<u8>> {
@@ -169,37 +208,40 @@ fn load<T: DeserializeOwned>(path: &Path) -> io::Result<T> {
     Ok(serde_json::from_slice(&unpacked(path)?)?)
 }
 
-/// A file's CRC-32 and its length.
-pub fn checksum(path: &Path) -> Result<String> {
-    let mut sink = CrcWriter::new(io::sink());
-    let length = File::open(path).and_then(|mut file| io::copy(&mut file, &mut sink));
-    let length = length.map_err(|cause| Error::unreadable(path, &cause))?;
-    Ok(format!("{:08x}-{length}", sink.crc().sum()))
-}
-
 /// What a checkpoint calls the piece of work of this `kind` and number.
-pub fn name(kind: &str, number: u32) -> String {
+pub fn piece_name(kind: &str, number: u32) -> String {
     format!("{kind} {number}").replace(' ', "-")
 }
 
-/// Does and saves, in parallel, each of the `pieces` of a `kind` that is not yet saved.
-pub fn complete<T: Serialize>(
-    checkpoint: &Checkpoint,
-    (kind, doing): (&str, &str),
-    pieces: Range<u32>,
-    progress: &Progress,
-    work: impl Fn(u32) -> Result<T> + Sync,
-) -> Result<()> {
-    let is_left = |&piece: &u32| !checkpoint.has(&name(kind, piece));
-    let left: Vec<_> = pieces.clone().into_par_iter().filter(is_left).collect();
-    progress.note(&match pieces.len() - left.len() {
-        0 => format!("{doing} {} {kind}s.", left.len()),
-        done => format!("{doing} {} {kind}s; {done} were finished earlier.", left.len()),
-    });
-    let counter = progress.counter(left.len() as u64);
-    left.into_iter().par_bridge().try_for_each(|piece| {
-        checkpoint.save(&name(kind, piece), &work(piece)?)?;
-        counter.add(1);
-        Ok(())
-    })
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn whole_results_are_recalled_and_a_torn_one_is_done_again() {
+        let folder = tempfile::tempdir().unwrap();
+        let recall = |job, fresh: f64| {
+            let checkpoint = Checkpoint::open(folder.path(), "calibrate").unwrap();
+            checkpoint.recall_or(Key::new(job), || Ok(vec![fresh])).unwrap()[0]
+        };
+        assert_eq!([recall(2, 0.25), recall(2, 9.0)], [0.25, 0.25]);
+        for entry in folder.path().join("calibrate-checkpoint").read_dir().unwrap() {
+            let (path, torn) =
+                (entry.unwrap().path(), |bytes: Vec<u8>| bytes[..bytes.len().max(1) - 1].to_vec());
+            fs::write(&path, torn(fs::read(&path).unwrap())).unwrap();
+        }
+        assert_eq!(
+            [recall(1, 0.1), recall(2, 7.0), recall(2, 8.0), recall(1, 9.0)],
+            [0.1, 7.0, 7.0, 0.1]
+        );
+    }
+
+    #[test]
+    fn numbered_work_of_another_build_is_refused() {
+        let (folder, inputs) = (tempfile::tempdir().unwrap(), json!({ "seed": 1 }));
+        let open = || Checkpoint::open(folder.path(), "generate").unwrap().for_inputs(&inputs);
+        open().unwrap().save("event-0", &1).unwrap();
+        open().unwrap().save(INPUTS, &json!({ "seed": 1, "build": "another" })).unwrap();
+        assert!(open().err().unwrap().to_string().contains("`build` differs"));
+    }
 }

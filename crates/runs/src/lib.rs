@@ -9,7 +9,17 @@ mod shard;
 mod size;
 pub mod workers;
 
+use lanerisk_driver::REVISION;
+use lanerisk_numeric::random::Key;
+use lanerisk_safety::model::BUILT_IN;
 pub use replicate::{Recorder, Replicated, Replicator};
 pub use run::{DetectorReading, Run, RunOptions, replicate_each, run, run_recorded};
 pub use shard::{Shard, ShardWriter, Shards, first_difference};
 pub use size::Size;
+
+/// All of this program that could change a replication's results. Shards and checkpoints of any
+/// other build are not used.
+fn build() -> String {
+    let models = BUILT_IN.iter().fold(Key::new(0), |key, (_, text)| key.named(text)).short();
+    format!("{} (drivers {REVISION}, models {models:08x})", env!("CARGO_PKG_VERSION"))
+}

@@ -1,81 +1,81 @@
-//! One replication, simulated and scored.
+//! One replication, simulated and scored. Every command that does both comes this way.
 
 use serde::{Deserialize, Serialize};
 
-use crate::RunOptions;
 use lanerisk_base::error::Result;
 use lanerisk_base::parallel::Counter;
-use lanerisk_safety::{Assessment, Assessor, Frame, Model, Scores};
+use lanerisk_numeric::vector::VectorLevel;
+use lanerisk_safety::{Assessment, Assessor, Frame, Scores};
 use lanerisk_scenario::Scenario;
 use lanerisk_sim::{Measured, Simulator};
 
 /// Progress is reported once in this many simulated seconds.
 const REPORT_EVERY: i64 = 60;
 
-/// Is shown each scored second of one replication, with its scores.
-pub type Recorder<'a> = &'a mut (dyn FnMut(&Frame, &Scores) -> Result<()> + Send);
+/// Is shown each scored second of one replication, with the first assessor's scores if there is one.
+pub type Recorder<'a> = &'a mut (dyn FnMut(&Frame, Option<&Scores>) -> Result<()> + Send);
 
 /// All that one replication adds to a run. It is what shards hold.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Replicated {
     pub measured: Measured,
-    pub assessment: Assessment,
-    /// The same traffic by a second model, if any.
-    pub second_opinion: Option<Assessment>,
+    /// One by each assessor, in order.
+    pub assessments: Vec<Assessment>,
 }
 
 /// A scenario made ready for any number of replications.
 pub struct Replicator {
     simulator: Simulator,
-    assessor: Assessor,
-    /// Another model for the same traffic.
-    second: Option<Assessor>,
+    assessors: Vec<Assessor>,
+    /// Whether the first assessor keeps a minute of the first replication, for the report.
+    keeps_replay: bool,
 }
 
 impl Replicator {
-    pub fn new(scenario: &Scenario, options: &RunOptions) -> Result<Self> {
-        Ok(Self {
-            simulator: Simulator::new(scenario)?.with_vector_level(options.vector),
-            assessor: Assessor::keeping(
-                scenario.model(),
-                Some(scenario.kept_cells()),
-                options.vector,
-            )?,
-            second: None,
-        })
+    /// It scores nothing until it is [given an assessor](Self::scoring).
+    pub fn new(scenario: &Scenario, vector: VectorLevel) -> Result<Self> {
+        let simulator = Simulator::new(scenario)?.with_vector_level(vector);
+        Ok(Self { simulator, assessors: Vec::new(), keeps_replay: false })
     }
 
-    /// Also scores the same traffic by another model.
-    pub fn with_second_opinion(self, model: &Model, options: &RunOptions) -> Result<Self> {
-        Ok(Self { second: Some(Assessor::keeping(model, None, options.vector)?), ..self })
+    /// It gives all that a [`Run`](crate::Run) needs.
+    pub fn of_run(scenario: &Scenario, vector: VectorLevel) -> Result<Self> {
+        let plain = Self { keeps_replay: true, ..Self::new(scenario, vector)? };
+        Ok(plain.scoring(Assessor::keeping(scenario.model(), Some(scenario.kept_cells()), vector)?))
     }
 
+    /// Also scores the traffic with a copy of `assessor`.
+    #[must_use]
+    pub fn scoring(mut self, assessor: Assessor) -> Self {
+        self.assessors.push(assessor);
+        self
+    }
+
+    /// With a `counter`, it reports the simulated seconds there, and lets idle threads help.
     pub fn replicate(
         &self,
         replication: u32,
-        mut recorders: Vec<Recorder>,
-        counter: &Counter,
+        recorders: &mut [Recorder],
+        counter: Option<&Counter>,
     ) -> Result<Replicated> {
-        let (mut assessor, mut second) = (self.assessor.clone(), self.second.clone());
-        if replication == 0 {
-            assessor = assessor.with_replay();
+        let mut assessors = self.assessors.clone();
+        if self.keeps_replay && replication == 0 {
+            assessors[0].keep_replay();
         }
-        let _at_work = counter.at_work();
-        let measured = self.simulator.measure_sharing(
-            replication,
-            || counter.has_idle_threads(),
-            &mut |frame| {
-                if (frame.time() + 1) % REPORT_EVERY == 0 {
-                    counter.add(REPORT_EVERY as u64);
-                }
-                if let Some(assessor) = &mut second {
-                    assessor.observe(frame);
-                }
-                let scores = assessor.observe(frame);
-                recorders.iter_mut().try_for_each(|record| record(frame, scores))
-            },
-        )?;
-        let second_opinion = second.map(Assessor::finish);
-        Ok(Replicated { measured, assessment: assessor.finish(), second_opinion })
+        let _at_work = counter.map(Counter::at_work);
+        let has_help = || counter.is_some_and(Counter::has_idle_threads);
+        let measured = self.simulator.measure_sharing(replication, has_help, &mut |frame| {
+            if let Some(counter) = counter.filter(|_| (frame.time() + 1) % REPORT_EVERY == 0) {
+                counter.add(REPORT_EVERY as u64);
+            }
+            let mut all = assessors.iter_mut().map(|assessor| assessor.observe(frame));
+            let first = all.next();
+            all.for_each(drop);
+            recorders.iter_mut().try_for_each(|record| record(frame, first))
+        })?;
+        Ok(Replicated {
+            measured,
+            assessments: assessors.into_iter().map(Assessor::finish).collect(),
+        })
     }
 }

@@ -89,18 +89,18 @@ pub fn replicate_each(
     take: impl FnMut(Replicated) -> Result<()> + Send,
 ) -> Result<()> {
     Size::of([scenario], replications.len() as u32).check()?;
-    let replicator = Replicator::new(scenario, options)?;
+    let replicator = Replicator::of_run(scenario, options.vector)?;
     let counter =
         options.progress.counter(replications.len() as u64 * scenario.timing.duration as u64);
     let recorders = Mutex::new(recorders);
     let work = |replication| {
         let mut all = recorders.lock().expect("no one panics while holding it");
-        let own = all
+        let mut own: Vec<_> = all
             .extract_if(.., |(watched, _)| *watched == replication)
             .map(|(_, recorder)| recorder)
             .collect();
         drop(all);
-        replicator.replicate(replication, own, &counter)
+        replicator.replicate(replication, &mut own, Some(&counter))
     };
     in_order(replications, work, take)
 }
@@ -215,7 +215,7 @@ impl Run {
     pub fn add(&mut self, mut part: Replicated) {
         self.readings.push(std::mem::take(&mut part.measured.detectors));
         self.replications.push(part.measured);
-        self.risk.add(part.assessment);
+        self.risk.add(part.assessments.remove(0));
     }
 
     /// Makes the scenario state the replications that were run, where it did not decide them.

@@ -31,7 +31,8 @@ pub fn score_recorded(
     options: &RunOptions,
     mut record: impl FnMut(&Frame, &Scores, &Names) -> Result<()>,
 ) -> Result<Scored> {
-    let mut assessor = Assessor::new(model, options.vector)?.with_replay();
+    let mut assessor = Assessor::new(model, options.vector)?;
+    assessor.keep_replay();
     let reading = trajectories
         .stream(&options.progress, |frame, names| record(frame, assessor.observe(frame), names))?;
     let length = |road: usize| trajectories.network().map(|network| network.roads()[road].length());

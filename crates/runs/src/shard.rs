@@ -18,10 +18,10 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::build;
 use lanerisk_base::error::{Error, Result};
 use lanerisk_base::files::{StagedFile, Staging};
 
-const VERSION: &str = env!("CARGO_PKG_VERSION");
 const PREFIX: &str = "shard-";
 const ENDING: &str = ".jsonl.gz";
 
@@ -108,13 +108,7 @@ impl ShardWriter {
         let lines = BufWriter::new(GzEncoder::new(staging.create(&path)?, Compression::fast()));
         let job = serde_json::to_value(job).map_err(|cause| Error::unwritable(&path, &cause))?;
         let mut writer = Self { path, lines };
-        writer.push(&Header {
-            version: VERSION.into(),
-            command: command.into(),
-            shard,
-            parts,
-            job,
-        })?;
+        writer.push(&Header { version: build(), command: command.into(), shard, parts, job })?;
         Ok(writer)
     }
 
@@ -253,8 +247,9 @@ fn verified_header(path: &Path) -> Result<Header> {
     if parts != header.parts || header.shard.index >= header.shard.count {
         return Err(damaged(path, &format!("it holds {parts} of {} parts", header.parts)));
     }
-    if header.version != VERSION {
-        let cause = format!("lanerisk {} wrote this shard, and this is {VERSION}", header.version);
+    if header.version != build() {
+        let cause =
+            format!("lanerisk {} wrote this shard, and this is {}", header.version, build());
         return Err(Error::input(cause).in_file(path).remedy("run and merge with one version"));
     }
     Ok(header)

@@ -69,9 +69,8 @@ impl Assessor {
     }
 
     /// Also keeps a minute of the traffic, for the report.
-    #[must_use]
-    pub fn with_replay(self) -> Self {
-        Self { replay: Some(ReplayRecorder::default()), ..self }
+    pub fn keep_replay(&mut self) {
+        self.replay = Some(ReplayRecorder::default());
     }
 
     /// Returns the frame's scores, for whoever writes observations.

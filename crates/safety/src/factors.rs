@@ -1,4 +1,4 @@
-//! Local factors: recorded crashes over those that a model expects, by kind of crash.
+//! Calibration factors: recorded crashes over those that a model expects, by kind of crash.
 
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, Gamma};
@@ -7,12 +7,10 @@ use crate::Model;
 use crate::model::Exposure;
 use crate::term::Transform;
 use lanerisk_numeric::random::Key;
-use lanerisk_numeric::statistics::interval::REACH;
+use lanerisk_numeric::statistics::interval::Z_95;
 
-/// 365.25 days.
-pub const HOURS_A_YEAR: f64 = 8766.0;
 /// In natural logarithms: 30 times.
-const MOST_REACH: f64 = 3.4;
+const WIDEST_MARGIN: f64 = 3.4;
 
 /// What turns a model's figures for one outcome into crashes on a real road.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -54,11 +52,11 @@ impl Factor {
 
     /// The standard error of its logarithm, from the bounds that it has.
     pub(crate) fn error(&self) -> f64 {
-        let reaches = [self.low, self.high].map(|bound| Some((bound? / self.factor).ln().abs()));
+        let margins = [self.low, self.high].map(|bound| Some((bound? / self.factor).ln().abs()));
         // With hardly a crash on record the lower bound is near 0, which says nothing of the upper.
-        let reaches = reaches.into_iter().flatten().filter(|reach| *reach < MOST_REACH);
-        let (sum, count) = reaches.fold((0.0, 0.0), |(sum, count), one| (sum + one, count + 1.0));
-        sum / f64::max(count, 1.0) / REACH
+        let margins = margins.into_iter().flatten().filter(|margin| *margin < WIDEST_MARGIN);
+        let (sum, count) = margins.fold((0.0, 0.0), |(sum, count), one| (sum + one, count + 1.0));
+        sum / f64::max(count, 1.0) / Z_95
     }
 
     pub fn on_rate(&self) -> f64 {
@@ -68,7 +66,7 @@ impl Factor {
 
 /// The factors in force in a run.
 #[derive(Debug, Clone, PartialEq)]
-pub struct LocalFactors {
+pub struct CalibrationFactors {
     /// In the model's order.
     pub by_outcome: Vec<Factor>,
     /// By road and outcome, in order of chainage. A road with none is as the model has it.

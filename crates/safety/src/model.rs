@@ -6,9 +6,9 @@ use std::path::Path;
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use crate::features;
 use crate::physics::Physics;
 use crate::term::{Term, one};
+use crate::{CrashKind, features};
 use lanerisk_base::document::{Checked, Document, Field, first_format, is_default};
 use lanerisk_base::error::{Error, Result, suggest};
 
@@ -22,7 +22,7 @@ pub const BUILT_IN: [(&str, &str); 3] = [
 pub const LEADING: &str = "field";
 const MAX_OUTCOMES: usize = 16;
 /// `NA` is the no-crash event, and `total` a key of the results.
-const RESERVED: [&str; 2] = ["na", "total"];
+const RESERVED: [&str; 2] = ["na", CrashKind::TOTAL];
 
 /// A checked crash model: a nested logit over kinds of crash, against no crash.
 #[derive(Debug, Clone)]

@@ -1,21 +1,22 @@
-//! What lies between a model's own figures and the results: local factors, effects that are given
-//! and not simulated, and the part of a year that a run stands for.
+//! What lies between a model's own figures and the results: calibration factors, crash modification
+//! factors, and the part of a year that a run stands for.
 
-use crate::factors::{Factor, LocalFactors, Step};
+use crate::factors::{CalibrationFactors, Factor, Step};
+use crate::year::Annualisation;
 use lanerisk_numeric::random::Key;
 
 /// The default leaves a model's figures as they are.
 #[derive(Debug, Clone, Default)]
 pub struct Scale {
-    pub local: Option<LocalFactors>,
-    pub given: Vec<Given>,
-    /// The hours of a year that have the scored time's traffic, if that is known.
-    pub hours_a_year: Option<f64>,
+    pub calibration: Option<CalibrationFactors>,
+    pub cmfs: Vec<Cmf>,
+    /// Absent where nothing says what the scored time stands for.
+    pub year: Option<Annualisation>,
 }
 
-/// A published factor on some outcomes, on one length of one road.
+/// A published crash modification factor (CMF) on some outcomes, on one length of one road.
 #[derive(Debug, Clone)]
-pub struct Given {
+pub struct Cmf {
     pub at: Span,
     pub outcomes: Vec<usize>,
     pub factor: f64,
@@ -33,7 +34,7 @@ pub struct Span {
     pub to: f64,
 }
 
-impl Given {
+impl Cmf {
     /// Its factor on all of a span, and the standard error of that factor's logarithm.
     fn on(&self, span: Span) -> (f64, f64) {
         let shared = (span.to.min(self.at.to) - span.from.max(self.at.from)).max(0.0);
@@ -45,37 +46,39 @@ impl Given {
 
 impl Scale {
     pub fn factor(&self, outcome: usize) -> &Factor {
-        self.local.as_ref().map_or(&Factor::ONE, |local| &local.by_outcome[outcome])
+        self.calibration
+            .as_ref()
+            .map_or(&Factor::ONE, |calibration| &calibration.by_outcome[outcome])
     }
 
     /// What the crash record says of one place, beyond the [factor](Self::factor) of all roads.
     pub fn step(&self, span: Span, outcome: usize) -> Option<Step> {
-        let steps = self.local.as_ref()?.places.get(span.road as usize)?.get(outcome)?;
+        let steps = self.calibration.as_ref()?.places.get(span.road as usize)?.get(outcome)?;
         let middle = 0.5 * (span.from + span.to);
         steps[..steps.partition_point(|step| step.0 <= middle)].last().copied()
     }
 
-    /// Each given effect on a place: its key, its factor, and the error of that factor's logarithm.
-    pub fn given_on(&self, span: Span, outcome: usize) -> impl Iterator<Item = (Key, f64, f64)> {
-        let applies =
-            move |given: &&Given| given.at.road == span.road && given.outcomes.contains(&outcome);
-        self.given.iter().filter(applies).map(move |given| {
-            let (factor, error) = given.on(span);
-            (given.key, factor, error)
+    /// Each crash modification factor on a place: its key, its factor, and the error of that factor's logarithm.
+    pub fn cmfs_on(&self, span: Span, outcome: usize) -> impl Iterator<Item = (Key, f64, f64)> {
+        let applies = move |cmf: &&Cmf| cmf.at.road == span.road && cmf.outcomes.contains(&outcome);
+        self.cmfs.iter().filter(applies).map(move |cmf| {
+            let (factor, error) = cmf.on(span);
+            (cmf.key, factor, error)
         })
     }
 
     /// All that multiplies an outcome at one place and not at every other.
     pub fn at(&self, span: Span, outcome: usize) -> f64 {
-        let given: f64 = self.given_on(span, outcome).map(|(_, factor, _)| factor).product();
-        given * self.step(span, outcome).map_or(1.0, |step| step.1)
+        let cmfs: f64 = self.cmfs_on(span, outcome).map(|(_, factor, _)| factor).product();
+        cmfs * self.step(span, outcome).map_or(1.0, |step| step.1)
     }
 
     /// Fatal, serious, slight and damage-only crashes, where `expected` of an outcome are of all that
     /// the figures count, and `severe` are their fatal and serious parts as if all had injuries.
-    pub fn harm(&self, outcome: usize, expected: f64, severe: [f64; 2]) -> [f64; 4] {
+    pub fn by_severity(&self, outcome: usize, expected: f64, severe: [f64; 2]) -> [f64; 4] {
         let share = self.factor(outcome).injury_share.unwrap_or(1.0);
-        let leaning = self.local.as_ref().map_or([1.0; 2], |local| local.severity);
+        let leaning =
+            self.calibration.as_ref().map_or([1.0; 2], |calibration| calibration.severity);
         let injury = share * expected;
         let fatal = (share * severe[0] * leaning[0]).min(injury);
         let serious = (share * severe[1] * leaning[1]).min(injury - fatal);
@@ -86,9 +89,9 @@ impl Scale {
         [fatal, serious, injury - fatal - serious, damage]
     }
 
-    /// Whether the local factors rest on records that also hold crashes with no injury.
+    /// Whether the calibration factors rest on records that also hold crashes with no injury.
     pub fn counts_damage(&self) -> bool {
-        let factors = self.local.iter().flat_map(|local| &local.by_outcome);
+        let factors = self.calibration.iter().flat_map(|calibration| &calibration.by_outcome);
         factors.filter_map(|factor| factor.injury_share).any(|share| share < 1.0)
     }
 }

@@ -18,7 +18,7 @@ use crate::rows::{ROW, Row, add_rows};
 use lanerisk_numeric::block::{WIDTH, vector};
 use lanerisk_numeric::float::{ln, max, select};
 use lanerisk_numeric::random::Key;
-use lanerisk_numeric::statistics::doubt::Doubt;
+use lanerisk_numeric::statistics::components::ErrorComponents;
 use lanerisk_numeric::vector::{VectorLevel, prefetch};
 use lanerisk_numeric::vectorised;
 
@@ -95,8 +95,8 @@ impl Sensitivity {
         self.nested.len() + self.entries.len()
     }
 
-    /// The doubt of the logarithm of an outcome's crashes, if the sums saw any of its risk.
-    pub fn doubt(&self, sums: &[f64], outcome: usize) -> Option<Doubt> {
+    /// The error of the logarithm of an outcome's crashes, if the sums saw any of its risk.
+    pub fn error(&self, sums: &[f64], outcome: usize) -> Option<ErrorComponents> {
         let risk = Some(sums[outcome]).filter(|risk| *risk > 0.0)?;
         let mut gradient = vec![0.0; self.root.nrows()];
         for (entry, sum) in self.entries.iter().zip(&sums[self.nested.len()..]) {
@@ -104,12 +104,12 @@ impl Sensitivity {
                 gradient[entry.coefficient] += entry.scale * sum / risk;
             }
         }
-        let mut doubt = Doubt::default();
+        let mut error = ErrorComponents::default();
         for (source, column) in (0..).zip(self.root.column_iter()) {
             let amount = column.iter().zip(&gradient).map(|(root, slope)| root * slope).sum();
-            doubt.add_source(self.key.with(source), amount);
+            error.add_source(self.key.with(source), amount);
         }
-        Some(doubt)
+        Some(error)
     }
 
     /// One block's part of each sum.

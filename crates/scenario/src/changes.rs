@@ -1,5 +1,7 @@
 //! What an alternative does to its base: changes to the road, and controls on its traffic.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::controls::{Controls, Enforcement, ExitSign, HoldSpeed, LaneClosure, VariableLimit};
@@ -98,17 +100,17 @@ on_a_stretch! {
 pub(crate) fn apply(
     list: &Field,
     changes: &[Change],
-    base: Network,
-) -> Checked<(Network, Controls)> {
+    base: &Arc<Network>,
+) -> Checked<(Arc<Network>, Controls)> {
     let mut spec = base.spec.clone();
     for (field, change) in list.clone().items(changes) {
-        change.edit(&field, &mut spec, &base)?;
+        change.edit(&field, &mut spec, base)?;
     }
     let network = if spec == base.spec {
-        base
+        Arc::clone(base)
     } else {
-        Network::build(spec).map_err(|fault| {
-            let culprit = list.at(last_to_break(changes, &base));
+        Network::build(spec).map(Arc::new).map_err(|fault| {
+            let culprit = list.at(last_to_break(changes, base));
             culprit.fault(fault.cause, fault.remedy)
         })?
     };

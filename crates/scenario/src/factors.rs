@@ -1,4 +1,4 @@
-//! Local crash factors as a scenario states them, each set tied to the model it was fitted for.
+//! Calibration factors as a scenario states them, each set tied to the model it was fitted for.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -10,8 +10,9 @@ use lanerisk_base::document::{Checked, Field, is_default};
 use lanerisk_base::error::suggest;
 use lanerisk_driver::REVISION;
 use lanerisk_network::Network;
-use lanerisk_safety::factors::{HOURS_A_YEAR, LocalFactors, Step};
+use lanerisk_safety::factors::{CalibrationFactors, Step};
 use lanerisk_safety::scale::Scale;
+use lanerisk_safety::year::{Annualisation, HOURS_A_YEAR};
 use lanerisk_safety::{Factor, Model};
 
 pub const FACTORS: RangeInclusive<f64> = 0.0..=1e30;
@@ -101,7 +102,12 @@ impl FactorSet {
         }
     }
 
-    fn check(&self, field: &Field, model: &Model, network: &Network) -> Checked<LocalFactors> {
+    fn check(
+        &self,
+        field: &Field,
+        model: &Model,
+        network: &Network,
+    ) -> Checked<CalibrationFactors> {
         let outcomes = model.outcomes();
         let mut places = vec![Vec::new(); network.roads().len()];
         for (name, record) in &self.places {
@@ -113,20 +119,20 @@ impl FactorSet {
         severity
             .iter()
             .try_for_each(|&one| field.at("severity").within(one, 0.0..=100.0, "").map(drop))?;
-        Ok(LocalFactors { by_outcome: self.by_outcome(field, &outcomes)?, places, severity })
+        Ok(CalibrationFactors { by_outcome: self.by_outcome(field, &outcomes)?, places, severity })
     }
 
     /// The factors in the order of `outcomes`.
     fn by_outcome(&self, field: &Field, outcomes: &[String]) -> Checked<Vec<Factor>> {
         let field = field.at("factors");
-        for (name, given) in &self.factors {
+        for (name, cmf) in &self.factors {
             let field = field.at(name);
             known(&field, name, outcomes)?;
-            let factor = field.at("factor").within(given.factor, FACTORS, "")?;
-            field.at("low").within(given.low.unwrap_or(factor), 0.0..=factor, "")?;
-            field.at("high").within(given.high.unwrap_or(factor), factor..=*FACTORS.end(), "")?;
-            field.at("rate_factor").within(given.on_rate(), FACTORS, "")?;
-            field.at("injury_share").within(given.injury_share.unwrap_or(1.0), 0.0..=1.0, "")?;
+            let factor = field.at("factor").within(cmf.factor, FACTORS, "")?;
+            field.at("low").within(cmf.low.unwrap_or(factor), 0.0..=factor, "")?;
+            field.at("high").within(cmf.high.unwrap_or(factor), factor..=*FACTORS.end(), "")?;
+            field.at("rate_factor").within(cmf.on_rate(), FACTORS, "")?;
+            field.at("injury_share").within(cmf.injury_share.unwrap_or(1.0), 0.0..=1.0, "")?;
         }
         let factor_of = |name: &String| {
             let remedy = format!("add `\"{name}\": (factor: ...)`");
@@ -143,7 +149,7 @@ pub(crate) fn check(
     hours_a_year: Option<f64>,
     model: &Model,
     network: &Network,
-) -> Checked<Option<LocalFactors>> {
+) -> Checked<Option<CalibrationFactors>> {
     let hours = hours_a_year.unwrap_or(HOURS_A_YEAR);
     Field::root().at("hours_a_year").within(hours, 0.001..=8784.0, "h")?;
 
@@ -153,29 +159,23 @@ pub(crate) fn check(
 
 #[doc(hidden)]
 impl Scenario {
-    /// The hours of a year that have the scored time's traffic, if it says so or lasts whole days.
-    pub fn stated_hours_a_year(&self) -> Option<f64> {
-        self.spec.hours_a_year.or((self.timing.duration % 86_400 == 0).then_some(HOURS_A_YEAR))
+    pub fn annualisation(&self) -> Annualisation {
+        Annualisation::new(self.spec.hours_a_year, self.timing.duration)
     }
 
-    /// What turns the figures of `model` into results. Only the scenario's own has local factors.
+    /// What turns the figures of `model` into results. Only the scenario's own has calibration factors.
     pub fn scale(&self, model: &Model) -> Scale {
-        let local = self.factors.clone().filter(|_| model.spec == self.model.spec);
-        // Factors were fitted so that the scored time stands for all of the year.
-        let hours_a_year = self.stated_hours_a_year().or(local.as_ref().map(|_| HOURS_A_YEAR));
+        let calibration = self.factors.clone().filter(|_| model.spec == self.model.spec);
+        let year =
+            Some(self.annualisation()).filter(|year| year.is_stated || calibration.is_some());
         Scale {
-            local,
-            given: self
-                .controls
-                .known
-                .iter()
-                .map(|(on, effect)| effect.given(*on, model))
-                .collect(),
-            hours_a_year,
+            calibration,
+            cmfs: self.controls.known.iter().map(|(on, effect)| effect.cmf(*on, model)).collect(),
+            year,
         }
     }
 
-    /// The crashes that its local factors rest on, where they had places on its roads.
+    /// The crashes that its calibration factors rest on, where they had places on its roads.
     pub fn recorded_crashes(&self) -> Vec<RecordedCrash> {
         let (outcomes, mut crashes) = (self.model.outcomes(), Vec::new());
         for (name, record) in self.factor_set().iter().flat_map(|set| &set.places) {

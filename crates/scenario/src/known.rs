@@ -5,7 +5,7 @@ use lanerisk_base::document::{Checked, Field, is_default};
 use lanerisk_network::Network;
 use lanerisk_numeric::random::Key;
 use lanerisk_safety::Model;
-use lanerisk_safety::scale::{Given, Span};
+use lanerisk_safety::scale::{Cmf, Span};
 
 on_a_stretch! {
     /// A crash modification factor that is taken on trust.
@@ -25,10 +25,10 @@ on_a_stretch! {
 }
 
 impl KnownEffect {
-    pub(crate) fn given(&self, on: Stretch, model: &Model) -> Given {
+    pub(crate) fn cmf(&self, on: Stretch, model: &Model) -> Cmf {
         let holds =
             |(_, name): &(usize, String)| self.kinds.is_empty() || self.kinds.contains(name);
-        Given {
+        Cmf {
             at: Span { road: on.road as u32, from: on.from, to: on.to },
             outcomes: model
                 .outcomes()

@@ -21,6 +21,7 @@ mod ramps;
 pub(crate) mod reach;
 mod record;
 mod resolved;
+mod sources;
 pub mod spec;
 pub mod start;
 pub(crate) mod stretch;
@@ -41,13 +42,16 @@ use lanerisk_base::document::{Checked, Document, Field};
 use lanerisk_base::error::{Error, Result};
 use lanerisk_driver::{Behaviour, Fleet, PARAMETERS};
 use lanerisk_network::Network;
-use lanerisk_safety::factors::LocalFactors;
+use lanerisk_safety::factors::CalibrationFactors;
 use lanerisk_safety::model::CellSize;
 use lanerisk_safety::{Extent, Model};
-use layers::{Layers, PATHS_ARE_RELATIVE};
+use layers::Layers;
 pub use measure::{Addition, Measure};
+use money::ValuesSpec;
 pub use od_table::TableFormat;
 pub use record::Record;
+use sources::Sources;
+pub use sources::existing;
 use spec::{ScenarioSpec, Surface};
 use start::Start;
 pub use stretch::Stretch;
@@ -66,6 +70,7 @@ const TIMES: RangeInclusive<f64> = -1e9..=1e9;
 #[derive(Debug, Clone)]
 pub struct Scenario {
     layers: Layers,
+    sources: Sources,
     /// Every field, with defaults filled in and a demand table read into `flows`.
     #[doc(hidden)]
     pub spec: ScenarioSpec,
@@ -85,9 +90,9 @@ pub struct Scenario {
     pub behaviour: Behaviour,
     #[doc(hidden)]
     pub controls: Controls,
-    /// The local crash factors for `model`, if there are any.
+    /// The calibration factors for `model`, if there are any.
     #[doc(hidden)]
-    pub factors: Option<LocalFactors>,
+    pub factors: Option<CalibrationFactors>,
     /// What had to be assumed of the demand table, or left out of the demand.
     table_warnings: Vec<String>,
 }
@@ -116,14 +121,21 @@ impl Scenario {
         for (key, value) in settings {
             layers.set(key.as_ref(), value.as_ref())?;
         }
-        Self::build(layers)
+        Self::build(layers, Sources::default())
+    }
+
+    /// Checks a scenario that is given as RON text, on a network that the text does not name.
+    pub fn from_ron(text: &str, network: &Network) -> Result<Self> {
+        Self::build(Layers::read(Document::new("scenario", text))?, Sources::on(network))
     }
 
     /// A copy with one field set, as `--set` does it: `with("demand.scale", 1.2)`.
+    ///
+    /// Setting `changes` adds to them. No file is read, unless the value names a new one.
     pub fn with(&self, key: &str, value: impl ToString) -> Result<Self> {
         let mut layers = self.layers.clone();
         layers.set(key, &value.to_string())?;
-        Self::build(layers)
+        Self::build(layers, self.sources.clone())
     }
 
     /// The scenario's name; by default, its file's.
@@ -168,41 +180,44 @@ impl Scenario {
         others.chain(self.table_warnings.clone())
     }
 
-    fn build(layers: Layers) -> Result<Self> {
+    fn build(layers: Layers, mut sources: Sources) -> Result<Self> {
         let mut spec = layers.merged();
         spec.drivers.complete();
         let root = Field::root();
         let place = |fault| layers.error(fault);
-        let path = spec.network.as_deref().ok_or_else(|| {
-            place(
-                root.fault("the scenario names no network", "add `network: \"...\"`, or `extends`"),
-            )
-        })?;
-        let base = Network::load(existing(&root.at("network"), path).map_err(place)?)?;
-        money::resolve(&spec.cost, &mut spec.values, place)?;
-        let model = Model::load(spec.model.as_deref().unwrap_or_default())?;
+        let base = sources.network(&spec.network, &layers)?;
+        spec.cost.check(&root.at("cost")).map_err(place)?;
+        match &spec.values {
+            Some(ValuesSpec::File(path)) => {
+                spec.values = Some(ValuesSpec::Stated(sources.values(path, &layers)?))
+            }
+            Some(ValuesSpec::Stated(values)) => values.check(&root.at("values")).map_err(place)?,
+            None => {}
+        }
+        let model = sources.model(spec.model.as_deref().unwrap_or_default())?;
         model.check_scorable()?;
         // The demand is stated for the network with all its ramps.
         let closes_ramps = spec.changes.iter().any(|change| matches!(change, Change::CloseRamp(_)));
-        let with_ramps = closes_ramps.then(|| base.clone());
+        let with_ramps = closes_ramps.then_some(&*base);
         let (network, controls) =
-            changes::apply(&root.at("changes"), &spec.changes, base).map_err(place)?;
+            changes::apply(&root.at("changes"), &spec.changes, &base).map_err(place)?;
         let (mut table_warnings, mut without_unit) = (Vec::new(), None);
         if let Some(path) = spec.demand.table.take() {
-            let field = root.at("demand");
-            let path = existing(&field.at("table"), &path).map_err(place)?;
-            let options =
-                spec.demand.table_format.options(&field.at("table_format")).map_err(place)?;
-            let table = od_table::read(path, &options, with_ramps.as_ref().unwrap_or(&network))?;
-            spec.demand.flows.get_or_insert_default().extend(table.flows);
+            let table = sources.table(
+                &path,
+                &spec.demand.table_format,
+                with_ramps.unwrap_or(&network),
+                &layers,
+            )?;
+            spec.demand.flows.get_or_insert_default().extend(table.flows.iter().cloned());
             (table_warnings, without_unit) =
-                (table.warnings, (!table.has_unit).then(|| path.to_owned()));
+                (table.warnings.clone(), (!table.has_unit).then_some(path));
         }
         if spec.demand.flows.is_none() && spec.starting_vehicles.is_none() {
             let remedy = "add `demand: (flows: [(from: \"...\", to: \"...\", flow: 1500)])`";
             return Err(place(root.at("demand").fault("the scenario has no demand", remedy)));
         }
-        if let (Some(base), Some(flows)) = (&with_ramps, &mut spec.demand.flows) {
+        if let (Some(base), Some(flows)) = (with_ramps, &mut spec.demand.flows) {
             let mut checker = FlowChecker::new(base);
             for (field, flow) in root.at("demand").at("flows").items(flows) {
                 checker.check(&field, flow).map_err(place)?;
@@ -216,14 +231,14 @@ impl Scenario {
                 .map_err(place)?,
             );
         }
-        let scenario = Self::assemble(layers, spec, Arc::new(network), model, controls)?;
+        let scenario = Self::assemble(layers, spec, network, model, controls)?;
         let overload = scenario.demand.overload(&scenario.network, IMPOSSIBLE_LOAD);
         if let Some((path, question)) = without_unit.zip(overload) {
             let remedy =
                 "put the unit in the column's name or the title: `flow (veh/h)`, `flow (veh/day)`";
             return Err(Error::input(question).in_file(path).remedy(remedy));
         }
-        Ok(Self { table_warnings, ..scenario })
+        Ok(Self { sources, table_warnings, ..scenario })
     }
 
     /// Checks what is left once every file has been read.
@@ -257,6 +272,7 @@ impl Scenario {
 
         Ok(Self {
             layers,
+            sources: Sources::default(),
             spec,
             network,
             model,
@@ -296,11 +312,6 @@ impl Scenario {
     pub fn error(&self, fault: lanerisk_base::document::Fault) -> Error {
         self.layers.error(fault)
     }
-}
-
-pub fn existing<'a>(field: &Field, path: &'a str) -> Checked<&'a Path> {
-    let found = Some(Path::new(path)).filter(|path| path.is_file());
-    found.ok_or_else(|| field.fault(format!("there is no file {path}"), PATHS_ARE_RELATIVE))
 }
 
 fn check_timing(spec: &ScenarioSpec, network: &Network, model: &Model) -> Checked<Timing> {

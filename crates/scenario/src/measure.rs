@@ -37,7 +37,7 @@ impl Measure {
         let cost = spec.cost.clone();
         cost.check(&Field::root().at("cost")).map_err(|fault| layers.error(fault))?;
         let own = |top: &mut ScenarioSpec| (top.name, top.cost) = (spec.name.clone(), cost);
-        let alone = Scenario::build(base.layers.joined([&layers], own))?;
+        let alone = Scenario::build(base.layers.joined([&layers], own), base.sources.clone())?;
         let (ours, theirs) = (&alone.spec, &base.spec);
         let of_the_study = [
             ("duration", ours.duration == theirs.duration),
@@ -129,10 +129,14 @@ impl Scenario {
         name: &str,
         Cost { build, a_year, life }: Cost,
     ) -> Result<Self> {
-        Self::build(self.layers.joined(measures.into_iter().map(|one| &one.layers), |stated| {
-            stated.name = Some(name.to_owned());
-            stated.cost = CostSpec { build: Some(build), a_year: Some(a_year), life: Some(life) };
-            stated.replications = self.spec.replications;
-        }))
+        Self::build(
+            self.layers.joined(measures.into_iter().map(|one| &one.layers), |stated| {
+                stated.name = Some(name.to_owned());
+                stated.cost =
+                    CostSpec { build: Some(build), a_year: Some(a_year), life: Some(life) };
+                stated.replications = self.spec.replications;
+            }),
+            self.sources.clone(),
+        )
     }
 }

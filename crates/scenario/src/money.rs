@@ -6,10 +6,10 @@ use std::ops::RangeInclusive;
 use serde::de::value::MapAccessDeserializer;
 use serde::{Deserialize, Deserializer, Serialize, de};
 
+use crate::Scenario;
 use crate::overlay::overlay;
-use crate::{Scenario, existing};
-use lanerisk_base::document::{Checked, Document, Fault, Field, first_format, is_default};
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::document::{Checked, Document, Field, first_format, is_default};
+use lanerisk_base::error::Result;
 use lanerisk_safety::severity::LEVELS;
 
 pub const MONEY: RangeInclusive<f64> = 0.0..=1e15;
@@ -112,7 +112,7 @@ impl Values {
         (1.0 - heavy_share) * self.occupancy * self.hour.person + heavy_share * self.hour.heavy
     }
 
-    fn check(&self, field: &Field) -> Checked {
+    pub(crate) fn check(&self, field: &Field) -> Checked {
         if self.currency.trim().is_empty() {
             let remedy = "give its code or sign, such as \"EUR\"";
             return Err(field.at("currency").fault("the currency is blank", remedy));
@@ -166,25 +166,6 @@ impl<'de> Deserialize<'de> for ValuesSpec {
         }
         deserializer.deserialize_any(Either)
     }
-}
-
-/// Checks the cost, and reads any file of values into `values`.
-pub(crate) fn resolve(
-    cost: &CostSpec,
-    values: &mut Option<ValuesSpec>,
-    place: impl Fn(Fault) -> Error,
-) -> Result<()> {
-    cost.check(&Field::root().at("cost")).map_err(&place)?;
-    let field = Field::root().at("values");
-    match &*values {
-        Some(ValuesSpec::File(path)) => {
-            let document = Document::read(existing(&field, path).map_err(place)?)?;
-            *values = Some(ValuesSpec::Stated(Values::from_document(&document)?));
-        }
-        Some(ValuesSpec::Stated(values)) => values.check(&field).map_err(place)?,
-        None => {}
-    }
-    Ok(())
 }
 
 #[doc(hidden)]

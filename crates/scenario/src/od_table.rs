@@ -67,7 +67,7 @@ impl TableFormat {
 }
 
 /// What a table holds.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Flows {
     pub flows: Vec<Flow>,
     /// Whether the table itself says what unit they are in.

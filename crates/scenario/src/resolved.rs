@@ -6,9 +6,11 @@ use crate::Scenario;
 use crate::changes::{self, Change};
 use crate::layers::Layers;
 use crate::money::ValuesSpec;
+use crate::sources::Sources;
 use crate::spec::ScenarioSpec;
 use lanerisk_base::document::{Document, Field};
 use lanerisk_base::error::Result;
+use lanerisk_network::Network;
 use lanerisk_safety::Model;
 use lanerisk_safety::model::{BUILT_IN, LEADING};
 
@@ -32,7 +34,7 @@ impl Scenario {
         for (key, value) in settings {
             layers.set(key.as_ref(), value.as_ref())?;
         }
-        Self::build(layers)
+        Self::build(layers, Sources::default())
     }
 
     /// Itself if it names a crash model, or else a copy that names `field`.
@@ -53,14 +55,21 @@ impl Scenario {
         let controls =
             changes::controls(&Field::root().at("changes"), &spec.changes, &self.network);
         let controls = controls.map_err(|fault| layers.error(fault))?;
-        Self::assemble(layers, spec, self.network.clone(), self.model.clone(), controls)
+        let revised =
+            Self::assemble(layers, spec, self.network.clone(), self.model.clone(), controls)?;
+        Ok(Self { sources: self.sources.clone(), ..revised })
     }
 
-    /// A copy with another crash model, to be written out with it. It has no local factors.
+    /// A copy with another crash model, to be written out with it. It has no calibration factors.
     pub fn with_own_model(&self, model: &Model) -> Result<Self> {
-        let named = Self { model: model.clone(), ..self.clone() };
-        named
-            .revised(|spec| (spec.model, spec.crash_factors) = (Some("model.ron".to_owned()), None))
+        let (mut named, name) = (self.clone(), "model.ron".to_owned());
+        (named.model, named.sources.model) = (model.clone(), Some((name.clone(), model.clone())));
+        named.revised(|spec| (spec.model, spec.crash_factors) = (Some(name), None))
+    }
+
+    /// Its network without its changes.
+    pub fn unchanged_network(&self) -> &Network {
+        self.sources.network.as_ref().map_or(&self.network, |(_, network)| network)
     }
 
     /// The files that it was read from, the one that was named first.

@@ -12,7 +12,7 @@ use crate::overlay::overlay;
 use crate::start::StartingVehicle;
 use lanerisk_base::document::is_default;
 use lanerisk_driver::DriversSpec;
-use lanerisk_safety::factors::HOURS_A_YEAR;
+use lanerisk_safety::year::HOURS_A_YEAR;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename = "Scenario", deny_unknown_fields, default)]

@@ -4,12 +4,13 @@
 //! A change takes the next second, and throughout it the vehicle counts as in its new lane.
 
 use crate::Replication;
-use crate::attempt::{Attempt, STALLED};
+use crate::attempt::Attempt;
 use crate::settle::setting;
 use crate::traffic::at;
 use crate::vehicle::{Slot, flank};
 use lanerisk_driver::acceleration::closing_in;
 use lanerisk_driver::guard::{Obstacle, travel_at_most};
+use lanerisk_driver::lane_change::STALLED;
 use lanerisk_driver::merging::{can_yield, making_room, room_braking};
 use lanerisk_numeric::random::{draw, uniform};
 
@@ -32,7 +33,7 @@ impl Replication<'_> {
             let (traffic, attempt) = (&self.traffic, Attempt::now(&self.traffic, slot));
             let judged = (at!(traffic, slot, state.lead_gap), at!(traffic, slot, state.lag_gap));
             if (attempt.lead_gap(), attempt.lag_gap()) == judged
-                || attempt.case(traffic).is_accepted(self.behaviour, self.draws)
+                || attempt.situation(traffic).is_accepted(self.behaviour, self.draws)
             {
                 self.carry_out(&attempt);
             }
@@ -119,8 +120,8 @@ impl Replication<'_> {
     fn nose(&mut self, attempt: &Attempt) {
         let (b, &Attempt { slot, own, lag_slot, .. }) = (self.behaviour, attempt);
         at!(self.traffic, slot, motion.is_nosing) = true;
-        let case = attempt.case(&self.traffic);
-        let braking = room_braking(b, case.pressure(b));
+        let situation = attempt.situation(&self.traffic);
+        let braking = room_braking(b, situation.pressure(b));
         let traffic = &self.traffic;
         let makes_room = |&asked: &Slot| {
             let other = traffic.body(asked);
@@ -129,7 +130,14 @@ impl Replication<'_> {
                 draw(at!(traffic, asked, driver.key), draw(at!(traffic, slot, driver.key), 0));
             uniform(pair) < b.courtesy
                 && self.clock() >= at!(traffic, asked, motion.courteous_from)
-                && can_yield(b, own.rear() - other.x, other.speed, own.speed, braking, case.room())
+                && can_yield(
+                    b,
+                    own.rear() - other.x,
+                    other.speed,
+                    own.speed,
+                    braking,
+                    situation.room(),
+                )
         };
         let behind = std::iter::successors(Some(lag_slot), |&asked| Some(traffic.behind(asked)));
         let yielder =

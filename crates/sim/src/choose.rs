@@ -3,15 +3,15 @@
 use fearless_simd::i32x16;
 use fearless_simd::prelude::*;
 
+use crate::Replication;
 use crate::share::Findings;
 use crate::traffic::PART;
 use crate::vehicle::{Block, FAR, Flank, OPEN_SPACING};
-use crate::{Draws, Replication};
-use lanerisk_driver::Behaviour;
 use lanerisk_driver::acceleration::{held_up, passing_speed, undertaking_speed};
 use lanerisk_driver::lane_choice::{
     LaneView, choose, felt_flow, haste, path_pressure, stay_utility, verge_utility,
 };
+use lanerisk_driver::{Behaviour, Draws};
 use lanerisk_numeric::block::{WIDTH, bits, vector};
 use lanerisk_numeric::float::{max, min, select};
 use lanerisk_numeric::random::{draw, uniform};

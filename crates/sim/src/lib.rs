@@ -41,7 +41,7 @@ mod weather;
 use std::sync::atomic::AtomicU32;
 
 use accelerate::Brakes;
-use attempt::Docket;
+use attempt::Batch;
 use course::Course;
 use days::Days;
 use detectors::Detectors;
@@ -51,8 +51,8 @@ use guidance::Guide;
 use itinerary::Goals;
 use lanerisk_base::document::Field;
 use lanerisk_base::error::Result;
-use lanerisk_driver::{Behaviour, Fleet};
-use lanerisk_numeric::random::{Key, draw};
+use lanerisk_driver::{Behaviour, Draws, Fleet};
+use lanerisk_numeric::random::Key;
 use lanerisk_numeric::vector::VectorLevel;
 use lanerisk_safety::Frame;
 use lanerisk_scenario::Scenario;
@@ -164,32 +164,6 @@ impl Simulator {
     }
 }
 
-/// The keys of this second's draws, one for each purpose.
-#[derive(Debug, Clone, Copy, Default)]
-struct Draws {
-    lane: u32,
-    lead: u32,
-    lag: u32,
-    gap: u32,
-    nosing: u32,
-    acceleration: u32,
-}
-
-impl Draws {
-    fn at(time: i64) -> Self {
-        let key = Key::new(time as u64).short();
-        let of = |purpose| draw(key, draw(purpose, 0));
-        Self {
-            lane: of(1),
-            lead: of(2),
-            lag: of(3),
-            gap: of(4),
-            nosing: of(5),
-            acceleration: of(6),
-        }
-    }
-}
-
 /// All that changes in one replication, beside what it borrows.
 pub struct Replication<'a> {
     scenario: &'a Scenario,
@@ -222,7 +196,7 @@ pub struct Replication<'a> {
     watches: Vec<forks::Watch>,
     /// Lists that phases borrow in turn, so that none allocates.
     work: [SlotList; 3],
-    docket: Docket,
+    batch: Batch,
     /// One for each part of the traffic.
     findings: Vec<share::Findings>,
     /// Whether other threads help with this second.
@@ -266,7 +240,7 @@ impl<'a> Replication<'a> {
             past_forks: vec![0; course.forks.len()],
             watches: Vec::with_capacity(course.forks.len()),
             work: Default::default(),
-            docket: Docket::default(),
+            batch: Batch::default(),
             findings: Vec::new(),
             is_shared: false,
         }

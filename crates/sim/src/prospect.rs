@@ -32,7 +32,7 @@ pub(crate) struct Prospect {
     /// Whether that lane is in sight, but cannot be entered until a ramp's nose.
     pub is_before_nose: bool,
     /// Outer, then inner.
-    pub sides: [Side; 2],
+    pub sides: [AdjacentLane; 2],
     /// If the segment `next` differs in nothing but how its lanes compare, its end; or else −∞.
     pub smooth_until: f32,
     /// The next segment, if a vehicle comes to it with no regard to any other; or else [`NO_SEGMENT`].
@@ -83,7 +83,7 @@ pub(crate) struct Duty {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Side {
+pub(crate) struct AdjacentLane {
     pub segment: u32,
     pub track: u32,
     /// Added to a position, it gives the position along that track.
@@ -200,7 +200,7 @@ impl Prospect {
     ) -> Self {
         let (segment, guide) = (&course.segments[index], advice(index));
         let (own, own_constant) = appraise(b, course, index, &guide);
-        let no_lane = Side {
+        let no_lane = AdjacentLane {
             segment: 0,
             track: course.tracks.len() as u32,
             shift: 0.0,
@@ -266,7 +266,7 @@ impl Prospect {
             duty.at = theirs.deadline;
             // Nobody jumps a queue by a lane that is there for entering traffic.
             duty.zips &= lane.entry_nose.is_none() || segment.entry_nose.is_some();
-            *slot = Side {
+            *slot = AdjacentLane {
                 segment: other as u32,
                 track: lane.track,
                 shift,

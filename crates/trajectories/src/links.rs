@@ -31,11 +31,11 @@ struct Fix {
     time: f64,
     link: usize,
     lane: i32,
-    place: Place,
+    place: Position,
 }
 
 #[derive(Debug, Clone, Copy)]
-enum Place {
+enum Position {
     /// A distance along the link, and a speed.
     Along(f64, f64),
     Plan(Pose),
@@ -99,8 +99,8 @@ impl Fix {
         let missing = || lacks("lane, pos and speed, or else `--network`");
         let (name, lane) = sighting.link.ok_or_else(missing)?;
         let place = match (sighting.along.zip(sighting.sample.speed), sighting.pose) {
-            (Some((along, speed)), _) => Place::Along(along, speed.into()),
-            (None, Some(pose)) if sighting.lane_id.is_none() => Place::Plan(pose),
+            (Some((along, speed)), _) => Position::Along(along, speed.into()),
+            (None, Some(pose)) if sighting.lane_id.is_none() => Position::Plan(pose),
             _ => return Err(missing()),
         };
         Ok(Self { time: sighting.sample.time, link: link(name)? as usize, lane, place })
@@ -113,8 +113,8 @@ impl Fix {
     /// The distance driven since an earlier fix. SUMO moves a vehicle at its speed after the step.
     fn since(&self, earlier: &Self) -> f64 {
         match (earlier.place, self.place) {
-            (Place::Plan(from), Place::Plan(to)) => spine::advance(&from, &to),
-            (Place::Along(_, speed), Place::Plan(_)) | (_, Place::Along(_, speed)) => {
+            (Position::Plan(from), Position::Plan(to)) => spine::advance(&from, &to),
+            (Position::Along(_, speed), Position::Plan(_)) | (_, Position::Along(_, speed)) => {
                 speed * (self.time - earlier.time)
             }
         }
@@ -156,8 +156,10 @@ impl Survey {
             crossings.extend((crossings.len() < CROSSINGS).then_some(Crossing(from, fix, driven)));
         }
         match fix.place {
-            Place::Along(along, _) => self.furthest[fix.link] = self.furthest[fix.link].max(along),
-            Place::Plan(pose) => {
+            Position::Along(along, _) => {
+                self.furthest[fix.link] = self.furthest[fix.link].max(along)
+            }
+            Position::Plan(pose) => {
                 let is_new = trail
                     .path
                     .last()
@@ -261,8 +263,8 @@ fn fit(crossings: &[Crossing], from: &Link, to: &Link) -> (f64, i32) {
 impl Link {
     fn along(&self, fix: &Fix) -> f64 {
         match fix.place {
-            Place::Along(along, _) => along,
-            Place::Plan(pose) => self.spine.as_ref().map_or(0.0, |spine| spine.along(&pose)),
+            Position::Along(along, _) => along,
+            Position::Plan(pose) => self.spine.as_ref().map_or(0.0, |spine| spine.along(&pose)),
         }
     }
 }

@@ -3,17 +3,36 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
+use flate2::CrcWriter;
 use flate2::read::MultiGzDecoder;
 
 use super::limits;
 use crate::error::{Error, Result, nearest};
 use crate::words::printable;
 
+/// In bytes.
+pub(super) const BUFFER: usize = 1 << 16;
+
 /// A file's content, unpacked on the way if it is gzipped.
 pub struct Input {
     reader: BufReader<Content>,
+    pub(super) read: BytesRead,
+}
+
+/// How much of a file has been read, for whoever has handed its [`Input`] on.
+#[derive(Clone)]
+pub(super) struct BytesRead {
+    so_far: Arc<AtomicU64>,
     size: u64,
+}
+
+impl BytesRead {
+    pub fn progress(&self) -> (u64, u64) {
+        (self.so_far.load(Ordering::Relaxed), self.size)
+    }
 }
 
 enum Content {
@@ -23,7 +42,7 @@ enum Content {
 
 struct Counted {
     file: File,
-    read: u64,
+    read: BytesRead,
 }
 
 /// Opens `path` for streaming. Gzip is known by its first bytes, not by the file's name.
@@ -33,14 +52,15 @@ pub fn open_input(path: impl AsRef<Path>) -> Result<Input> {
     let path = path.as_ref();
     let gzipped = first_bytes(path)?.starts_with(&[0x1f, 0x8b]);
     let (file, size) = open_file(path)?;
-    let file = Counted { file, read: 0 };
+    let read = BytesRead { so_far: Arc::default(), size };
+    let file = Counted { file, read: read.clone() };
     let content = if gzipped {
         let allowance = size.saturating_mul(limits::GZIP_RATIO).max(limits::GZIP_ALLOWANCE);
         Content::Gzip { decoder: Box::new(MultiGzDecoder::new(file)), allowance }
     } else {
         Content::Plain(file)
     };
-    Ok(Input { reader: BufReader::with_capacity(1 << 16, content), size })
+    Ok(Input { reader: BufReader::with_capacity(BUFFER, content), read })
 }
 
 /// The file and its size. Pipes are refused, because readers go over a file more than once.
@@ -70,6 +90,14 @@ fn missing(path: &Path) -> Error {
     Error::unreadable(path, &"it does not exist").remedy(remedy)
 }
 
+/// A file's CRC-32 and its length.
+pub fn checksum(path: &Path) -> Result<String> {
+    let mut sink = CrcWriter::new(io::sink());
+    let length = File::open(path).and_then(|mut file| io::copy(&mut file, &mut sink));
+    let length = length.map_err(|cause| Error::unreadable(path, &cause))?;
+    Ok(format!("{:08x}-{length}", sink.crc().sum()))
+}
+
 /// Enough of the file's start to tell its format.
 pub fn first_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
@@ -80,11 +108,7 @@ pub fn first_bytes(path: &Path) -> Result<Vec<u8>> {
 impl Input {
     /// The bytes read so far and in all, as they lie on the disk.
     pub fn progress(&self) -> (u64, u64) {
-        let file = match self.reader.get_ref() {
-            Content::Plain(file) => file,
-            Content::Gzip { decoder, .. } => decoder.get_ref(),
-        };
-        (file.read, self.size)
+        self.read.progress()
     }
 }
 
@@ -129,7 +153,7 @@ impl Read for Counted {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         crate::job::stop_if_asked();
         let count = self.file.read(buffer)?;
-        self.read += count as u64;
+        self.read.so_far.fetch_add(count as u64, Ordering::Relaxed);
         Ok(count)
     }
 }

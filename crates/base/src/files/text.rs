@@ -1,17 +1,17 @@
 //! Lines of text, whatever their encoding and line ends.
 
-use std::io::{self, BufRead};
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use encoding_rs::{Decoder, DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 
+use super::input::{BUFFER, BytesRead};
 use super::{Input, limits, open_input};
 use crate::error::{Error, Result};
 use crate::words::excerpt;
-
-/// Stands for bytes that the encoding does not have. UTF-8 never holds it, so its line fails.
-const MALFORMED: u8 = 0xff;
 
 /// A text encoding, parsed from a name such as `utf-8`, `windows-1250` or `shift_jis`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,7 +33,7 @@ impl FromStr for Encoding {
     }
 }
 
-/// Reads a small text file whole: UTF-8, UTF-16 or Windows-1252, perhaps gzipped.
+/// Reads a small text file whole, in any encoding, and perhaps gzipped.
 ///
 /// The text has no byte-order mark, and each line ends in `\n`.
 pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
@@ -55,9 +55,13 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
 /// A file's lines. Each ends at LF, CRLF or CR.
 pub struct Lines {
     path: PathBuf,
-    bytes: Utf8Bytes,
-    /// From a byte-order mark or the user. Without it a line is UTF-8 or else Windows-1252.
-    encoding: Option<&'static encoding_rs::Encoding>,
+    /// With UTF-16 turned into UTF-8, so that its line ends can be found.
+    bytes: BufReader<DecodeReaderBytes<Input, Vec<u8>>>,
+    /// From a byte-order mark or the user.
+    stated: Option<&'static encoding_rs::Encoding>,
+    /// Without that, for the lines that are not UTF-8.
+    detected: Option<&'static encoding_rs::Encoding>,
+    read: BytesRead,
     longest: usize,
     line: Vec<u8>,
     number: u64,
@@ -69,14 +73,22 @@ impl Lines {
         let mut input = open_input(path)?;
         let start = input.fill_buf().map_err(|e| Error::unreadable(path, &e))?;
         let marked = encoding_rs::Encoding::for_bom(start);
-        let encoding = marked.map(|m| m.0).or(given.map(|g| g.0)).or_else(|| unmarked_utf16(start));
+        // Tables have always been read as UTF-16 with no mark, which no detector knows.
+        let unmarked = match start {
+            [(1..), 0, (1..), 0, ..] => Some(UTF_16LE),
+            [0, (1..), 0, (1..), ..] => Some(UTF_16BE),
+            _ => None,
+        };
+        let stated = marked.map(|m| m.0).or(given.map(|g| g.0)).or(unmarked);
         input.consume(marked.map_or(0, |(_, length)| length));
-        let decoder =
-            encoding.filter(|&e| e != UTF_8).map(|e| e.new_decoder_without_bom_handling());
+        let (wide, read) = (stated.filter(|own| !own.is_ascii_compatible()), input.read.clone());
+        let bytes = DecodeReaderBytesBuilder::new().encoding(wide).bom_sniffing(false).build(input);
         Ok(Self {
             path: path.to_owned(),
-            bytes: Utf8Bytes { input, decoder, decoded: Vec::new(), consumed: 0, ended: false },
-            encoding,
+            bytes: BufReader::with_capacity(BUFFER, bytes),
+            stated: wide.map(|_| UTF_8).or(stated),
+            detected: None,
+            read,
             longest,
             line: Vec::new(),
             number: 0,
@@ -90,15 +102,18 @@ impl Lines {
         if !self.read_line()? {
             return Ok(false);
         }
-        match (std::str::from_utf8(&self.line), self.encoding) {
-            (Ok(line), _) => text.push_str(line),
-            (Err(_), None) => text.push_str(&western(&self.line).ok_or_else(|| {
-                self.misencoded("this line is neither UTF-8 nor likely to be Windows-1252")
-            })?),
-            (Err(_), Some(encoding)) => {
-                return Err(self.misencoded(&format!("this line is not {}", encoding.name())));
+        let encoding = match (self.stated, str::from_utf8(&self.line)) {
+            (None, Ok(line)) => {
+                text.push_str(line);
+                return Ok(true);
             }
-        }
+            (None, Err(_)) => {
+                *self.detected.get_or_insert_with(|| detect(&self.line, self.bytes.buffer()))
+            }
+            (Some(stated), _) => stated,
+        };
+        let line = encoding.decode_without_bom_handling_and_without_replacement(&self.line);
+        text.push_str(&line.ok_or_else(|| self.misencoded(encoding.name()))?);
         Ok(true)
     }
 
@@ -108,7 +123,7 @@ impl Lines {
     }
 
     pub fn progress(&self) -> (u64, u64) {
-        self.bytes.input.progress()
+        self.read.progress()
     }
 
     /// An error at the last line read.
@@ -119,7 +134,7 @@ impl Lines {
     fn read_line(&mut self) -> Result<bool> {
         self.line.clear();
         loop {
-            let bytes = self.bytes.fill().map_err(|e| Error::unreadable(&self.path, &e))?;
+            let bytes = self.bytes.fill_buf().map_err(|e| Error::unreadable(&self.path, &e))?;
             if bytes.is_empty() {
                 return Ok(!self.line.is_empty());
             }
@@ -150,73 +165,17 @@ impl Lines {
         }
     }
 
-    fn misencoded(&self, cause: &str) -> Error {
-        self.error(cause).showing(excerpt(&String::from_utf8_lossy(&self.line), 120)).remedy(
+    fn misencoded(&self, encoding: &str) -> Error {
+        self.error(format!("this line is not {encoding}")).showing(excerpt(&String::from_utf8_lossy(&self.line), 120)).remedy(
             "save the file as UTF-8, or name a table's encoding, as in `--encoding windows-1250`",
         )
     }
 }
 
-/// UTF-16 without a byte-order mark shows as a zero in every other byte of its ASCII characters.
-fn unmarked_utf16(start: &[u8]) -> Option<&'static encoding_rs::Encoding> {
-    let units = start[..start.len().min(512)].as_chunks::<2>().0;
-    let mostly_zero = |side: usize| {
-        2 * units.iter().filter(|unit| unit[side] == 0 && unit[1 - side] != 0).count() > units.len()
-    };
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(side, _)| mostly_zero(side)).map(|e| e.1)
-}
-
-/// The line as Windows-1252, if that gives believable Western text.
-///
-/// Any bytes decode as Windows-1252, but other scripts come out as long runs of accented
-/// letters or as letters mixed with rare symbols.
-fn western(line: &[u8]) -> Option<String> {
-    const PUNCTUATION: &str = "\u{a0}–—‘’“”„«»…·•¡¿";
-    const LONE_SYMBOLS: &str = "°ºªµ²³€£§±×½¼¾©®™´";
-    let is_letter = |c: char| c.is_alphabetic() && c >= 'À' && !"ƒˆ".contains(c);
-    let believable = |run: &str| match run.chars().count() {
-        0..=1 => run.chars().all(|c| is_letter(c) || LONE_SYMBOLS.contains(c)),
-        2 => run.chars().all(is_letter),
-        _ => false,
-    };
-    let partly_utf8 = line.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
-    let text = WINDOWS_1252.decode_without_bom_handling(line).0;
-    let western = text.split(|c: char| c.is_ascii() || PUNCTUATION.contains(c)).all(believable);
-    (western && !partly_utf8).then(|| text.into_owned())
-}
-
-/// The input, converted to UTF-8 if it has a decoder.
-struct Utf8Bytes {
-    input: Input,
-    decoder: Option<Decoder>,
-    decoded: Vec<u8>,
-    consumed: usize,
-    ended: bool,
-}
-
-impl Utf8Bytes {
-    fn fill(&mut self) -> io::Result<&[u8]> {
-        let Some(decoder) = &mut self.decoder else { return self.input.fill_buf() };
-        while self.consumed == self.decoded.len() && !self.ended {
-            let source = self.input.fill_buf()?;
-            self.ended = source.is_empty();
-            self.decoded.resize(1 << 14, 0);
-            let (result, read, written) =
-                decoder.decode_to_utf8_without_replacement(source, &mut self.decoded, self.ended);
-            self.input.consume(read);
-            self.decoded.truncate(written);
-            self.consumed = 0;
-            if matches!(result, DecoderResult::Malformed(..)) {
-                self.decoded.push(MALFORMED);
-            }
-        }
-        Ok(&self.decoded[self.consumed..])
-    }
-
-    fn consume(&mut self, count: usize) {
-        match self.decoder {
-            Some(_) => self.consumed += count,
-            None => self.input.consume(count),
-        }
-    }
+/// The legacy encoding of a line, by it and the text that follows it.
+fn detect(line: &[u8], next: &[u8]) -> &'static encoding_rs::Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&[line, b"\n", next].concat(), false);
+    // A Western domain breaks ties for Windows-1252. Without one, a lone `Guimarães` is Romanian.
+    detector.guess(Some(b"pt"), Utf8Detection::Deny)
 }

@@ -1,4 +1,4 @@
-//! Local factors from crash records: recorded over expected crashes, by kind and by place.
+//! Calibration factors from crash records: recorded over expected crashes, by kind and by place.
 
 pub(crate) mod bayes;
 pub(crate) mod grid;
@@ -16,7 +16,7 @@ use lanerisk_numeric::statistics::interval::Interval;
 use lanerisk_records::crashes::recorded::CrashRecords;
 use lanerisk_runs::workers::Workers;
 use lanerisk_safety::Factor;
-use lanerisk_safety::factors::{HOURS_A_YEAR, poisson_interval};
+use lanerisk_safety::factors::poisson_interval;
 use lanerisk_scenario::Scenario;
 use lanerisk_scenario::factors::{FACTORS, FactorSet};
 pub use places::PlaceEstimate;
@@ -30,7 +30,7 @@ const NONE_RECORDED: f64 = 0.5;
 /// Recorded and expected crashes are compared on stretches of this length, in m.
 pub(crate) const STRETCH: f64 = 500.0;
 
-/// A scenario with local crash factors, and how they came about.
+/// A scenario with calibration factors, and how they came about.
 #[derive(Debug, Clone)]
 pub struct CrashCalibration {
     pub(crate) scenario: Scenario,
@@ -82,8 +82,7 @@ pub fn calibrate(
     let (model, network, count) = (scenario.model(), scenario.network(), scenario.replications());
     records.check(model)?;
     let cells = Grid::new(network, model.spec.cell.length);
-    let hours = scenario.spec.hours_a_year.unwrap_or(HOURS_A_YEAR);
-    let times_a_year = hours * 3600.0 / scenario.timing.duration as f64;
+    let times_a_year = scenario.annualisation().factor();
     let simulate =
         |numbers, weights| Simulated::new(scenario, records, &cells, numbers, weights, workers);
     let own = simulate(0..count, &[])?;

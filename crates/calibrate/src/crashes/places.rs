@@ -11,6 +11,7 @@ use super::rounded;
 use super::skill::{Skill, Trial};
 use lanerisk_network::Network;
 use lanerisk_records::crashes::recorded::CrashRecords;
+use lanerisk_safety::CrashKind;
 use lanerisk_safety::factors::Step;
 use lanerisk_scenario::factors::RoadRecord;
 
@@ -32,7 +33,7 @@ pub struct PlaceEstimate {
     pub to_m: f64,
     /// By the records.
     pub recorded: f64,
-    /// By the model, with the local factors of all roads.
+    /// By the model, with the calibration factors of all roads.
     pub model: f64,
     /// By both together: the Empirical Bayes estimate.
     pub best_estimate: f64,
@@ -158,18 +159,18 @@ fn estimates(
 
 /// The stretches whose counts a Poisson distribution round the model cannot explain, neighbours joined.
 fn unexplained(stretches: Vec<PlaceEstimate>, years: f64) -> Vec<PlaceEstimate> {
-    let chance = |one: &PlaceEstimate| match (one.recorded * years).round() as u64 {
+    let p_value = |one: &PlaceEstimate| match (one.recorded * years).round() as u64 {
         // One crash is no pattern, however unlikely.
         ..2 => 1.0,
         count => Poisson::new(one.model * years).map_or(0.0, |poisson| poisson.sf(count - 1)),
     };
-    let mut chances: Vec<f64> = stretches.iter().map(chance).collect();
-    chances.sort_by(f64::total_cmp);
-    let passes = |&(rank, chance): &(usize, &f64)| {
-        *chance <= FALSE_DISCOVERIES * (rank + 1) as f64 / stretches.len() as f64
+    let mut p_values: Vec<f64> = stretches.iter().map(p_value).collect();
+    p_values.sort_by(f64::total_cmp);
+    let passes = |&(rank, p_value): &(usize, &f64)| {
+        *p_value <= FALSE_DISCOVERIES * (rank + 1) as f64 / stretches.len() as f64
     };
-    let Some((_, &most)) = chances.iter().enumerate().rfind(passes) else { return Vec::new() };
-    let mut found: Vec<_> = stretches.into_iter().filter(|one| chance(one) <= most).collect();
+    let Some((_, &most)) = p_values.iter().enumerate().rfind(passes) else { return Vec::new() };
+    let mut found: Vec<_> = stretches.into_iter().filter(|one| p_value(one) <= most).collect();
     found.dedup_by(|next, last| {
         let joins = next.road == last.road && next.from_m == last.to_m;
         if joins {
@@ -188,7 +189,7 @@ fn skills(records: &CrashRecords, counts: &Counts, stretches: &Grid, metres: &[f
     let gather = |figures: &[f64]| stretches.gather(counts.cells, figures);
     let [recorded, expected] =
         [counts.recorded, counts.expected].map(|own| [own, &[of_all_kinds(own)]].concat());
-    let names = records.outcomes.iter().map(String::as_str).chain(["total"]);
+    let names = CrashKind::all(&records.outcomes).map(|(name, _)| name);
     let of_kind = |(name, (recorded, expected)): (&str, (Vec<f64>, Vec<f64>))| {
         let recorded = gather(&recorded);
         [("model", gather(&expected)), ("volume", gather(metres))].map(|(predictor, predicted)| {

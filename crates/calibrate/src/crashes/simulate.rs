@@ -1,4 +1,4 @@
-//! What a model expects in each cell before any local factor, gathered over replications.
+//! What a model expects in each cell before any calibration factor, gathered over replications.
 
 use std::ops::Range;
 
@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::grid::Grid;
 use lanerisk_base::error::Result;
 use lanerisk_records::crashes::recorded::CrashRecords;
+use lanerisk_runs::Replicator;
 use lanerisk_runs::workers::Workers;
 use lanerisk_safety::scale::Scale;
 use lanerisk_safety::{Assessor, Risk};
@@ -38,8 +39,12 @@ impl Simulated {
         weights: &[Vec<f64>],
         workers: &Workers,
     ) -> Result<Self> {
-        let (model, outcomes, simulator) =
-            (scenario.model(), records.outcomes.len(), workers.simulator(scenario)?);
+        let (model, outcomes) = (scenario.model(), records.outcomes.len());
+        let replicator = Replicator::new(scenario, workers.vector)?.scoring(Assessor::keeping(
+            model,
+            None,
+            workers.vector,
+        )?);
         let by_cell = vec![vec![0.0; cells.spans.len()]; outcomes];
         let blank = Self {
             metres: by_cell[0].clone(),
@@ -49,14 +54,10 @@ impl Simulated {
             totals: vec![Vec::new(); outcomes],
         };
         let risk = Risk::new(model, scenario.extent())
-            .scaled(Scale { local: None, ..scenario.scale(model) });
+            .scaled(Scale { calibration: None, ..scenario.scale(model) });
         let replicate = |&(number, _): &(u32, _)| {
-            let (mut assessor, mut own) =
-                (Assessor::keeping(model, None, workers.vector)?, blank.clone());
-            simulator.replicate(number, |frame| {
-                assessor.observe(frame);
-            });
-            let mut assessment = assessor.finish();
+            let mut own = blank.clone();
+            let mut assessment = replicator.replicate(number, &mut [], None)?.assessments.remove(0);
             assessment.places.retain(|sums| records.covers(sums.place.road as usize));
             for (place, sum) in risk.places_of(&assessment) {
                 let (from, to) = risk.ends(place);

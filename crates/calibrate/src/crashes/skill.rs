@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 
+use lanerisk_safety::CrashKind;
+
 /// This share of the predicted crashes is spread evenly, so that one crash where a predictor has
 /// none does not outweigh all else.
 const EVEN_SHARE: f64 = 0.01;
@@ -36,7 +38,7 @@ impl Skill {
         let all = lengths.iter().zip(recorded).zip(predicted);
         let trials =
             all.map(|((&length, &recorded), &predicted)| Trial { length, recorded, predicted });
-        Self::new("model", "total", &trials.collect::<Vec<_>>())
+        Self::new("model", CrashKind::TOTAL, &trials.collect::<Vec<_>>())
     }
 
     /// There is none without a crash, or without a second stretch.

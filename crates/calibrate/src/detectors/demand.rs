@@ -16,9 +16,9 @@ use lanerisk_scenario::flow::{Flow, MAX_FLOW, Slice};
 
 /// The prior variance of a flow is its seed times this share of a station's usual flow. Flows then
 /// change in proportion, as in Furness's method, and give way to the counts.
-const SEED_DOUBT: f64 = 0.05;
+const SEED_ERROR: f64 = 0.05;
 /// Beside its Poisson error, a count has this relative one, from the detector and from our lags.
-const COUNT_DOUBT: f64 = 0.05;
+const COUNT_ERROR: f64 = 0.05;
 /// Added to a seed, in veh/h, so that a flow of 0 may grow.
 pub(super) const SMALL_FLOW: f64 = 10.0;
 
@@ -114,7 +114,7 @@ impl Matrix {
     pub fn explain(&self, observed: &Observed, corrections: &[f64]) -> Vec<f64> {
         let mut rows = vec![(0.0, f64::INFINITY); observed.readings.len() * observed.periods];
         for (station, period, reading) in observed.each() {
-            let variance = reading.count.max(10.0) + (COUNT_DOUBT * reading.count).powi(2);
+            let variance = reading.count.max(10.0) + (COUNT_ERROR * reading.count).powi(2);
             rows[station * observed.periods + period] = (reading.count, variance);
         }
         let entries = |(pair, slice): (&Pair, &Range<f64>)| -> Vec<_> {
@@ -130,7 +130,7 @@ impl Matrix {
             let is_seen = self.pairs[index / self.slices.len()].is_seen();
             let scale = if is_seen { scales[index % self.slices.len()] } else { 1.0 };
             let prior = self.seed[index] * scale;
-            Column { entries, prior, variance: (prior + SMALL_FLOW) * usual_flow * SEED_DOUBT }
+            Column { entries, prior, variance: (prior + SMALL_FLOW) * usual_flow * SEED_ERROR }
         };
         let columns: Vec<_> = entries.into_iter().enumerate().map(column).collect();
         solve(&columns, &rows).into_iter().map(|flow| flow.min(MAX_FLOW)).collect()
@@ -286,11 +286,11 @@ fn guess(network: &Network, observed: &Observed, heavy_share: f64) -> Vec<OdPair
         let is_seen = |loads: Vec<Load>| !passes(network, observed, &loads).is_empty();
         let reached =
             trees.iter().filter(|(_, tree)| is_seen(network.routes.trip_loads(origin, None, tree)));
-        let pulls: Vec<_> =
+        let attractions: Vec<_> =
             reached.map(|&(road, _)| (road, size(road, roads[road].length()))).collect();
-        let all: f64 = pulls.iter().map(|(_, pull)| pull).sum();
-        pairs.extend(pulls.into_iter().map(|(destination, pull)| {
-            let rate = 0.1 * size(origin, 0.0) * pull / all;
+        let all: f64 = attractions.iter().map(|(_, attraction)| attraction).sum();
+        pairs.extend(attractions.into_iter().map(|(destination, attraction)| {
+            let rate = 0.1 * size(origin, 0.0) * attraction / all;
             let slice = Slice { start: 0.0, end: observed.duration() as f64, rate, heavy_share };
             OdPair { origin, destination, via: None, slices: vec![slice] }
         }));

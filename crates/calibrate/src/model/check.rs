@@ -2,11 +2,10 @@
 
 use nalgebra::DVector;
 
-use super::observe::{Observed, Stretch};
-use super::posterior::{Chosen, Peak, Posterior};
+use super::observe::{Observed, ObservedStretch};
+use super::posterior::{Chosen, Posterior, PosteriorMode};
 use crate::crashes::skill::{Skill, Trial};
-use lanerisk_safety::Model;
-use lanerisk_safety::risk::{Kind, of_kind};
+use lanerisk_safety::{CrashKind, Model};
 
 const FOLDS: usize = 5;
 /// Neighbouring stretches are alike, so lengths of this many metres are left out together; but
@@ -20,13 +19,13 @@ type Predicted = Vec<Vec<f64>>;
 pub(super) fn cross_validate(
     observed: &Observed,
     posterior: &Posterior,
-    peak: &Peak,
+    mode: &PosteriorMode,
     model: &Model,
 ) -> Option<Vec<[Vec<Skill>; 2]>> {
     let refit = |chosen: Chosen| {
-        Some(posterior.change(&posterior.climb(peak.values.clone(), chosen)?.values))
+        Some(posterior.change(&posterior.climb(mode.values.clone(), chosen)?.values))
     };
-    let predict = |stretch: &Stretch, change: &DVector<f64>| -> Vec<f64> {
+    let predict = |stretch: &ObservedStretch, change: &DVector<f64>| -> Vec<f64> {
         let crashes = |(outcome, exposure): (usize, &f64)| {
             exposure * stretch.bin.reweighted(&observed.terms, &[outcome], change).risk
         };
@@ -39,7 +38,7 @@ pub(super) fn cross_validate(
     let folds = (0..FOLDS).map(|left_out| refit(&|site, index| fold(site, index) != left_out));
     let folds = folds.collect::<Option<Vec<_>>>()?;
     let papers = Model::load("published").expect("it is built in").outcomes();
-    let of_site = |(site, (_, stretches)): (usize, &(f64, Vec<Stretch>))| {
+    let of_site = |(site, (_, stretches)): (usize, &(f64, Vec<ObservedStretch>))| {
         let by_place = stretches
             .iter()
             .enumerate()
@@ -56,28 +55,27 @@ pub(super) fn cross_validate(
 
 /// `papers` are the outcomes of the published model.
 fn skills(
-    stretches: &[Stretch],
+    stretches: &[ObservedStretch],
     predicted: &Predicted,
     outcomes: &[String],
     papers: &[String],
 ) -> Vec<Skill> {
-    let kinds = outcomes.iter().enumerate().map(|(index, name)| (name.as_str(), Some(index)));
-    let for_kind = |(name, kind): (&str, Kind)| {
-        let skill = |predictor: &str, figure: &dyn Fn(usize, &Stretch) -> f64| {
-            let trial = |(index, one): (usize, &Stretch)| Trial {
+    let for_kind = |(name, kind): (&str, CrashKind)| {
+        let skill = |predictor: &str, figure: &dyn Fn(usize, &ObservedStretch) -> f64| {
+            let trial = |(index, one): (usize, &ObservedStretch)| Trial {
                 length: one.span.to - one.span.from,
-                recorded: of_kind(&one.recorded, kind),
+                recorded: kind.of(&one.recorded),
                 predicted: figure(index, one),
             };
             Skill::new(predictor, name, &Vec::from_iter(stretches.iter().enumerate().map(trial)))
         };
-        let in_paper = papers.iter().position(|known| known == name);
+        let in_paper = CrashKind::named(papers, name).unwrap_or(CrashKind::Total);
         [
-            skill("model", &|index, _| of_kind(&predicted[index], kind)),
-            skill("published", &|_, one| of_kind(&one.rivals[..papers.len()], in_paper)),
+            skill("model", &|index, _| kind.of(&predicted[index])),
+            skill("published", &|_, one| in_paper.of(&one.rivals[..papers.len()])),
             skill("conflicts", &|_, one| one.rivals[papers.len()]),
             skill("volume", &|_, one| one.bin.metres),
         ]
     };
-    kinds.chain([("total", None)]).flat_map(for_kind).flatten().collect()
+    CrashKind::all(outcomes).flat_map(for_kind).flatten().collect()
 }

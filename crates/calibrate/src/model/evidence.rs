@@ -3,8 +3,8 @@
 use lanerisk_base::document::Field;
 use lanerisk_base::error::{Error, Result};
 use lanerisk_records::crashes::recorded::{CrashRecords, unknown_outcome};
-use lanerisk_safety::Model;
 use lanerisk_safety::model::Exposure;
+use lanerisk_safety::{CrashKind, Model};
 use lanerisk_scenario::Scenario;
 
 /// All that a crash model's coefficients are fitted to.
@@ -128,7 +128,7 @@ impl ModelEvidence {
             }
         }
         Field::root().at("spread").within(self.spread, 0.0..=10.0, "")?;
-        let kinds = [self.prior.outcomes(), vec!["total".to_owned()]].concat();
+        let kinds = [self.prior.outcomes(), vec![CrashKind::TOTAL.to_owned()]].concat();
         for effect in &self.effects {
             Field::root().at("value").within(effect.value, 1e-30..=1e30, "")?;
             Field::root().at("error").within(effect.error, 1e-6..=1e6, "")?;

@@ -17,7 +17,7 @@ use lanerisk_runs::RunOptions;
 use lanerisk_safety::Model;
 use lanerisk_safety::model::Provenance;
 use observe::Observed;
-use posterior::{Peak, Posterior};
+use posterior::{Posterior, PosteriorMode};
 
 /// The traffic is sampled again under the new coefficients while less than this share of the
 /// samples is effective, but no more than so many times.
@@ -59,20 +59,20 @@ pub fn calibrate_model(evidence: &ModelEvidence, options: &RunOptions) -> Result
     evidence.check()?;
     let mut start = evidence.prior.clone();
     if evidence.sites.len() > 1 {
-        // The first site alone comes near the peak, so that the others are seldom simulated twice.
+        // The first site alone comes near the posterior mode, so that the others are seldom simulated twice.
         let first = ModelEvidence { sites: evidence.sites[..1].to_vec(), ..evidence.clone() };
         start = settle(&first, start, options)?.model;
     }
-    let Settled { model, observed, peak, is_sound } = settle(evidence, start, options)?;
+    let Settled { model, observed, mode, is_sound } = settle(evidence, start, options)?;
     let posterior = Posterior::new(&observed, &evidence.prior.spec);
-    let skills = check::cross_validate(&observed, &posterior, &peak, &model).ok_or_else(no_risk)?;
+    let skills = check::cross_validate(&observed, &posterior, &mode, &model).ok_or_else(no_risk)?;
     let site = |(index, [by_place, by_site]): (usize, [Vec<Skill>; 2])| {
         let ((scenario, records), outcomes) = (&evidence.sites[index], model.spec.outcomes.len());
         SiteFit {
             name: scenario.name().to_owned(),
             crashes: records.total(),
             stretch_m: observed.sites[index].0,
-            overdispersion: peak.shapes[index * outcomes..][..outcomes]
+            overdispersion: mode.shapes[index * outcomes..][..outcomes]
                 .iter()
                 .map(|shape| 1.0 / shape)
                 .collect(),
@@ -82,8 +82,8 @@ pub fn calibrate_model(evidence: &ModelEvidence, options: &RunOptions) -> Result
     };
     Ok(ModelCalibration {
         sites: skills.into_iter().enumerate().map(site).collect(),
-        effects: posterior.effects(&peak.values).iter().map(|(log, _)| log.exp()).collect(),
-        warnings: warnings(evidence, &model, is_sound && peak.has_settled),
+        effects: posterior.effects(&mode.values).iter().map(|(log, _)| log.exp()).collect(),
+        warnings: warnings(evidence, &model, is_sound && mode.has_settled),
         prior: evidence.prior.clone(),
         model,
     })
@@ -96,12 +96,12 @@ fn no_risk() -> Error {
 struct Settled {
     model: Model,
     observed: Observed,
-    peak: Peak,
-    /// Whether the samples still count at the peak.
+    mode: PosteriorMode,
+    /// Whether the samples still count at the posterior mode.
     is_sound: bool,
 }
 
-/// Samples the traffic under `model`, climbs to the peak, and does so again if that lies too far off.
+/// Samples the traffic under `model`, climbs to the posterior mode, and does so again if that lies too far off.
 fn settle(evidence: &ModelEvidence, mut model: Model, options: &RunOptions) -> Result<Settled> {
     let mut round = 1;
     loop {
@@ -119,19 +119,24 @@ fn settle(evidence: &ModelEvidence, mut model: Model, options: &RunOptions) -> R
             return Err(no_risk());
         }
         let posterior = Posterior::new(&observed, &evidence.prior.spec);
-        let peak = posterior.climb(posterior.start(), &|_, _| true).ok_or_else(no_risk)?;
-        model = fitted(evidence, &observed, &peak)?;
-        let is_sound = effective_share(&observed, &posterior, &peak, &model) >= EFFECTIVE;
+        let mode = posterior.climb(posterior.start(), &|_, _| true).ok_or_else(no_risk)?;
+        model = fitted(evidence, &observed, &mode)?;
+        let is_sound = effective_share(&observed, &posterior, &mode, &model) >= EFFECTIVE;
         if is_sound || round == MOST_ROUNDS {
-            return Ok(Settled { model, observed, peak, is_sound });
+            return Ok(Settled { model, observed, mode, is_sound });
         }
         round += 1;
     }
 }
 
-/// The least, among the outcomes, of the share of the samples that still counts at the peak.
-fn effective_share(observed: &Observed, posterior: &Posterior, peak: &Peak, model: &Model) -> f64 {
-    let change = posterior.change(&peak.values);
+/// The least, among the outcomes, of the share of the samples that still counts at the posterior mode.
+fn effective_share(
+    observed: &Observed,
+    posterior: &Posterior,
+    mode: &PosteriorMode,
+    model: &Model,
+) -> f64 {
+    let change = posterior.change(&mode.values);
     let share = |outcome: usize| {
         let stretches = observed.sites.iter().flat_map(|(_, all)| all).map(|one| &one.bin);
         let sums = stretches
@@ -144,18 +149,18 @@ fn effective_share(observed: &Observed, posterior: &Posterior, peak: &Peak, mode
     (0..model.spec.outcomes.len()).map(share).fold(1.0, f64::min)
 }
 
-/// The prior with the peak's coefficients and their errors.
-fn fitted(evidence: &ModelEvidence, observed: &Observed, peak: &Peak) -> Result<Model> {
+/// The prior with the posterior mode's coefficients and their errors.
+fn fitted(evidence: &ModelEvidence, observed: &Observed, mode: &PosteriorMode) -> Result<Model> {
     let (prior, records) = (&evidence.prior.spec, &evidence.sites[0].1);
     let (names, mut spec) = (prior.parameters(), prior.clone());
     // With nothing else to set its level, the model takes that of the first site's injury crashes.
-    let mut map = DMatrix::identity(names.len(), peak.values.len());
-    let mut values = peak.values.clone();
+    let mut map = DMatrix::identity(names.len(), mode.values.len());
+    let mut values = mode.values.clone();
     for outcome in
         (0..prior.outcomes.len()).filter(|&k| evidence.effects.is_empty() && records.count(k) > 0)
     {
         let constant =
-            observed.terms.constant(outcome).filter(|(p, _)| peak.covariance[(*p, *p)] > 0.0);
+            observed.terms.constant(outcome).filter(|(p, _)| mode.covariance[(*p, *p)] > 0.0);
         constant.into_iter().for_each(|(p, scale)| map[(p, names.len() + outcome)] = 1.0 / scale);
         values[names.len() + outcome] +=
             severity::injury_share(records, outcome).unwrap_or(1.0).ln();
@@ -166,7 +171,7 @@ fn fitted(evidence: &ModelEvidence, observed: &Observed, peak: &Peak) -> Result<
             .zip(&(&map * values))
             .map(|(name, value)| ((*name).to_owned(), rounded(*value))),
     );
-    let mut covariance = &map * &peak.covariance * map.transpose();
+    let mut covariance = &map * &mode.covariance * map.transpose();
     for (p, scale) in
         (0..prior.outcomes.len()).filter_map(|outcome| observed.terms.constant(outcome))
     {

@@ -9,12 +9,10 @@ use crate::crashes::grid::Grid;
 use lanerisk_base::error::Result;
 use lanerisk_base::parallel::Counter;
 use lanerisk_records::crashes::recorded::CrashRecords;
-use lanerisk_runs::RunOptions;
-use lanerisk_safety::factors::HOURS_A_YEAR;
+use lanerisk_runs::{Recorder, Replicator, RunOptions};
 use lanerisk_safety::scale::{Scale, Span};
-use lanerisk_safety::{Assessor, Model, Risk};
+use lanerisk_safety::{Assessor, CrashKind, Model, Risk};
 use lanerisk_scenario::Scenario;
-use lanerisk_sim::Simulator;
 
 /// The most observations that are kept of an outcome: on a stretch, and on all of an effect's road.
 const ON_A_STRETCH: usize = 400;
@@ -43,7 +41,7 @@ impl Bin {
     }
 }
 
-pub(super) struct Stretch {
+pub(super) struct ObservedStretch {
     pub span: Span,
     pub bin: Bin,
     /// By outcome.
@@ -59,7 +57,7 @@ pub(super) struct Observed {
     pub terms: Terms,
     pub drawn_under: DVector<f64>,
     /// By site, with the length of its stretches.
-    pub sites: Vec<(f64, Vec<Stretch>)>,
+    pub sites: Vec<(f64, Vec<ObservedStretch>)>,
     pub roads: Vec<Bin>,
     pub effects: Vec<Effect>,
 }
@@ -86,8 +84,9 @@ impl Observed {
                     roads.push(rate);
                     roads.len() - 1
                 });
-                let counted = (0..outcomes.len())
-                    .filter(|&k| rate.outcome == "total" || rate.outcome == outcomes[k]);
+                let kind = CrashKind::named(&outcomes, &rate.outcome);
+                let counted =
+                    (0..outcomes.len()).filter(|&k| kind.is_some_and(|kind| kind.includes(k)));
                 (rate.power, road, counted.collect())
             });
             effects.push(Effect {
@@ -125,7 +124,11 @@ struct Bench<'a> {
 }
 
 impl Bench<'_> {
-    fn site(&self, scenario: &Scenario, records: &CrashRecords) -> Result<(f64, Vec<Stretch>)> {
+    fn site(
+        &self,
+        scenario: &Scenario,
+        records: &CrashRecords,
+    ) -> Result<(f64, Vec<ObservedStretch>)> {
         let grid = Grid::for_records(scenario.network(), records);
         let bin = |road, chainage| Some(grid.at(road, chainage));
         let (bins, risk) = self.replicate(scenario, grid.spans.len(), ON_A_STRETCH, bin, true)?;
@@ -136,16 +139,14 @@ impl Bench<'_> {
                 .zip(sum.expected.iter().chain([&sum.conflicts]))
                 .for_each(|(sum, more)| *sum += more);
         }
-        let hours = scenario.spec.hours_a_year.unwrap_or(HOURS_A_YEAR);
-        let simulated = scenario.timing.duration as f64 * f64::from(scenario.replications());
-        let (times, recorded) =
-            (records.years * hours * 3600.0 / simulated, grid.recorded(records));
-        let given = Scale { local: None, ..scenario.scale(self.model) };
+        let times = scenario.annualisation().factor_for(records.years, scenario.replications());
+        let recorded = grid.recorded(records);
+        let given = Scale { calibration: None, ..scenario.scale(self.model) };
         let stretch = |(index, (bin, rivals)): (usize, (Bin, Vec<f64>))| {
             let span = grid.spans[index];
             let exposure =
                 (0..recorded.len()).map(|outcome| times * given.at(span, outcome)).collect();
-            Stretch {
+            ObservedStretch {
                 span,
                 bin,
                 recorded: recorded.iter().map(|own| own[index]).collect(),
@@ -176,18 +177,20 @@ impl Bench<'_> {
         with_rivals: bool,
     ) -> Result<(Vec<Bin>, Risk)> {
         let (vector, count) = (self.options.vector, scenario.replications());
-        let simulator = Simulator::new(scenario)?.with_vector_level(vector);
+        let mut replicator = Replicator::new(scenario, vector)?;
+        if with_rivals {
+            replicator = replicator
+                .scoring(Assessor::keeping(&self.published, None, vector)?.with_conflicts());
+        }
         let replicate = |&number: &u32| {
             let mut sampler = Sampler::new(self.model, bins, most / count as usize, vector)?;
-            let mut rival = Assessor::keeping(&self.published, None, vector)?.with_conflicts();
-            simulator.replicate(number, |frame| {
+            let sample: Recorder = &mut |frame, _| {
                 sampler.observe(frame, &bin);
-                if with_rivals {
-                    rival.observe(frame);
-                }
-            });
+                Ok(())
+            };
+            let rival = replicator.replicate(number, &mut [sample], None)?.assessments;
             self.counter.add(1);
-            Ok((sampler, rival.finish()))
+            Ok((sampler, rival))
         };
         let blank = Bin { samples: vec![Vec::new(); self.model.spec.outcomes.len()], metres: 0.0 };
         let (mut all, mut risk) =
@@ -200,7 +203,7 @@ impl Bench<'_> {
                         .zip(samples)
                         .for_each(|(bin, sample)| bin.samples[outcome].push(sample));
                 }
-                risk.add(rival);
+                rival.into_iter().for_each(|own| risk.add(own));
             }
         }
         Ok((all, risk))

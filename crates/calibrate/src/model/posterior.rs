@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, DVector};
 use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 use statrs::function::gamma::ln_gamma;
 
-use super::observe::{Effect, Observed, Stretch};
+use super::observe::{Effect, Observed, ObservedStretch};
 use lanerisk_safety::model::{ModelSpec, Sign};
 
 const MOST_STEPS: usize = 200;
@@ -36,7 +36,7 @@ pub(super) struct Posterior<'a> {
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Peak {
+pub(super) struct PosteriorMode {
     pub values: DVector<f64>,
     /// By site, then by outcome.
     pub shapes: Vec<f64>,
@@ -55,7 +55,7 @@ struct Count {
 }
 
 /// The logarithm of a negative binomial probability, but for what depends on the count alone.
-fn log_chance(count: f64, mean: f64, shape: f64) -> f64 {
+fn log_probability(count: f64, mean: f64, shape: f64) -> f64 {
     let none = -shape * (mean / shape).ln_1p();
     if count == 0.0 {
         none
@@ -137,7 +137,7 @@ impl<'a> Posterior<'a> {
                 .filter(move |(index, _)| chosen(site, *index))
                 .map(move |(_, one)| (site, one))
         });
-        let of_stretch = |&(site, stretch): &(usize, &Stretch)| -> Vec<Count> {
+        let of_stretch = |&(site, stretch): &(usize, &ObservedStretch)| -> Vec<Count> {
             let count = |outcome: usize| {
                 let (sum, group) = (
                     stretch.bin.reweighted(&self.observed.terms, &[outcome], &change),
@@ -178,7 +178,7 @@ impl<'a> Posterior<'a> {
         let best = |group: usize| {
             let own = Vec::from_iter(counts.iter().filter(|count| count.group == group));
             let fit = |shape: f64| {
-                own.iter().map(|one| log_chance(one.recorded, one.mean, shape)).sum::<f64>()
+                own.iter().map(|one| log_probability(one.recorded, one.mean, shape)).sum::<f64>()
             };
             let tried = SHAPES
                 .map(|quarter| (f64::from(quarter) / 4.0).exp2())
@@ -195,9 +195,12 @@ impl<'a> Posterior<'a> {
         counts: &[Count],
         shapes: &[f64],
     ) -> (f64, DVector<f64>, DMatrix<f64>) {
-        let pull = &self.precision * (&self.mean - values);
-        let (mut log, mut slope, mut information) =
-            (0.5 * pull.dot(&(values - &self.mean)), pull, self.precision.clone());
+        let prior_gradient = &self.precision * (&self.mean - values);
+        let (mut log, mut slope, mut information) = (
+            0.5 * prior_gradient.dot(&(values - &self.mean)),
+            prior_gradient,
+            self.precision.clone(),
+        );
         let mut add = |gradient: DVector<f64>, push: f64, weight: f64| {
             slope.axpy(push, &gradient, 1.0);
             information.ger(weight, &gradient, &gradient, 1.0);
@@ -206,7 +209,7 @@ impl<'a> Posterior<'a> {
             let (mut gradient, shape) =
                 (gradient.clone().resize_vertically(values.len(), 0.0), shapes[*group]);
             gradient[self.coefficients() + group] = 1.0;
-            log += log_chance(*recorded, *mean, shape);
+            log += log_probability(*recorded, *mean, shape);
             add(gradient, (recorded - mean) / (1.0 + mean / shape), mean / (1.0 + mean / shape));
         }
         for ((own, gradient), effect) in
@@ -220,7 +223,7 @@ impl<'a> Posterior<'a> {
     }
 
     /// None if the evidence gives no finite probability, as where an effect's road has no traffic.
-    pub fn climb(&self, mut values: DVector<f64>, chosen: Chosen) -> Option<Peak> {
+    pub fn climb(&self, mut values: DVector<f64>, chosen: Chosen) -> Option<PosteriorMode> {
         let (mut counts, mut steps) = (self.counts(&values, chosen), 0);
         loop {
             let shapes = self.shapes(&counts);
@@ -258,7 +261,12 @@ impl<'a> Posterior<'a> {
                     (self.at(&tried, &counts, &shapes).0 > log).then_some((tried, counts))
                 });
             let Some(better) = tried else {
-                return Some(Peak { covariance: inverse(&free)?, values, shapes, has_settled });
+                return Some(PosteriorMode {
+                    covariance: inverse(&free)?,
+                    values,
+                    shapes,
+                    has_settled,
+                });
             };
             ((values, counts), steps) = (better, steps + 1);
         }

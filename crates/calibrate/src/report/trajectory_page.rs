@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use crate::trajectories::measures::{Measure, Statistics};
+use crate::trajectories::measures::{Quantity, Statistics};
 use crate::trajectories::{Sensitivity, TrajectoryCalibration};
 use lanerisk_report::html::{
     Axis, Chart, Point, Size, Tone, cautions, figure, finding, grid, page, section, with_code,
@@ -13,7 +13,7 @@ use lanerisk_report::text;
 pub(super) fn render(done: &TrajectoryCalibration) -> String {
     let verdict = done.verdict();
     let compared = done.observed.statistics.measures().map(|measure| match measure {
-        Measure::LaneChanges => lane_changes(done),
+        Quantity::LaneChanges => lane_changes(done),
         _ => distribution(done, measure),
     });
     let body = html! {
@@ -34,7 +34,7 @@ pub(super) fn render(done: &TrajectoryCalibration) -> String {
     page(&title, &done.recording(), body)
 }
 
-fn distribution(done: &TrajectoryCalibration, measure: Measure) -> Markup {
+fn distribution(done: &TrajectoryCalibration, measure: Quantity) -> Markup {
     let deciles = |side: &Statistics| -> Vec<(f64, f64)> {
         let inner = side.of(measure).iter().skip(1).zip(1..=9_u8);
         inner.map(|(&value, k)| (10.0 * f64::from(k), value.into())).collect()
@@ -51,12 +51,12 @@ fn distribution(done: &TrajectoryCalibration, measure: Measure) -> Markup {
 fn lane_changes(done: &TrajectoryCalibration) -> Markup {
     let row = |(k, way): (usize, &&str)| {
         let sides = [&done.observed.statistics, &done.before, &done.after];
-        let counts = sides.map(|side| text::mean_count(side.of(Measure::LaneChanges)[k].into()));
+        let counts = sides.map(|side| text::mean_count(side.of(Quantity::LaneChanges)[k].into()));
         [way.to_string()].into_iter().chain(counts).collect()
     };
-    let rows = Measure::LaneChanges.statistics().iter().enumerate().map(row);
+    let rows = Quantity::LaneChanges.statistics().iter().enumerate().map(row);
     let rows = Rows::new(&["direction", "observed", "before", "after"], rows);
-    figure(Measure::LaneChanges.name(), rows.markup(1))
+    figure(Quantity::LaneChanges.name(), rows.markup(1))
 }
 
 fn sensitivity(done: &TrajectoryCalibration) -> Markup {

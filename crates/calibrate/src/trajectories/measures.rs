@@ -6,7 +6,7 @@ use crate::fit::Fit;
 
 /// One thing that is measured of trajectories.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Measure {
+pub(crate) enum Quantity {
     Speed,
     Acceleration,
     Deceleration,
@@ -21,7 +21,7 @@ pub(crate) enum Measure {
 const QUANTILES: [&str; 11] =
     ["min", "p10", "p20", "p30", "p40", "p50", "p60", "p70", "p80", "p90", "max"];
 
-impl Measure {
+impl Quantity {
     pub const ALL: [Self; 9] = [
         Self::Speed,
         Self::Acceleration,
@@ -72,13 +72,13 @@ impl Measure {
 pub(crate) struct Statistics(pub [Vec<f32>; 9]);
 
 impl Statistics {
-    pub fn of(&self, measure: Measure) -> &[f32] {
+    pub fn of(&self, measure: Quantity) -> &[f32] {
         &self.0[measure as usize]
     }
 
     /// Runs are averaged and not pooled, since extremes grow with the size of a sample.
     pub fn mean(runs: &[Self]) -> Self {
-        Self(Measure::ALL.map(|measure| {
+        Self(Quantity::ALL.map(|measure| {
             let given = || runs.iter().map(|run| run.of(measure)).filter(|own| !own.is_empty());
             let mean = |k: usize| given().map(|own| own[k]).sum::<f32>() / given().count() as f32;
             (0..given().next().map_or(0, <[f32]>::len)).map(mean).collect()
@@ -86,7 +86,7 @@ impl Statistics {
     }
 
     /// How far these simulated statistics of a measure are from the `observed` ones.
-    pub fn against(&self, observed: &Self, measure: Measure) -> Inequality {
+    pub fn against(&self, observed: &Self, measure: Quantity) -> Inequality {
         let each = self.of(measure).iter().zip(observed.of(measure));
         let pairs: Vec<_> = each.map(|(&s, &y)| (f64::from(s), f64::from(y))).collect();
         let inner = if pairs.len() == QUANTILES.len() { &pairs[1..10] } else { &pairs[..] };
@@ -96,7 +96,7 @@ impl Statistics {
 
     /// A measure's error in the search. The paper's U scales it, so that a measure that is noisy
     /// by nature does not drown the rest; the deciles count again, so that no maximum does.
-    pub fn error(&self, observed: &Self, measure: Measure) -> f64 {
+    pub fn error(&self, observed: &Self, measure: Quantity) -> f64 {
         let Inequality { theil_u, without_extremes } = self.against(observed, measure);
         ((theil_u.powi(2) + without_extremes.powi(2)) / 2.0).sqrt() / measure.published_u()
     }
@@ -108,8 +108,8 @@ impl Statistics {
     }
 
     /// The measures that have statistics.
-    pub fn measures(&self) -> impl Iterator<Item = Measure> {
-        Measure::ALL.into_iter().filter(|&measure| !self.of(measure).is_empty())
+    pub fn measures(&self) -> impl Iterator<Item = Quantity> {
+        Quantity::ALL.into_iter().filter(|&measure| !self.of(measure).is_empty())
     }
 }
 

@@ -5,7 +5,7 @@
 
 use serde::Serialize;
 
-use super::measures::{Measure, Statistics};
+use super::measures::{Quantity, Statistics};
 use lanerisk_numeric::statistics::quantile::quantile_of_sorted;
 use lanerisk_safety::{Frame, State};
 
@@ -120,8 +120,8 @@ impl Meter {
         let then = trail.last.filter(|then| then.time + 1 == now.time && then.road == now.road)?;
         if then.lane != now.lane {
             self.changes[usize::from(now.lane > then.lane)] += 1;
-            self.values[Measure::LeadGap as usize].extend(now.leader.map(|(_, gap)| gap));
-            self.values[Measure::LagGap as usize].extend(lag_gap);
+            self.values[Quantity::LeadGap as usize].extend(now.leader.map(|(_, gap)| gap));
+            self.values[Quantity::LagGap as usize].extend(lag_gap);
         }
         let stride = (now.position - then.position) as f32;
         self.trails[now.vehicle].stride = Some(stride);
@@ -130,9 +130,9 @@ impl Meter {
             return None;
         }
         self.trails[now.vehicle].speed = Some((then.time, speed));
-        self.note(Measure::Speed, speed);
+        self.note(Quantity::Speed, speed);
         if gain != 0.0 {
-            let kind = if gain > 0.0 { Measure::Acceleration } else { Measure::Deceleration };
+            let kind = if gain > 0.0 { Quantity::Acceleration } else { Quantity::Deceleration };
             self.note(kind, gain.abs());
         }
         Some((then, speed))
@@ -140,23 +140,23 @@ impl Meter {
 
     fn approach(&mut self, own: Sighting, speed: f32) {
         let Some((leader, gap)) = own.leader else { return };
-        self.note(Measure::Headway, gap);
+        self.note(Quantity::Headway, gap);
         let known = self.trails[leader].speed.filter(|&(time, _)| time == own.time);
         let closing = known.map_or(0.0, |(_, leader_speed)| speed - leader_speed);
         if closing * LONGEST_TTC >= gap {
-            self.note(Measure::Ttc, gap / closing);
-            self.note(Measure::Drac, closing * closing / (2.0 * gap));
+            self.note(Quantity::Ttc, gap / closing);
+            self.note(Quantity::Drac, closing * closing / (2.0 * gap));
         }
     }
 
-    fn note(&mut self, measure: Measure, value: f32) {
+    fn note(&mut self, measure: Quantity, value: f32) {
         self.values[measure as usize].push(value);
     }
 
     /// How many values a measure has.
-    pub fn count(&self, measure: Measure) -> usize {
+    pub fn count(&self, measure: Quantity) -> usize {
         match measure {
-            Measure::LaneChanges => self.changes.iter().sum::<u32>() as usize,
+            Quantity::LaneChanges => self.changes.iter().sum::<u32>() as usize,
             _ => self.values[measure as usize].len(),
         }
     }
@@ -167,7 +167,7 @@ impl Meter {
             let decile = |k: u8| quantile_of_sorted(&values, f64::from(k) / 10.0);
             (0..=10).filter_map(decile).map(|value| value as f32).collect()
         });
-        all[Measure::LaneChanges as usize] = self.changes.map(|count| count as f32).to_vec();
+        all[Quantity::LaneChanges as usize] = self.changes.map(|count| count as f32).to_vec();
         Statistics(all)
     }
 }
@@ -197,16 +197,16 @@ mod tests {
             [(2, 20.0), (2, 37.0), (1, 57.0)],
         ]);
         let ends = |measure| (found.of(measure)[0], found.of(measure)[10]);
-        assert_eq!((ends(Measure::Speed), found.of(Measure::Speed)[5]), ((15.0, 20.0), 18.5));
-        assert_eq!(found.of(Measure::LaneChanges), [1.0, 0.0]);
+        assert_eq!((ends(Quantity::Speed), found.of(Quantity::Speed)[5]), ((15.0, 20.0), 18.5));
+        assert_eq!(found.of(Quantity::LaneChanges), [1.0, 0.0]);
         for (measure, only) in [
-            (Measure::Acceleration, 3.0),
-            (Measure::Deceleration, 2.0),
-            (Measure::Headway, 30.0),
-            (Measure::Ttc, 6.0),
-            (Measure::Drac, 25.0 / 60.0),
-            (Measure::LeadGap, 9.0),
-            (Measure::LagGap, 12.0),
+            (Quantity::Acceleration, 3.0),
+            (Quantity::Deceleration, 2.0),
+            (Quantity::Headway, 30.0),
+            (Quantity::Ttc, 6.0),
+            (Quantity::Drac, 25.0 / 60.0),
+            (Quantity::LeadGap, 9.0),
+            (Quantity::LagGap, 12.0),
         ] {
             assert_eq!(ends(measure), (only, only), "{measure:?}");
         }
@@ -219,7 +219,7 @@ mod tests {
             [(1, 2.0), (1, 12.0), (1, 22.0)],
             [(2, 0.0), (2, 10.0), (2, 90.0)],
         ]);
-        assert_eq!(Vec::from_iter(found.measures()), [Measure::Speed, Measure::LaneChanges]);
-        assert_eq!(found.of(Measure::Speed), [10.0; 11]);
+        assert_eq!(Vec::from_iter(found.measures()), [Quantity::Speed, Quantity::LaneChanges]);
+        assert_eq!(found.of(Quantity::Speed), [10.0; 11]);
     }
 }

@@ -24,7 +24,7 @@ use lanerisk_runs::workers::Workers;
 use lanerisk_scenario::{MAX_REPLICATIONS, Scenario};
 use lanerisk_trajectories::Trajectories;
 pub use measures::Inequality;
-use measures::{Measure, Statistics};
+use measures::{Quantity, Statistics};
 use observed::Observed;
 pub use options::TrajectoryCalibrationOptions;
 use sensitivity::Analysis;
@@ -138,7 +138,7 @@ impl<'a> Task<'a> {
             Ok(bench.means(&[point.to_vec()], 0..given.replications())?.swap_remove(0))
         };
         let before = assess(&bench.given)?;
-        if before.of(Measure::Speed).is_empty() {
+        if before.of(Quantity::Speed).is_empty() {
             return Err(Error::input("no simulated traffic reaches the lanes that were observed")
                 .remedy("check the scenario's demand and warm-up, or pass `--traffic observed`"));
         }
@@ -235,7 +235,7 @@ impl TrajectoryCalibration {
     /// The fit of each measure that the data supports.
     pub fn measures(&self) -> Vec<MeasureFit> {
         let observed = &self.observed.statistics;
-        let fit = |measure: Measure| MeasureFit {
+        let fit = |measure: Quantity| MeasureFit {
             measure: measure.name(),
             values: self.observed.counts[measure as usize],
             before: self.before.against(observed, measure),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::measures::{Measure, Statistics};
+use super::measures::{Quantity, Statistics};
 use super::meter::{Coverage, Meter};
 use lanerisk_base::error::{Error, Result};
 use lanerisk_base::parallel::Progress;
@@ -58,17 +58,17 @@ impl Observed {
             }
             Ok(())
         })?;
-        let counts = Measure::ALL.map(|measure| meter.count(measure));
-        if counts[Measure::Speed as usize] < LEAST_VALUES {
+        let counts = Quantity::ALL.map(|measure| meter.count(measure));
+        if counts[Quantity::Speed as usize] < LEAST_VALUES {
             let cause = format!("the trajectories give fewer than {LEAST_VALUES} speeds");
             return Err(Error::input(cause)
                 .in_file(&recording.path)
                 .remedy("each needs three seconds running of a vehicle; check the unit of time"));
         }
         let mut statistics = meter.statistics();
-        for measure in Measure::ALL {
+        for measure in Quantity::ALL {
             let is_supported = match measure {
-                Measure::LaneChanges => coverage.0.iter().any(|lanes| lanes.len() > 1),
+                Quantity::LaneChanges => coverage.0.iter().any(|lanes| lanes.len() > 1),
                 _ => counts[measure as usize] >= LEAST_VALUES,
             };
             if !is_supported {
@@ -96,12 +96,12 @@ impl Observed {
     }
 
     /// The measures that the data cannot give, each with the reason.
-    pub fn left_out(&self) -> impl Iterator<Item = (Measure, String)> {
+    pub fn left_out(&self) -> impl Iterator<Item = (Quantity, String)> {
         let reason = |measure| match (measure, self.counts[measure as usize]) {
-            (Measure::LaneChanges, _) => "only one lane was observed".to_owned(),
+            (Quantity::LaneChanges, _) => "only one lane was observed".to_owned(),
             (_, count) => format!("{count} values, where {LEAST_VALUES} are needed"),
         };
-        let absent = Measure::ALL.into_iter().filter(|&it| self.statistics.of(it).is_empty());
+        let absent = Quantity::ALL.into_iter().filter(|&it| self.statistics.of(it).is_empty());
         absent.map(move |measure| (measure, reason(measure)))
     }
 }

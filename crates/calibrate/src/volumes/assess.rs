@@ -14,7 +14,7 @@ use lanerisk_records::volumes::profile::HOURS;
 const MOST_FOLDS: usize = 10;
 /// A fit that is out by this part has missed a count. Two that differ by twice as much share the miss.
 const MISSED: f64 = 0.05;
-/// A count takes a side in a dispute if it pulls this hard, where 1 is the hardest.
+/// A count takes a side in a dispute if its Lagrange multiplier is this share of the largest.
 const STRAINED: f64 = 0.08;
 /// No lane carries more than this for an hour, in veh/h.
 const LANE_CAPACITY: f64 = 2200.0;

@@ -2,17 +2,17 @@
 
 use std::borrow::Cow;
 
-use super::balance::{Sum, balance};
 use super::day::{Day, Shape};
 use super::guess::guesses;
 use super::trips::Trips;
 use lanerisk_network::Network;
+use lanerisk_numeric::solvers::entropy::{Sum, balance};
 use lanerisk_records::sections::{Section, settled};
 use lanerisk_records::volumes::counts::Count;
 use lanerisk_records::volumes::sites::Site;
 
-/// A count that the fit misses by this part is outvoted, and pulls no harder for missing by more.
-const OUTVOTED: f64 = 0.1;
+/// The threshold of the Huber loss on counts, so that one mistyped count cannot distort the others.
+const HUBER_THRESHOLD: f64 = 0.1;
 /// Weights against the gravity model: of a count; of an even split of a two-way count; of the guess
 /// at an origin or a destination; and of that on each km of carriageway.
 const COUNT_WEIGHT: f64 = 400.0;
@@ -21,8 +21,8 @@ const END_WEIGHT: f64 = 2.0;
 const KM_WEIGHT: f64 = 1.0;
 /// Heavy shares and peaks are measured less well than daily flows.
 const DETAIL_WEIGHT: f64 = 60.0;
-/// The hardest that a section's room pulls. It overrules a guess, but not a count.
-const ROOM_PULL: f64 = 5.0;
+/// The largest Lagrange multiplier of a section's capacity. It overrules a guess, but not a count.
+const ROOM_MULTIPLIER: f64 = 5.0;
 /// The busiest hour of a busy day, over the mean daily flow.
 const BUSIEST_HOUR: f64 = 0.1;
 /// No road is left emptier than this, in vehicles a day, or than a tenth of the least count.
@@ -35,7 +35,7 @@ pub(super) struct Daily {
     pub trips: Trips,
     /// By trip.
     pub flows: Vec<f64>,
-    /// By count, how hard it pulls on its trips: from −1 to 1, where it is outvoted.
+    /// By count, its Lagrange multiplier over the largest that the Huber loss allows: from −1 to 1.
     pub strains: Vec<f64>,
     /// By section, whether it has a count, and whether the counts fix its flow.
     pub counted: Vec<bool>,
@@ -75,13 +75,13 @@ impl Daily {
         let known: Vec<_> =
             counted.iter().zip(&trips.over).map(|(&is, over)| is || over.is_empty()).collect();
         let settled = settled(network, sections, &known);
-        let on = |section: usize, target, weight, pulls| Sum {
+        let on = |section: usize, target, weight, multipliers| Sum {
             members: Cow::Borrowed(&trips.over[section]),
             target,
             weight,
-            pulls,
+            multipliers,
         };
-        let most = OUTVOTED * COUNT_WEIGHT;
+        let most = HUBER_THRESHOLD * COUNT_WEIGHT;
         let mut firm: Vec<_> =
             counts.iter().map(|count| of_count(&trips, count, count.aadt, COUNT_WEIGHT)).collect();
         let mut loose = Vec::new();
@@ -106,10 +106,11 @@ impl Daily {
             if weight > 0.0 {
                 loose.push(on(index, guesses[index].min(rooms[index]), weight, -most..=most));
             }
-            loose.push(on(index, rooms[index], DETAIL_WEIGHT, -ROOM_PULL..=0.0));
+            loose.push(on(index, rooms[index], DETAIL_WEIGHT, -ROOM_MULTIPLIER..=0.0));
         }
-        let pulls = balance(&mut flows, &firm, &loose);
-        let strains = pulls[..counts.len()].iter().map(|pull| pull / most).collect();
+        let multipliers = balance(&mut flows, &firm, &loose);
+        let strains =
+            multipliers[..counts.len()].iter().map(|multiplier| multiplier / most).collect();
         Self { trips, flows, strains, counted, settled }
     }
 
@@ -170,7 +171,7 @@ impl Daily {
                 members: Cow::Borrowed(&self.trips.over[index]),
                 target: section.room.max(self.trips.load(index, &flows)),
                 weight: DETAIL_WEIGHT,
-                pulls: -ROOM_PULL / 8.0..=0.0,
+                multipliers: -ROOM_MULTIPLIER / 8.0..=0.0,
             };
             let guessed = sections.iter().enumerate().filter(|(index, _)| !self.settled[*index]);
             let ceilings: Vec<_> = guessed.map(ceiling).collect();
@@ -184,9 +185,9 @@ impl Daily {
 
 fn of_count<'a>(trips: &'a Trips, count: &Count, target: f64, weight: f64) -> Sum<'a> {
     let members = count.sites.iter().flat_map(|site| &trips.over[site.section]).copied();
-    // A pull works on a logarithm, so a target of 0 is a very small one.
-    let (target, most) = (target.max(1e-3), OUTVOTED * weight);
-    Sum { members: members.collect(), target, weight, pulls: -most..=most }
+    // A multiplier works on a logarithm, so a target of 0 is a very small one.
+    let (target, most) = (target.max(1e-3), HUBER_THRESHOLD * weight);
+    Sum { members: members.collect(), target, weight, multipliers: -most..=most }
 }
 
 /// By section, the most that a guess may put on it in a day. A carriageway that is counted with more

@@ -9,7 +9,6 @@
 //! measures the result. Nothing needs a simulation, and nothing here knows of files.
 
 mod assess;
-mod balance;
 pub(crate) mod day;
 mod flows;
 mod guess;
@@ -25,7 +24,7 @@ use lanerisk_records::clock::DAY;
 use lanerisk_records::sections;
 use lanerisk_records::volumes::counts::{self, Count, UnusedCount, VolumeCounts};
 use lanerisk_records::volumes::profile::HourlyProfile;
-use lanerisk_safety::factors::HOURS_A_YEAR;
+use lanerisk_safety::year::HOURS_A_YEAR;
 use lanerisk_scenario::Scenario;
 use lanerisk_scenario::cells::CellFormat;
 use lanerisk_scenario::changes::Change;

@@ -5,7 +5,7 @@ use lanerisk_network::{Network, Road};
 use lanerisk_numeric::KMH;
 use lanerisk_records::sections::Section;
 
-/// A destination's pull falls by e over this distance, in km. It is the mean trip on a motorway whose
+/// A destination's attraction falls by e over this distance, in km. It is the mean trip on a motorway whose
 /// exits are 4 km apart, and each take a tenth of the traffic.
 const TRIP_LENGTH: f64 = 40.0;
 /// Trips under this length, in km, are rare: nobody joins a motorway to leave it at the same junction.
@@ -47,13 +47,13 @@ impl Trips {
 
     /// The trips that matter, and flows that share each origin's guess among its destinations.
     pub fn spread(network: &Network, sections: &[Section], guesses: &[f64]) -> (Self, Vec<f64>) {
-        let pull = |trip: &Trip| {
+        let attraction = |trip: &Trip| {
             guesses[network.routes.last_leg(trip.destination)] * appeal(network, sections, trip)
         };
         // A region has too many routes to hold at once, so they are found three times over.
-        let mut pulls = vec![0.0; network.roads().len()];
-        each(network).for_each(|trip| pulls[trip.origin] += pull(&trip));
-        let share = |trip: &Trip| pull(trip) / pulls[trip.origin];
+        let mut attractions = vec![0.0; network.roads().len()];
+        each(network).for_each(|trip| attractions[trip.origin] += attraction(&trip));
+        let share = |trip: &Trip| attraction(trip) / attractions[trip.origin];
         let mut greatest = vec![0.0_f64; sections.len()];
         for trip in each(network) {
             let share = share(&trip);
@@ -77,7 +77,7 @@ impl Trips {
 
     /// The sum over a section of some flows of the trips.
     pub fn load(&self, section: usize, flows: &[f64]) -> f64 {
-        super::balance::sum_of(&self.over[section], flows)
+        lanerisk_numeric::solvers::entropy::sum_of(&self.over[section], flows)
     }
 
     pub fn vehicle_km(&self, flows: &[f64]) -> f64 {

@@ -2,9 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::comparison::{Ratio, find};
-use lanerisk_numeric::statistics::interval::{Interval, student};
+use crate::comparison::{Indicator, Ratio, find};
+use lanerisk_numeric::statistics::interval::Interval;
+use lanerisk_numeric::statistics::jackknife::Jackknife;
 use lanerisk_runs::Run;
+use lanerisk_safety::CrashKind;
 use lanerisk_safety::severity::LEVELS;
 
 /// For all the crashes that are counted, and then for each level of severity.
@@ -57,13 +59,13 @@ fn hours_saved([base, other]: [Travel; 2]) -> f64 {
 
 /// One design's results, as far as an appraisal needs them.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Side {
+pub(crate) struct DesignTotals {
     /// Means over the replications.
     pub(super) crashes: ByLevel<f64>,
     pub(super) travel: Vec<Travel>,
 }
 
-impl Side {
+impl DesignTotals {
     pub fn of(run: &Run) -> Self {
         let risk = run.risk();
         let metres = risk.series(|all| all.traffic.metres);
@@ -98,7 +100,7 @@ impl Side {
 /// In the scored time. Severities are 0 where the figures are on no real scale.
 fn crashes(run: &Run) -> ByLevel<Interval> {
     let severities = run.risk().severities().into_iter().map(|(_, crashes)| crashes);
-    let mut known = run.risk().expected_crashes("total").into_iter().chain(severities);
+    let mut known = std::iter::once(run.risk().crashes(CrashKind::Total)).chain(severities);
     std::array::from_fn(|_| known.next().unwrap_or(Interval::new(0.0, Some(0.0), Some(0.0))))
 }
 
@@ -116,19 +118,19 @@ pub(crate) struct Effect {
 impl Effect {
     /// The base comes first, and `ratios` are the other's to it.
     pub fn between(runs: [&Run; 2], ratios: &[Ratio]) -> Self {
-        let [base, other] = runs.map(Side::of);
+        let [base, other] = runs.map(DesignTotals::of);
         let mut effect = Self { levels: crashes(runs[0]), ..Self::estimated([&base, &other]) };
-        let names =
-            ["total".to_owned()].into_iter().chain(LEVELS.map(|level| format!("{level}_crashes")));
-        for (own, name) in effect.ratios.iter_mut().zip(names) {
-            *own = find(ratios, &name).and_then(|ratio| ratio.ratio).unwrap_or(*own);
+        let indicators =
+            std::iter::once(Indicator::TOTAL).chain((0..LEVELS.len()).map(Indicator::Severity));
+        for (own, indicator) in effect.ratios.iter_mut().zip(indicators) {
+            *own = find(ratios, indicator).and_then(|ratio| ratio.ratio).unwrap_or(*own);
         }
         effect
     }
 
     /// With no intervals on crashes.
-    pub fn estimated([base, other]: [&Side; 2]) -> Self {
-        let (all, count) = ([base, other].map(Side::all_travel), base.travel.len() as f64);
+    pub fn estimated([base, other]: [&DesignTotals; 2]) -> Self {
+        let (all, count) = ([base, other].map(DesignTotals::all_travel), base.travel.len() as f64);
         let without = |(b, o): (&Travel, &Travel)| {
             hours_saved([all[0].plus(b, -1.0), all[1].plus(o, -1.0)]) / (count - 1.0)
         };
@@ -140,16 +142,7 @@ impl Effect {
                 bare(over(other.crashes[level], base.crashes[level]))
             }),
             served: served(all),
-            hours_saved: jackknife(hours_saved(all) / count, &left_out),
+            hours_saved: Jackknife::of(&left_out).symmetric(hours_saved(all) / count),
         }
     }
-}
-
-/// For a figure of either sign, from its values with each replication left out in turn.
-fn jackknife(mean: f64, left_out: &[f64]) -> Interval {
-    let count = left_out.len() as f64;
-    let centre = left_out.iter().sum::<f64>() / count;
-    let squares: f64 = left_out.iter().map(|value| (value - centre).powi(2)).sum();
-    let margin = student(count).map(|reach| reach * (squares * (count - 1.0) / count).sqrt());
-    Interval::new(mean, margin.map(|margin| mean - margin), margin.map(|margin| mean + margin))
 }

@@ -8,13 +8,13 @@ mod worth;
 
 use crate::comparison::{Alternative, Comparison};
 pub(crate) use basis::Basis;
-pub(crate) use effect::{Effect, Side};
+pub(crate) use effect::{DesignTotals, Effect};
 use lanerisk_numeric::statistics::interval::Interval;
 pub(crate) use worth::{annuity, appraise};
 
 /// What one design saves against the base. A saving below 0 is a loss.
 ///
-/// Intervals are of 95%, and carry the errors of the crash model as well as chance.
+/// Intervals are of 95%, and carry the errors of the crash model as well as Monte Carlo error.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Appraisal {
@@ -36,7 +36,7 @@ pub struct Appraisal {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct YearlySaving {
-    /// The base's own crashes, of those that the model or its local factors count.
+    /// The base's own crashes, of those that the model or its calibration factors count.
     pub base_crashes: Interval,
     /// Those of them that are saved.
     pub crashes: Interval,

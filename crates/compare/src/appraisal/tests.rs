@@ -1,6 +1,7 @@
 use super::effect::Travel;
 use super::*;
 use lanerisk_base::document::Document;
+use lanerisk_safety::year::Annualisation;
 use lanerisk_scenario::money::{Cost, Values};
 
 /// An hour that stands for 1,000, with a fifth of its vehicles heavy: one of its hours is worth
@@ -9,7 +10,7 @@ fn basis() -> Basis {
     let text = r#"Values(currency: "EUR", hour: (person: 10, heavy: 40), occupancy: 1.5,
         crash: (fatal: 2e6, serious: 3e5, slight: 2e4, damage_only: 5e3), discount_rate: 0.05, life: 20)"#;
     let values = Values::from_document(&Document::new("", text)).unwrap();
-    Basis { hours_a_year: 1000.0, times: 1000.0, heavy_share: 0.2, values }
+    Basis { year: Annualisation::new(Some(1000.0), 3600), heavy_share: 0.2, values }
 }
 
 /// With bounds at those multiples of it.
@@ -101,7 +102,7 @@ fn a_missing_interval_is_not_made_up() {
 }
 
 /// 100 trips of 1 km and 0.01 h each, of which `part` are made, each `length` times as long.
-fn side(demanded: f64, part: f64, length: f64) -> Side {
+fn side(demanded: f64, part: f64, length: f64) -> DesignTotals {
     let driven = part * length;
     let travel = Travel {
         metres: 1e5 * driven,
@@ -111,12 +112,12 @@ fn side(demanded: f64, part: f64, length: f64) -> Side {
         demanded,
         exited: 100.0 * part,
     };
-    Side { crashes: [driven; 5], travel: vec![travel; 2] }
+    DesignTotals { crashes: [driven; 5], travel: vec![travel; 2] }
 }
 
 #[test]
 fn traffic_that_is_not_served_is_no_saving_and_serving_it_is_no_loss() {
-    let saved = |base: &Side, other: &Side| {
+    let saved = |base: &DesignTotals, other: &DesignTotals| {
         let effect = Effect::estimated([base, other]);
         (appraise(&effect, None, None).share_saved.mean, effect.hours_saved.mean)
     };
@@ -138,7 +139,7 @@ fn traffic_that_is_not_served_is_no_saving_and_serving_it_is_no_loss() {
 fn hours_saved_have_the_interval_of_paired_differences() {
     let waiting = |hours: [f64; 3]| {
         let travel = hours.map(|waiting_hours| Travel { waiting_hours, ..Travel::default() });
-        Side { travel: travel.to_vec(), ..Side::default() }
+        DesignTotals { travel: travel.to_vec(), ..DesignTotals::default() }
     };
     let effect = Effect::estimated([&waiting([11.0, 22.0, 33.0]), &waiting([10.0, 20.0, 30.0])]);
     assert_near(effect.hours_saved.mean, 2.0, 1e-9);

@@ -10,7 +10,7 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::effect::ByLevel;
 use super::{Appraisal, Basis, Effect, PresentValues, YearlySaving};
-use lanerisk_numeric::statistics::interval::{Interval, REACH};
+use lanerisk_numeric::statistics::interval::{Interval, Z_95};
 use lanerisk_scenario::money::Cost;
 
 const DRAWS: u32 = 4096;
@@ -47,7 +47,7 @@ impl Draw {
         bounds: Bounds,
     ) -> Option<Self> {
         let hours = &effect.hours_saved;
-        let hours_saved = hours.mean + (bounds(hours)?.1 - hours.mean) * of_hours / REACH;
+        let hours_saved = hours.mean + (bounds(hours)?.1 - hours.mean) * of_hours / Z_95;
         let mut draw = Self { levels: [0.0; 5], shares: [0.0; 5], hours_saved };
         for (index, (level, ratio)) in effect.levels.iter().zip(&effect.ratios).enumerate() {
             if level.mean > 0.0 {
@@ -68,7 +68,7 @@ type Bounds = fn(&Interval) -> Option<(f64, f64)>;
 
 struct Draws {
     estimate: Draw,
-    /// With all errors, and with chance alone. They are empty where an input has no interval.
+    /// With all errors, and with Monte Carlo error alone. They are empty where an input has no interval.
     sets: [Vec<Draw>; 2],
 }
 
@@ -96,7 +96,7 @@ impl Draws {
         interval
     }
 
-    fn chance_above_0(&self, figure: impl Fn(&Draw) -> f64) -> Option<f64> {
+    fn probability_above_0(&self, figure: impl Fn(&Draw) -> f64) -> Option<f64> {
         let all = &self.sets[0];
         let above = all.iter().filter(|draw| figure(draw) > 0.0).count();
         (!all.is_empty()).then(|| above as f64 / all.len() as f64)
@@ -106,20 +106,21 @@ impl Draws {
 /// A figure with a 95% interval, at `normal` standard deviations.
 fn log_normal(mean: f64, (low, high): (f64, f64), normal: f64) -> f64 {
     let bound = if normal < 0.0 { low } else { high };
-    if mean > 0.0 { mean * (bound / mean).powf(normal.abs() / REACH) } else { 0.0 }
+    if mean > 0.0 { mean * (bound / mean).powf(normal.abs() / Z_95) } else { 0.0 }
 }
 
 pub(crate) fn appraise(effect: &Effect, basis: Option<&Basis>, cost: Option<Cost>) -> Appraisal {
     let (draws, share) = (Draws::of(effect), |draw: &Draw| draw.shares[0]);
     let mut appraisal = Appraisal {
         share_saved: draws.interval(share),
-        chance_of_saving: draws.chance_above_0(share),
+        chance_of_saving: draws.probability_above_0(share),
         traffic_served: effect.served,
         build: cost.map(|cost| cost.build),
         a_year: None,
         present: None,
     };
-    let Some(Basis { times, heavy_share, values, .. }) = basis else { return appraisal };
+    let Some(Basis { year, heavy_share, values }) = basis else { return appraisal };
+    let times = year.factor();
 
     let crashes = |draw: &Draw, level: usize| times * draw.saved(1 + level);
     let (prices, an_hour) = (values.crash.by_level(), values.vehicle_hour(*heavy_share));
@@ -128,10 +129,10 @@ pub(crate) fn appraise(effect: &Effect, basis: Option<&Basis>, cost: Option<Cost
     let time = |draw: &Draw| times * draw.hours_saved * an_hour;
     let benefit = draws.interval(|draw| safety(draw) + time(draw));
     appraisal.a_year = Some(YearlySaving {
-        base_crashes: effect.levels[0].times(*times),
+        base_crashes: effect.levels[0].times(times),
         crashes: draws.interval(|draw| times * draw.saved(0)),
         by_severity: [0, 1, 2, 3].map(|level| draws.interval(|draw| crashes(draw, level))),
-        hours: effect.hours_saved.times(*times),
+        hours: effect.hours_saved.times(times),
         benefit,
     });
     appraisal.present = cost.map(|Cost { build, a_year, life }| {
@@ -146,7 +147,7 @@ pub(crate) fn appraise(effect: &Effect, basis: Option<&Basis>, cost: Option<Cost
             benefit: benefit.times(years),
             net_benefit: draws.interval(net),
             benefit_cost_ratio: (cost > 0.0).then(|| benefit.times(years / cost)),
-            chance_of_paying: draws.chance_above_0(net),
+            chance_of_paying: draws.probability_above_0(net),
         }
     });
     appraisal

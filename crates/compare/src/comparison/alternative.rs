@@ -1,13 +1,14 @@
 //! One alternative's results against the base.
 
-use super::Side;
 use super::lineup::{Entry, Lineup, Swept};
-use super::paired::{Measure, Paired};
+use super::paired::Paired;
 use super::ratio::{Ratio, Series, Verdict, crashes, find, is_unchanged};
 use super::stretches::{StretchRatios, by_stretch, by_zone};
+use super::{DesignRun, Indicator};
 use lanerisk_numeric::statistics::interval::Interval;
 use lanerisk_runs::Run;
-use lanerisk_safety::risk::Kind;
+use lanerisk_safety::CrashKind;
+use lanerisk_safety::severity::LEVELS;
 use lanerisk_sim::Measured;
 
 /// One alternative's results against the base.
@@ -28,7 +29,7 @@ pub struct Alternative {
 }
 
 impl Alternative {
-    pub(super) fn new(lineup: &Lineup, entry: &Entry, base: &Side, side: Side) -> Self {
+    pub(super) fn new(lineup: &Lineup, entry: &Entry, base: &DesignRun, side: DesignRun) -> Self {
         let runs = [&base.run, &side.run];
         let [where_changed, elsewhere] = by_zone(runs);
 
@@ -68,12 +69,12 @@ impl Alternative {
 
     /// One of the [`ratios`](Self::ratios).
     pub fn ratio(&self, measure: &str) -> Option<&Ratio> {
-        find(&self.ratios, measure)
+        self.ratios.iter().find(|ratio| ratio.measure == measure)
     }
 
     /// The ratio of expected crashes of all kinds: the crash modification factor.
     pub fn total(&self) -> &Ratio {
-        &self.ratios[self.run.risk().outcomes().len()]
+        find(&self.ratios, Indicator::TOTAL).expect("every alternative has it")
     }
 
     /// What the interval on [`total`](Self::total) says.
@@ -113,17 +114,23 @@ impl Alternative {
 /// The second run's [`ratios`](Alternative::ratios) to the first.
 pub(crate) fn overall_ratios(runs: [&Run; 2]) -> Vec<Ratio> {
     let risk = runs[0].risk();
-    let mut measures = Measure::of_safety(risk, ("mean_speed", Measure::MeanSpeed));
-    let before_speed = measures.len() - 1;
-    let rate = |(index, name)| (format!("risk_rate_{name}"), Measure::RiskRate(Some(index)));
-    measures.extend(risk.outcomes().iter().enumerate().map(rate).chain(Measure::of_severity(risk)));
-    let mut ratios = Paired(runs.map(Run::risk), risk.anchor()).ratios(&measures);
+    let rates = (0..risk.outcomes().len()).map(CrashKind::Outcome).map(Indicator::RiskRate);
+    let levels = (0..LEVELS.len()).filter(|_| risk.counts_crashes()).map(Indicator::Severity);
+    let more = [Indicator::TravelTime, Indicator::MeanSpeed].into_iter().chain(rates).chain(levels);
+    let mut ratios =
+        Paired::new(runs.map(Run::risk), risk.anchor()).ratios(&Indicator::of_safety(risk, more));
     let trips = |measured: &Measured| {
         let scored = measured.tally.scored;
         (scored.driving_seconds as f64 + scored.waiting_seconds, scored.trips as f64)
     };
-    let times = runs.map(|run| Series::of(&run.replications, trips));
-    ratios.insert(before_speed, Ratio::of_series("travel_time", times));
+    // Over all roads it is by the trip, and includes waiting to enter.
+    if let Some(time) = ratios.iter_mut().find(|ratio| ratio.indicator == Indicator::TravelTime) {
+        *time = Ratio::of_series(
+            time.indicator,
+            risk,
+            runs.map(|run| Series::of(&run.replications, trips)),
+        );
+    }
     if is_unchanged(runs) && risk.replications.len() > 1 {
         let one = Interval::new(1.0, Some(1.0), Some(1.0));
         ratios.iter_mut().for_each(|ratio| ratio.ratio = Some(one));
@@ -133,7 +140,7 @@ pub(crate) fn overall_ratios(runs: [&Run; 2]) -> Vec<Ratio> {
 
 /// The second model's ratios. Where the first is calibrated, the second's outcomes are scaled to
 /// the same crashes in the base, as calibrating it would.
-fn second_ratios(base: &Side, other: &Side) -> Vec<Ratio> {
+fn second_ratios(base: &DesignRun, other: &DesignRun) -> Vec<Ratio> {
     let (risk, second) = (base.run.risk(), &base.second_opinion);
     let weight = |name: &String| {
         let [first, second] =
@@ -141,20 +148,18 @@ fn second_ratios(base: &Side, other: &Side) -> Vec<Ratio> {
         let ratio = first.zip(second).filter(|(_, second)| risk.is_calibrated() && *second > 0.0);
         ratio.map_or(1.0, |(first, second)| first / second)
     };
-    let weights: Vec<f64> = second.outcomes().iter().map(weight).collect();
-    let measure = |(name, kind): (&str, Kind)| {
-        let own = |(outcome, weight): (usize, &f64)| {
-            if kind.is_none_or(|kind| kind == outcome) { *weight } else { 0.0 }
-        };
-        (name.to_owned(), Measure::WeightedCrashes(weights.iter().enumerate().map(own).collect()))
-    };
-    Paired([second, &other.second_opinion], second.anchor())
-        .ratios(&second.kinds().map(measure).collect())
+    Paired::new([second, &other.second_opinion], second.anchor())
+        .weighted(second.outcomes().iter().map(weight).collect())
+        .ratios(&Vec::from_iter(Indicator::of_crashes(second)))
 }
 
-/// With no error but chance.
+/// With Monte Carlo error alone.
 pub(super) fn total(base: &Run, other: &Run) -> Ratio {
-    Ratio::of_series("total", [base, other].map(|run| Series::of(&crashes(run), |&sum| (sum, 1.0))))
+    Ratio::of_series(
+        Indicator::TOTAL,
+        base.risk(),
+        [base, other].map(|run| Series::of(&crashes(run), |&sum| (sum, 1.0))),
+    )
 }
 
 /// Unpaired, the two sides' variances would add, on the logarithmic scale of the intervals.

@@ -1,10 +1,10 @@
 //! Reasons to doubt a verdict.
 
 use super::ratio::{crashes, is_unchanged};
-use super::{Alternative, Comparison, Ratio, Verdict};
+use super::{Alternative, Comparison, Indicator, Verdict, find};
 use lanerisk_runs::Run;
-use lanerisk_safety::Risk;
 use lanerisk_safety::risk::HEAVY_TAIL;
+use lanerisk_safety::{CrashKind, Risk};
 
 /// Fewer replications than this say little about their own spread.
 const FEW: u32 = 5;
@@ -59,7 +59,8 @@ pub(super) fn of_alternative(base: &Run, alternative: &Alternative) -> Vec<Strin
 fn tail_share(risk: &Risk) -> f64 {
     let rate = |name: &str| risk.risk_rate(name).map_or(0.0, |rate| rate.mean);
     let in_tail = |name: &String| rate(name) * risk.tail_share(name).unwrap_or(0.0);
-    risk.outcomes().iter().map(in_tail).sum::<f64>() / rate("total").max(f64::MIN_POSITIVE)
+    risk.outcomes().iter().map(in_tail).sum::<f64>()
+        / risk.rate(CrashKind::Total).mean.max(f64::MIN_POSITIVE)
 }
 
 fn no_interval(alternative: &Alternative) -> Option<String> {
@@ -105,7 +106,7 @@ fn one_replication(runs: [&Run; 2]) -> Option<String> {
 
 fn models_differ(alternative: &Alternative) -> Option<String> {
     let (second, ratios) = alternative.by_second_model()?;
-    let (own, other) = (alternative.verdict(), ratios.last()?.verdict());
+    let (own, other) = (alternative.verdict(), find(ratios, Indicator::TOTAL)?.verdict());
     let first = alternative.run().scenario().model().name();
     (own != other).then(|| {
         format!("the verdict depends on the model: \"{own}\" by `{first}`, but \"{other}\" by `{second}`")
@@ -113,7 +114,10 @@ fn models_differ(alternative: &Alternative) -> Option<String> {
 }
 
 fn measures_differ(alternative: &Alternative) -> Option<String> {
-    let (own, other) = (alternative.verdict(), alternative.ratio("risk_rate").map(Ratio::verdict)?);
+    let (own, other) = (
+        alternative.verdict(),
+        find(alternative.ratios(), Indicator::RiskRate(CrashKind::Total))?.verdict(),
+    );
     (own != other && other != Verdict::NoEvidence).then(|| {
         format!(
             "the verdict depends on the measure: \"{own}\" by expected crashes, but \"{other}\" by risk per vehicle-km"

@@ -1,10 +1,11 @@
 //! Designs compared over paired replications.
 //!
 //! Replication n of every side meets the same drivers at the same times, since draws are keyed by
-//! the seed, the replication and the OD pair's names. Chance then largely cancels in the ratios.
+//! the seed, the replication and the OD pair's names. Monte Carlo error then largely cancels in the ratios.
 
 mod alternative;
 mod cautions;
+mod indicator;
 mod lineup;
 mod paired;
 mod plan;
@@ -15,11 +16,12 @@ use std::ops::Range;
 
 pub use alternative::Alternative;
 pub(crate) use alternative::overall_ratios;
+pub(crate) use indicator::Indicator;
 use lanerisk_base::error::Result;
 use lanerisk_base::parallel::in_order;
 use lanerisk_base::words::printable;
 use lanerisk_runs::{Replicated, Replicator, Run, RunOptions, Size};
-use lanerisk_safety::Risk;
+use lanerisk_safety::{Assessor, Risk};
 use lanerisk_scenario::Scenario;
 pub use lineup::Lineup;
 pub use plan::{ComparisonPlan, Sweep};
@@ -82,15 +84,13 @@ impl Lineup {
         take: impl FnMut(Replicated) -> Result<()> + Send,
     ) -> Result<()> {
         Size::of(self.sides(), replications.len() as u32).check()?;
-        let second_model = self.second_model();
-        let prepare = |side: &Scenario| {
-            Replicator::new(side, options)?.with_second_opinion(&second_model, options)
-        };
+        let second = Assessor::keeping(&self.second_model(), None, options.vector)?;
+        let prepare = |side| Ok(Replicator::of_run(side, options.vector)?.scoring(second.clone()));
         let sides: Vec<Replicator> = self.sides().map(prepare).collect::<Result<_>>()?;
         let seconds = (replications.len() * sides.len()) as u64 * self.base.timing.duration as u64;
         let counter = options.progress.counter(seconds);
         let items = replications.flat_map(|number| sides.iter().map(move |side| (number, side)));
-        in_order(items, |(number, side)| side.replicate(number, Vec::new(), &counter), take)
+        in_order(items, |(number, side)| side.replicate(number, &mut [], Some(&counter)), take)
     }
 }
 
@@ -98,11 +98,11 @@ impl Lineup {
 pub struct Pool<'a> {
     lineup: &'a Lineup,
     /// The base first.
-    sides: Vec<Side>,
+    sides: Vec<DesignRun>,
     parts: usize,
 }
 
-struct Side {
+struct DesignRun {
     run: Run,
     /// The same traffic by the second model.
     second_opinion: Risk,
@@ -111,7 +111,7 @@ struct Side {
 impl<'a> Pool<'a> {
     pub fn new(lineup: &'a Lineup) -> Self {
         let model = lineup.second_model();
-        let side = |scenario: &Scenario| Side {
+        let side = |scenario: &Scenario| DesignRun {
             run: Run::new(scenario),
             second_opinion: Risk::new(&model, scenario.extent()).scaled(scenario.scale(&model)),
         };
@@ -121,10 +121,7 @@ impl<'a> Pool<'a> {
     /// Parts must come in the order of [`Lineup::replicate`].
     pub fn add(&mut self, mut part: Replicated) {
         let turn = self.parts % self.sides.len();
-        part.second_opinion
-            .take()
-            .into_iter()
-            .for_each(|own| self.sides[turn].second_opinion.add(own));
+        self.sides[turn].second_opinion.add(part.assessments.remove(1));
         self.sides[turn].run.add(part);
         self.parts += 1;
     }
@@ -134,7 +131,7 @@ impl<'a> Pool<'a> {
     }
 
     fn widest_margin(&self) -> f64 {
-        let margin = |side: &Side| alternative::total(&self.sides[0].run, &side.run).margin();
+        let margin = |side: &DesignRun| alternative::total(&self.sides[0].run, &side.run).margin();
         self.sides[1..].iter().map(margin).fold(0.0, f64::max)
     }
 

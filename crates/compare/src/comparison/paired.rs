@@ -4,100 +4,80 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::Indicator;
 use super::ratio::Ratio;
 use lanerisk_numeric::KMH;
-use lanerisk_numeric::statistics::doubt::Doubt;
-use lanerisk_numeric::statistics::interval::Jackknife;
-use lanerisk_safety::Risk;
+use lanerisk_numeric::statistics::components::ErrorComponents;
+use lanerisk_numeric::statistics::jackknife::Jackknife;
 use lanerisk_safety::cells::Place;
-use lanerisk_safety::risk::doubts::{Anchor, Doubts};
-use lanerisk_safety::risk::{Kind, PlaceRisk, of_kind};
-use lanerisk_safety::severity::LEVELS;
+use lanerisk_safety::risk::PlaceRisk;
+use lanerisk_safety::risk::errors::{Anchor, CrashErrors};
+use lanerisk_safety::{CrashKind, Risk};
 
-/// A figure that is one sum over another.
-#[derive(Debug, Clone)]
-pub(super) enum Measure {
-    Crashes(Kind),
-    /// Of all kinds, with a weight for each outcome.
-    WeightedCrashes(Vec<f64>),
-    /// Of one level of severity.
-    Harm(usize),
-    /// Per million vehicle-km.
-    RiskRate(Kind),
-    Conflicts,
-    /// In km/h.
-    MeanSpeed,
-    /// In s/m.
-    Pace,
+/// The base's risk and an alternative's.
+pub(super) struct Paired<'a> {
+    risks: [&'a Risk; 2],
+    /// What the base's calibration factors pin.
+    anchor: Anchor,
+    /// By outcome, what its crashes are multiplied by.
+    weights: Vec<f64>,
 }
 
-pub(super) type Measures = Vec<(String, Measure)>;
-
-impl Measure {
-    /// Each outcome of `risk`, and `total`.
-    pub fn of_crashes(risk: &Risk) -> Measures {
-        risk.kinds().map(|(name, kind)| (name.to_owned(), Self::Crashes(kind))).collect()
+impl<'a> Paired<'a> {
+    pub fn new(risks: [&'a Risk; 2], anchor: Anchor) -> Self {
+        Self { risks, anchor, weights: vec![1.0; risks[0].outcomes().len()] }
     }
 
-    /// Those, `risk_rate`, `conflicts`, and one more.
-    pub fn of_safety(risk: &Risk, (name, last): (&str, Self)) -> Measures {
-        let more =
-            [("risk_rate", Self::RiskRate(None)), ("conflicts", Self::Conflicts), (name, last)];
-        [Self::of_crashes(risk), more.map(|(name, one)| (name.to_owned(), one)).into()].concat()
+    pub fn weighted(self, weights: Vec<f64>) -> Self {
+        Self { weights, ..self }
     }
 
-    /// `fatal_crashes` and so on, if the figures count real crashes.
-    pub fn of_severity(risk: &Risk) -> Measures {
-        let levels = LEVELS.iter().enumerate().filter(|_| risk.counts_crashes());
-        levels.map(|(level, name)| (format!("{name}_crashes"), Self::Harm(level))).collect()
+    fn weights_of(&self, kind: CrashKind) -> impl Iterator<Item = f64> {
+        let weights = self.weights.iter().enumerate();
+        weights.map(move |(outcome, &weight)| if kind.includes(outcome) { weight } else { 0.0 })
     }
 
-    /// The two sums, for a `sum` over so many replications.
-    fn parts(&self, sum: &PlaceRisk, replications: f64) -> [f64; 2] {
+    /// An indicator as one sum over another, for a `sum` over so many replications.
+    fn parts(&self, indicator: Indicator, sum: &PlaceRisk, replications: f64) -> [f64; 2] {
         let traffic = sum.traffic;
-        match self {
-            Self::Crashes(kind) => [of_kind(&sum.expected, *kind), replications],
-            Self::WeightedCrashes(weights) => {
-                [sum.expected.iter().zip(weights).map(|(a, b)| a * b).sum(), replications]
+        match indicator {
+            Indicator::Crashes(kind) => {
+                [self.weights_of(kind).zip(&sum.expected).map(|(a, b)| a * b).sum(), replications]
             }
-            Self::Harm(level) => [sum.harm[*level], replications],
-            Self::RiskRate(kind) => [of_kind(&sum.summed, *kind), traffic.metres * 1e-9],
-            Self::Conflicts => [sum.conflicts, replications],
-            Self::MeanSpeed => [traffic.metres / KMH, traffic.observations],
-            Self::Pace => [traffic.observations, traffic.metres],
+            Indicator::Severity(level) => [sum.by_severity[level], replications],
+            Indicator::RiskRate(kind) => [kind.of(&sum.summed), traffic.metres * 1e-9],
+            Indicator::Conflicts => [sum.conflicts, replications],
+            // Places know no trips, so this is in s/m.
+            Indicator::TravelTime => [traffic.observations, traffic.metres],
+            Indicator::MeanSpeed => [traffic.metres / KMH, traffic.observations],
         }
     }
 
-    fn doubt(&self, doubts: &Doubts) -> Doubt {
-        match self {
-            Self::Crashes(kind) | Self::RiskRate(kind) => doubts.of_kind(*kind),
-            Self::WeightedCrashes(weights) => doubts.weighted(weights),
-            Self::Harm(level) => doubts.of_level(*level),
-            Self::Conflicts | Self::MeanSpeed | Self::Pace => Doubt::default(),
+    fn error(&self, indicator: Indicator, errors: &CrashErrors) -> ErrorComponents {
+        match indicator {
+            Indicator::Crashes(kind) => errors.weighted(&Vec::from_iter(self.weights_of(kind))),
+            Indicator::RiskRate(kind) => errors.of_kind(kind),
+            Indicator::Severity(level) => errors.of_level(level),
+            _ => ErrorComponents::default(),
         }
     }
-}
 
-/// The base's risk and an alternative's, with what the base's local factors pin.
-pub(super) struct Paired<'a>(pub [&'a Risk; 2], pub Anchor);
-
-impl Paired<'_> {
     /// Over all roads.
-    pub fn ratios(&self, measures: &Measures) -> Vec<Ratio> {
-        let mut groups = self.grouped(measures, |_, _| Some(()));
+    pub fn ratios(&self, indicators: &[Indicator]) -> Vec<Ratio> {
+        let mut groups = self.grouped(indicators, |_, _| Some(()));
         groups
             .remove(&())
-            .unwrap_or_else(|| self.of_sets(measures, &[Default::default()]).remove(0))
+            .unwrap_or_else(|| self.of_sets(indicators, &[Default::default()]).remove(0))
     }
 
     /// For each group that `group` puts places in.
     pub fn grouped<G: Ord>(
         &self,
-        measures: &Measures,
+        indicators: &[Indicator],
         group: impl Fn(&Risk, Place) -> Option<G>,
     ) -> BTreeMap<G, Vec<Ratio>> {
         let mut groups: BTreeMap<G, [Vec<Place>; 2]> = BTreeMap::new();
-        for (side, risk) in self.0.into_iter().enumerate() {
+        for (side, risk) in self.risks.into_iter().enumerate() {
             for &place in risk.pooled.keys() {
                 group(risk, place)
                     .into_iter()
@@ -105,12 +85,12 @@ impl Paired<'_> {
             }
         }
         let (names, sets): (Vec<_>, Vec<_>) = groups.into_iter().unzip();
-        names.into_iter().zip(self.of_sets(measures, &sets)).collect()
+        names.into_iter().zip(self.of_sets(indicators, &sets)).collect()
     }
 
     /// Each set has the base's places and the alternative's.
-    fn of_sets(&self, measures: &Measures, sets: &[[Vec<Place>; 2]]) -> Vec<Vec<Ratio>> {
-        let Self(risks, anchor) = self;
+    fn of_sets(&self, indicators: &[Indicator], sets: &[[Vec<Place>; 2]]) -> Vec<Vec<Ratio>> {
+        let Self { risks, anchor, .. } = self;
         let count = risks[0].totals.len() as f64;
         let wholes: Vec<_> =
             sets.iter().map(|set| [0, 1].map(|side| risks[side].sum_of(&set[side]))).collect();
@@ -120,7 +100,7 @@ impl Paired<'_> {
                 .collect()
         });
 
-        let mut jackknives = vec![vec![Jackknife::default(); measures.len()]; sets.len()];
+        let mut jackknives = vec![vec![Jackknife::default(); indicators.len()]; sets.len()];
         for (base, other) in risks[0].replications.iter().zip(risks[1].replications.iter()) {
             let mut own =
                 vec![risks.map(|risk| PlaceRisk::blank(risk.outcomes().len())); sets.len()];
@@ -130,10 +110,12 @@ impl Paired<'_> {
                 }
             }
             for ((jackknives, whole), own) in jackknives.iter_mut().zip(&wholes).zip(&own) {
-                for (jackknife, (_, measure)) in jackknives.iter_mut().zip(measures) {
+                for (jackknife, &indicator) in jackknives.iter_mut().zip(indicators) {
                     let [base, other] = [0, 1].map(|side| {
-                        let (all, one) =
-                            (measure.parts(&whole[side], count), measure.parts(&own[side], 1.0));
+                        let (all, one) = (
+                            self.parts(indicator, &whole[side], count),
+                            self.parts(indicator, &own[side], 1.0),
+                        );
                         ((all[0] - one[0]) / (all[1] - one[1])).ln()
                     });
                     jackknife.add(other - base);
@@ -142,17 +124,21 @@ impl Paired<'_> {
         }
 
         let ratios = |index: usize| {
-            let doubts = [0, 1].map(|side| risks[side].doubts(&sets[index][side], anchor));
-            let ratio = |((name, measure), jackknife): (&(String, Measure), &Jackknife)| {
-                let figures =
-                    wholes[index].each_ref().map(|whole| match measure.parts(whole, count) {
+            let errors = [0, 1].map(|side| risks[side].errors(&sets[index][side], anchor));
+            let ratio = |(&indicator, jackknife): (&Indicator, &Jackknife)| {
+                let figures = wholes[index].each_ref().map(|whole| {
+                    match self.parts(indicator, whole, count) {
                         [top, bottom] if bottom > 0.0 => top / bottom,
                         _ => 0.0,
-                    });
-                let doubt = measure.doubt(&doubts[1]).less(&measure.doubt(&doubts[0]));
-                Ratio::new(name, figures, |mean| jackknife.around(mean).widened(&doubt))
+                    }
+                });
+                let error =
+                    self.error(indicator, &errors[1]).less(&self.error(indicator, &errors[0]));
+                Ratio::new(indicator, risks[0], figures, |mean| {
+                    jackknife.around(mean).widened(&error)
+                })
             };
-            measures.iter().zip(&jackknives[index]).map(ratio).collect()
+            indicators.iter().zip(&jackknives[index]).map(ratio).collect()
         };
         (0..sets.len()).map(ratios).collect()
     }

@@ -18,7 +18,7 @@ pub struct ComparisonPlan {
     pub settings: Vec<(String, String)>,
     /// Turns each alternative into one for each value.
     pub sweep: Option<Sweep>,
-    /// Adds replications until chance alone reaches no further than this from each ratio of `total`.
+    /// Adds replications until the Monte Carlo error reaches no further than this from each ratio of `total`.
     pub precision: Option<f64>,
     /// The most replications that `precision` may ask for.
     pub max_replications: u32,

@@ -4,9 +4,10 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::Indicator;
 use lanerisk_numeric::statistics::interval::Interval;
 use lanerisk_runs::Run;
-use lanerisk_safety::risk::of_kind;
+use lanerisk_safety::{CrashKind, Risk};
 
 /// One measure of an alternative, against the base.
 #[derive(Debug, Clone, PartialEq)]
@@ -20,6 +21,7 @@ pub struct Ratio {
     pub value: f64,
     /// `value` / `base` with its 95% interval; absent if only the base's figure is 0.
     pub ratio: Option<Interval>,
+    pub(crate) indicator: Indicator,
 }
 
 /// What a ratio's 95% interval says.
@@ -45,8 +47,8 @@ impl fmt::Display for Verdict {
     }
 }
 
-pub(crate) fn find<'a>(ratios: &'a [Ratio], measure: &str) -> Option<&'a Ratio> {
-    ratios.iter().find(|ratio| ratio.measure == measure)
+pub(crate) fn find(ratios: &[Ratio], indicator: Indicator) -> Option<&Ratio> {
+    ratios.iter().find(|ratio| ratio.indicator == indicator)
 }
 
 /// A figure that is Σ top / Σ bottom, with both given for each replication.
@@ -71,7 +73,8 @@ impl Series {
 impl Ratio {
     /// `interval` is asked only where both figures are above 0.
     pub(super) fn new(
-        measure: &str,
+        indicator: Indicator,
+        risk: &Risk,
         [base, value]: [f64; 2],
         interval: impl FnOnce(f64) -> Interval,
     ) -> Self {
@@ -83,12 +86,12 @@ impl Ratio {
             (false, false) => bare(1.0),
             (false, true) => None,
         };
-        Self { measure: measure.to_owned(), base, value, ratio }
+        Self { measure: indicator.name(risk.outcomes()), base, value, ratio, indicator }
     }
 
-    /// With no error but chance.
-    pub(super) fn of_series(measure: &str, [base, other]: [Series; 2]) -> Self {
-        Self::new(measure, [base.estimate(), other.estimate()], |_| {
+    /// With Monte Carlo error alone.
+    pub(super) fn of_series(indicator: Indicator, risk: &Risk, [base, other]: [Series; 2]) -> Self {
+        Self::new(indicator, risk, [base.estimate(), other.estimate()], |_| {
             Interval::of_two_ratios([&other.top, &other.bottom], [&base.top, &base.bottom])
         })
     }
@@ -106,7 +109,7 @@ impl Ratio {
         self.ratio.and_then(|ratio| ratio.low.zip(ratio.high))
     }
 
-    /// How far chance alone reaches above the ratio, which is its longer side.
+    /// How far the Monte Carlo error reaches above the ratio, which is its longer side.
     pub(crate) fn margin(&self) -> f64 {
         let is_void = self.base == 0.0 && self.value == 0.0;
         let margin = self.ratio.and_then(|ratio| Some(ratio.chance_high? - ratio.mean));
@@ -116,7 +119,7 @@ impl Ratio {
 
 /// Expected crashes in each replication.
 pub(super) fn crashes(run: &Run) -> Vec<f64> {
-    run.risk().series(|all| of_kind(&all.expected, None))
+    run.risk().series(|all| CrashKind::Total.of(&all.expected))
 }
 
 /// Whether both sides had the very same traffic and risk, so that even rare things are certain.

@@ -2,8 +2,8 @@
 //!
 //! Places are matched by road name and chainage, since an alternative may have other roads.
 
-use super::paired::{Measure, Paired};
-use super::ratio::{Ratio, find};
+use super::paired::Paired;
+use super::{Indicator, Ratio};
 use lanerisk_runs::Run;
 use lanerisk_safety::Risk;
 use lanerisk_safety::cells::Place;
@@ -26,7 +26,7 @@ pub struct StretchRatios {
 impl StretchRatios {
     /// The ratio of one measure.
     pub fn ratio(&self, measure: &str) -> Option<&Ratio> {
-        find(&self.ratios, measure)
+        self.ratios.iter().find(|ratio| ratio.measure == measure)
     }
 }
 
@@ -48,15 +48,15 @@ pub(super) fn by_stretch(runs: [&Run; 2], length: f64) -> Vec<StretchRatios> {
     // What is left at a road's end joins the last stretch, if it is under half of one.
     let last = |road: usize| ((end(road) / length).round() as i64 - 1).max(0);
     let risks = runs.map(Run::risk);
-    let measures = Measure::of_safety(risks[0], ("travel_time", Measure::Pace));
-    let groups = Paired(risks, risks[0].local_anchor()).grouped(&measures, |risk, place| {
+    let indicators = Indicator::of_safety(risks[0], [Indicator::TravelTime]);
+    let groups = Paired::new(risks, risks[0].local_anchor()).grouped(&indicators, |risk, place| {
         let (road, (from, to)) = (index(road_name(risk, place))?, risk.ends(place));
         Some((road, ((0.5 * (from + to) / length) as i64).min(last(road))))
     });
     let describe = |((road, number), mut ratios): ((usize, i64), Vec<Ratio>)| {
         let from_m = number as f64 * length;
         let to_m = if number == last(road) { end(road) } else { from_m + length };
-        if let Some(pace) = ratios.last_mut() {
+        if let Some(pace) = ratios.iter_mut().find(|one| one.indicator == Indicator::TravelTime) {
             (pace.base, pace.value) = (pace.base * (to_m - from_m), pace.value * (to_m - from_m));
         }
         StretchRatios { road: roads[road].name().to_owned(), from_m, to_m, ratios }
@@ -68,8 +68,8 @@ pub(super) fn by_stretch(runs: [&Run; 2], length: f64) -> Vec<StretchRatios> {
 pub(super) fn by_zone(runs: [&Run; 2]) -> [Vec<Ratio>; 2] {
     let changed = changed_stretches(runs);
     let risks = runs.map(Run::risk);
-    let measures = Measure::of_safety(risks[0], ("mean_speed", Measure::MeanSpeed));
-    let groups = Paired(risks, risks[0].anchor()).grouped(&measures, |risk, place| {
+    let indicators = Indicator::of_safety(risks[0], [Indicator::MeanSpeed]);
+    let groups = Paired::new(risks, risks[0].anchor()).grouped(&indicators, |risk, place| {
         let (name, (from, to)) = (road_name(risk, place), risk.ends(place));
         Some(changed.iter().any(|&(road, start, end)| road == name && start < to && from < end))
     });

@@ -16,7 +16,7 @@ use lanerisk_base::error::{Error, Result, suggest};
 use lanerisk_base::words::{counted, printable};
 use lanerisk_numeric::statistics::interval::Interval;
 use lanerisk_runs::RunOptions;
-use lanerisk_runs::workers::Checkpoint;
+use lanerisk_runs::checkpoint::Checkpoint;
 use lanerisk_scenario::money::Cost;
 use lanerisk_scenario::{Measure, Scenario};
 use menu::Set;

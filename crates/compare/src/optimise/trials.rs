@@ -7,13 +7,14 @@ use serde::{Deserialize, Serialize};
 
 use super::Catalogue;
 use super::menu::Set;
-use crate::appraisal::{Appraisal, Effect, Side, appraise};
+use crate::appraisal::{Appraisal, DesignTotals, Effect, appraise};
 use crate::comparison::overall_ratios;
 use lanerisk_base::error::{Error, Result};
 use lanerisk_base::parallel::Progress;
 use lanerisk_base::words::{counted, printable};
 use lanerisk_numeric::random::Key;
-use lanerisk_runs::workers::{Checkpoint, Workers};
+use lanerisk_runs::checkpoint::Checkpoint;
+use lanerisk_runs::workers::Workers;
 use lanerisk_runs::{Run, RunOptions, replicate_each, run};
 use lanerisk_scenario::Scenario;
 
@@ -22,7 +23,7 @@ pub(super) struct Trials<'a> {
     options: &'a RunOptions,
     checkpoint: Option<&'a Checkpoint>,
     /// Of each package, the replications so far. The base is the empty one.
-    sides: BTreeMap<Set, Vec<Side>>,
+    sides: BTreeMap<Set, Vec<DesignTotals>>,
     /// The packages that cannot be applied, and why.
     pub dropped: BTreeMap<Set, String>,
 }
@@ -83,7 +84,7 @@ impl<'a> Trials<'a> {
                 run.add(part);
                 Ok(())
             })?;
-            Ok(Side::of(&run))
+            Ok(DesignTotals::of(&run))
         })?;
         for ((set, ..), side) in jobs.into_iter().zip(sides) {
             self.sides.entry(Set(set)).or_default().push(side);
@@ -98,7 +99,7 @@ impl<'a> Trials<'a> {
 
     /// What the search's first so many replications say of a package, with no intervals.
     pub fn estimate(&self, set: Set, replications: u32) -> Appraisal {
-        let side = |set| Side::pooled(&self.sides[&set][..replications as usize]);
+        let side = |set| DesignTotals::pooled(&self.sides[&set][..replications as usize]);
         self.appraise(&Effect::estimated([&side(Set::EMPTY), &side(set)]), set)
     }
 

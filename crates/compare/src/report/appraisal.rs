@@ -112,7 +112,7 @@ pub(super) fn basis_json(base: &Scenario, basis: &Result<Basis, String>) -> Json
     let described = basis.as_ref().ok().map(|basis| {
         json!({
             "crashes_counted": counted_crashes(base),
-            "hours_a_year": basis.hours_a_year,
+            "hours_a_year": basis.year.hours,
             "heavy_share": basis.heavy_share,
             "values": basis.values,
         })

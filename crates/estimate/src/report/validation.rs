@@ -14,6 +14,7 @@ use lanerisk_report::html::{self, Axis, Chart, Size, Tone};
 use lanerisk_report::rows::{Rows, percent};
 use lanerisk_report::summary;
 use lanerisk_report::text::columns;
+use lanerisk_safety::CrashKind;
 use lanerisk_table::{Kind, TableWriter};
 
 const RATIOS: &str = "Mean probability in crash events, over that in events without a crash";
@@ -144,7 +145,8 @@ fn page(validation: &Validation) -> String {
 
 /// How the model does on crashes of any kind, in the sternest check that was done.
 fn overview(validation: &Validation) -> Markup {
-    let is_overall = |each: &&Performance| each.outcome == "total" && each.predictor == "model";
+    let is_overall =
+        |each: &&Performance| each.outcome == CrashKind::TOTAL && each.predictor == "model";
     let Some((_, check)) = validation.checks().last() else { return html! {} };
     let Some(overall) = check.performance.iter().find(is_overall) else { return html! {} };
     let headline = format!(

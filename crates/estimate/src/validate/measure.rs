@@ -3,9 +3,7 @@
 use super::predictor::{Prediction, Predictions};
 use super::result::{Performance, ProbabilityRatio};
 use super::roc::{self, Roc, Scored};
-
-/// The name of "any crash" among the outcomes.
-const TOTAL: &str = "total";
+use lanerisk_safety::CrashKind;
 
 /// For each pair of outcomes: the mean probability of one where the other happened, over its
 /// mean where nothing did.
@@ -68,7 +66,7 @@ pub(super) fn performance(
     };
     let (accuracy, false_alarms, roc) = (rate(true)?, rate(false)?, Roc::new(&tested));
     Some(Performance {
-        outcome: outcomes.get(target).map_or(TOTAL, String::as_str).to_owned(),
+        outcome: outcomes.get(target).map_or(CrashKind::TOTAL, String::as_str).to_owned(),
         predictor,
         crashes: tested.chunk_by(|a, b| a.event == b.event).filter(|c| c[0].is_case).count(),
         thresholds,

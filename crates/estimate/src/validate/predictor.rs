@@ -101,7 +101,7 @@ fn fit_what_is_finite<'a>(
             warnings.extend(unidentified(&fit).1);
             return Ok(fit);
         };
-        let Stop::Unbounded(adrift) = &fit.peaks.best.stop else { return Err(failure) };
+        let Stop::Unbounded(adrift) = &fit.maxima.best.stop else { return Err(failure) };
         let slopes: Vec<_> = adrift.iter().copied().filter(|&p| !design.is_constant(p)).collect();
         if slopes.is_empty() {
             return Err(failure);

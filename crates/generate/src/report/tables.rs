@@ -11,13 +11,13 @@ use crate::statistics::Statistics;
 use crate::weights::Strata;
 use crate::{EventFit, Generated, Statistic};
 use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::Staging;
+use lanerisk_base::files::{Staging, checksum};
 use lanerisk_estimate::{About, ENDINGS};
 use lanerisk_numeric::KMH;
 use lanerisk_records::clock::Clock;
 use lanerisk_report::summary;
 use lanerisk_report::tables::single;
-use lanerisk_runs::checkpoint::{Checkpoint, checksum};
+use lanerisk_runs::checkpoint::Checkpoint;
 use lanerisk_table::Kind::{Integer, Number, Text};
 use lanerisk_table::{Kind, TableWriter, Value};
 
@@ -71,7 +71,7 @@ pub fn check_folder(folder: &Path) -> Result<()> {
     let names = ["events", "observations"].map(|stem| ENDINGS.map(|end| format!("{stem}.{end}")));
     let is_foreign = |name: &&String| folder.join(name).exists() && !ours.contains_key(*name);
     // A kill can leave the tables in place without the `dataset.json` that lists them.
-    let is_resumed = Checkpoint::is_in(folder);
+    let is_resumed = Checkpoint::is_in(folder, "generate");
     match names.iter().flatten().find(is_foreign).filter(|_| !is_resumed) {
         None => Ok(()),
         Some(name) => {

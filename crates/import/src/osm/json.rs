@@ -26,7 +26,7 @@ pub(super) struct Element {
     pub nodes: Vec<i64>,
     /// From `out geom`: the place of each node, unless it is outside the query's box.
     #[serde(default)]
-    pub geometry: Vec<Option<Place>>,
+    pub geometry: Vec<Option<LatLon>>,
     #[serde(default)]
     pub members: Vec<Member>,
     #[serde(default)]
@@ -34,7 +34,7 @@ pub(super) struct Element {
 }
 
 #[derive(Deserialize)]
-pub(super) struct Place {
+pub(super) struct LatLon {
     pub lat: f64,
     pub lon: f64,
 }

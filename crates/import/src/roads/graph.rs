@@ -231,7 +231,7 @@ pub(crate) fn trace(before: &[Option<usize>], edge: usize) -> impl Iterator<Item
 
 /// Where an edge lies on its road. Chainages are not rounded.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Place {
+pub(crate) struct EdgeOnRoad {
     pub road: usize,
     /// Where the junction before the edge starts.
     pub from: f64,

@@ -1,7 +1,7 @@
 //! Where, and by which lane, each road leaves and joins another.
 
 use super::chains::Chain;
-use super::graph::{Graph, Kind, Place};
+use super::graph::{EdgeOnRoad, Graph, Kind};
 use super::lanes::Lanes;
 use super::sides::{Through, shift};
 use lanerisk_network::check::{LANE_NUMBERS, MIN_LENGTH};
@@ -18,7 +18,7 @@ pub(super) struct Joiner<'a> {
     pub through: &'a Through,
     pub chains: &'a [Chain],
     pub lanes: &'a [Lanes],
-    pub places: &'a [Option<Place>],
+    pub places: &'a [Option<EdgeOnRoad>],
 }
 
 /// A join before it is written down.

@@ -1,7 +1,7 @@
 //! Lays a graph out as roads, and remembers where each edge went.
 
 use super::chains::{self, Chain};
-use super::graph::{Edge, Graph, Kind, Place};
+use super::graph::{Edge, EdgeOnRoad, Graph, Kind};
 use super::joins::Joiner;
 use super::lanes::{Lanes, SHORTEST_LANE, Section};
 use super::notes::Notes;
@@ -31,7 +31,7 @@ pub(crate) struct Layout {
     /// The graph with only the turns that the network has, and with its connectors.
     pub graph: Graph,
     /// By edge; `None` for one that is left out.
-    pub places: Vec<Option<Place>>,
+    pub places: Vec<Option<EdgeOnRoad>>,
     /// By road, its first edge and its last.
     pub end_edges: Vec<(usize, usize)>,
     /// By road.
@@ -113,8 +113,13 @@ fn check_size(graph: &Graph, roads: usize) -> Result<()> {
 }
 
 /// The place of each edge of a chain, and the lanes that they make.
-fn measure(graph: &Graph, chain: &Chain, road: usize, notes: &mut Notes) -> (Vec<Place>, Lanes) {
-    let mut places: Vec<Place> = Vec::new();
+fn measure(
+    graph: &Graph,
+    chain: &Chain,
+    road: usize,
+    notes: &mut Notes,
+) -> (Vec<EdgeOnRoad>, Lanes) {
+    let mut places: Vec<EdgeOnRoad> = Vec::new();
     let mut from = 0.0;
     for (link, edge) in chain.links.iter().zip(chain.edges(graph)) {
         // Where roads merge into a start, any of them tells how long the junction is.
@@ -130,10 +135,10 @@ fn measure(graph: &Graph, chain: &Chain, road: usize, notes: &mut Notes) -> (Vec
                     .count(&format!("A very short road is lengthened to {end} m."), &edge.id);
             }
         }
-        places.push(Place { road, from, start, end, low: link.low });
+        places.push(EdgeOnRoad { road, from, start, end, low: link.low });
         from = end;
     }
-    let section = |(place, edge): (&Place, &Edge)| Section {
+    let section = |(place, edge): (&EdgeOnRoad, &Edge)| Section {
         from: place.from.round(),
         to: place.end.round(),
         low: place.low,
@@ -148,11 +153,11 @@ fn road(
     graph: &Graph,
     chain: &Chain,
     name: String,
-    places: &[Place],
+    places: &[EdgeOnRoad],
     lanes: &Lanes,
     notes: &mut Notes,
 ) -> RoadSpec {
-    let pieces: Vec<(&Edge, Place)> = chain.edges(graph).zip(places.iter().copied()).collect();
+    let pieces: Vec<(&Edge, EdgeOnRoad)> = chain.edges(graph).zip(places.iter().copied()).collect();
     let length = places[places.len() - 1].end.round();
     let (lanes, extra_lanes) = lanes.spans();
     let (limit, limits) = limits(&pieces, notes);
@@ -173,7 +178,7 @@ fn road(
 }
 
 /// The limit that holds for longest, and the others.
-fn limits(pieces: &[(&Edge, Place)], notes: &mut Notes) -> (f64, Vec<Limit>) {
+fn limits(pieces: &[(&Edge, EdgeOnRoad)], notes: &mut Notes) -> (f64, Vec<Limit>) {
     let mut limits: Vec<Limit> = Vec::new();
     for (edge, place) in pieces {
         let (lowest, highest) = LIMITS_KMH.into_inner();
@@ -200,7 +205,7 @@ fn limits(pieces: &[(&Edge, Place)], notes: &mut Notes) -> (f64, Vec<Limit>) {
 
 /// A line with each edge's own headings and its length in chainage. It has none of the sideways
 /// steps that a change in the number of lanes makes between the edges' shapes.
-fn alignment(pieces: &[(&Edge, Place)]) -> Vec<Point> {
+fn alignment(pieces: &[(&Edge, EdgeOnRoad)]) -> Vec<Point> {
     let mut shape = vec![(0.0, 0.0)];
     let (mut reached, mut last_heading) = (0.0, None);
     let mut advance = |heading: f64, chainage: f64| {
@@ -222,7 +227,7 @@ fn alignment(pieces: &[(&Edge, Place)]) -> Vec<Point> {
 }
 
 /// The centre of lane 1.
-fn plan(graph: &Graph, chain: &Chain, pieces: &[(&Edge, Place)]) -> Vec<Point> {
+fn plan(graph: &Graph, chain: &Chain, pieces: &[(&Edge, EdgeOnRoad)]) -> Vec<Point> {
     let mut plan: Vec<Point> = Vec::new();
     for (edge, place) in pieces {
         let mut centre = edge.lane_line(1 - place.low, graph.drive_on);

@@ -1,7 +1,7 @@
 //! Rules for single lanes, and surfaces, carried from its edges to the roads.
 
 use super::edge_rules::{Cars, LaneRules};
-use super::graph::{Edge, Graph, Place};
+use super::graph::{Edge, EdgeOnRoad, Graph};
 use super::notes::Notes;
 use lanerisk_base::document::Field;
 use lanerisk_base::error::{Error, Result};
@@ -19,7 +19,7 @@ const POOLED_SHARE: f64 = 0.15;
 pub(super) fn apply(
     network: Network,
     graph: &Graph,
-    places: &[Option<Place>],
+    places: &[Option<EdgeOnRoad>],
     notes: &mut Notes,
 ) -> Result<Network> {
     let mut placed: Vec<_> = graph
@@ -60,7 +60,7 @@ pub(super) fn apply(
 }
 
 /// Each lane's number, with its rules.
-fn lanes_of(edge: &Edge, place: Place, notes: &mut Notes) -> Vec<(i32, LaneRules)> {
+fn lanes_of(edge: &Edge, place: EdgeOnRoad, notes: &mut Notes) -> Vec<(i32, LaneRules)> {
     let mut lanes = edge.rules.lanes.clone();
     if lanes.len() != edge.lanes as usize {
         if !lanes.is_empty() {

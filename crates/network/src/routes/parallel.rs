@@ -39,7 +39,7 @@ impl Parallel {
 }
 
 /// How much a way draws: its lanes, less in proportion as its time exceeds the quickest.
-fn pull(lanes: usize, time: f64, quickest: f64) -> f64 {
+fn attraction(lanes: usize, time: f64, quickest: f64) -> f64 {
     lanes as f64 * (1.0 - (time / quickest - 1.0) / TOLERATED).max(0.0)
 }
 
@@ -67,10 +67,12 @@ impl RouteGraph {
             });
             let ways: Vec<_> = ways.collect();
             let quickest = ways.iter().map(|way| way.2).fold(f64::INFINITY, f64::min);
-            let pulls = ways.iter().map(|&(leg, lanes, time)| (leg, pull(lanes, time, quickest)));
-            let mut ways: Vec<_> = pulls.filter(|(_, pull)| *pull > 0.0).collect();
-            let all: f64 = ways.iter().map(|(_, pull)| pull).sum();
-            ways.iter_mut().for_each(|(_, pull)| *pull /= all);
+            let attractions =
+                ways.iter().map(|&(leg, lanes, time)| (leg, attraction(lanes, time, quickest)));
+            let mut ways: Vec<_> =
+                attractions.filter(|(_, attraction)| *attraction > 0.0).collect();
+            let all: f64 = ways.iter().map(|(_, attraction)| attraction).sum();
+            ways.iter_mut().for_each(|(_, attraction)| *attraction /= all);
             (ways.len() > 1).then_some(Parallel { after, ways })
         };
         walks.iter().filter_map(meeting).find_map(share_out)

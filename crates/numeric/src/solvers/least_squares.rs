@@ -24,15 +24,15 @@ pub fn solve(columns: &[Column], rows: &[(f64, f64)]) -> Vec<f64> {
     for _ in 0..MOST_SWEEPS {
         let mut gain = 0.0;
         for (column, value) in columns.iter().zip(&mut values) {
-            let mut pull = (column.prior - *value) / column.variance;
-            let mut stiffness = 1.0 / column.variance;
+            let mut descent = (column.prior - *value) / column.variance;
+            let mut curvature = 1.0 / column.variance;
             for &(row, entry) in &column.entries {
-                pull += entry * lacking[row] / rows[row].1;
-                stiffness += entry * entry / rows[row].1;
+                descent += entry * lacking[row] / rows[row].1;
+                curvature += entry * entry / rows[row].1;
             }
-            let step = (pull / stiffness).max(-*value);
+            let step = (descent / curvature).max(-*value);
             *value += step;
-            gain += stiffness * step * step;
+            gain += curvature * step * step;
             column.entries.iter().for_each(|&(row, entry)| lacking[row] -= entry * step);
         }
         if gain < SETTLED * rows.len() as f64 {

@@ -1,21 +1,16 @@
-//! 95% intervals over replications, for means and ratios of skewed, non-negative figures.
-//!
-//! Both use the jackknife on the logarithm, with Student's t. The interval then leans upwards as
-//! the figures do, never goes below zero, and widens when one replication dominates the rest.
+//! 95% confidence intervals over replications, for means and ratios of skewed, non-negative figures.
 
 use serde::{Deserialize, Serialize};
-use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::doubt::Doubt;
+use super::components::ErrorComponents;
+use super::jackknife::{Jackknife, jackknife_logs};
 
-/// A 95% interval reaches this many standard errors either way.
-pub const REACH: f64 = 1.959_964;
-/// Replications that cannot fix a figure within this factor are too few to say anything of it.
-const WIDEST_BY_CHANCE: f64 = 10.0;
+/// The normal quantile of a two-sided 95% confidence interval.
+pub const Z_95: f64 = 1.959_964;
 /// Beyond this factor, errors that were worked out for small changes mean nothing.
 const WIDEST: f64 = 1000.0;
 
-/// A mean over replications, with its 95% interval.
+/// A mean over replications, with its 95% confidence interval.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Interval {
@@ -23,34 +18,34 @@ pub struct Interval {
     pub mean: f64,
     /// The lower bound, absent where the replications are too few to give one.
     ///
-    /// For crashes, the bounds carry the errors of the model's coefficients and of any local factors,
-    /// as well as chance.
+    /// For crashes, the bounds carry the errors of the model's coefficients and of any calibration factors,
+    /// as well as Monte Carlo error.
     pub low: Option<f64>,
     /// The upper bound, absent likewise.
     pub high: Option<f64>,
-    /// The lower bound by chance alone, which is all that more replications can narrow.
+    /// The lower bound by Monte Carlo error alone, which is all that more replications can narrow.
     #[serde(default)]
     pub chance_low: Option<f64>,
-    /// The upper bound by chance alone.
+    /// The upper bound by Monte Carlo error alone.
     #[serde(default)]
     pub chance_high: Option<f64>,
 }
 
 #[doc(hidden)]
 impl Interval {
-    /// With no error but chance.
+    /// With Monte Carlo error alone.
     pub fn new(mean: f64, low: Option<f64>, high: Option<f64>) -> Self {
         Self { mean, low, high, chance_low: low, chance_high: high }
     }
 
-    /// With the doubt of its logarithm added to chance.
+    /// With other errors of its logarithm added to the Monte Carlo error.
     #[must_use]
-    pub fn widened(self, doubt: &Doubt) -> Self {
-        let (mean, error) = (self.mean, doubt.standard_error());
+    pub fn widened(self, others: &ErrorComponents) -> Self {
+        let (mean, error) = (self.mean, others.standard_error());
         let Some(high) = self.chance_high.filter(|_| mean > 0.0 && error != 0.0) else {
             return self;
         };
-        let factor = Some((high / mean).ln().hypot(REACH * error).exp()).filter(|f| *f < WIDEST);
+        let factor = Some((high / mean).ln().hypot(Z_95 * error).exp()).filter(|f| *f < WIDEST);
         Self { low: factor.map(|f| mean / f), high: factor.map(|f| mean * f), ..self }
     }
 
@@ -86,62 +81,6 @@ impl Interval {
         let logs = above.iter().zip(below).map(|(above, below)| above - below);
         Jackknife::from_iter(logs).around(ratio(top) / ratio(bottom))
     }
-}
-
-/// The logarithms of an estimate with each replication left out in turn, taken as they come.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Jackknife {
-    count: f64,
-    centre: f64,
-    squares: f64,
-}
-
-impl Jackknife {
-    /// Welford's update.
-    pub fn add(&mut self, log: f64) {
-        let step = log - self.centre;
-        self.count += 1.0;
-        self.centre += step / self.count;
-        self.squares += step * (log - self.centre);
-    }
-
-    pub fn around(&self, mean: f64) -> Interval {
-        let error = (self.squares * (self.count - 1.0) / self.count).sqrt();
-        let factor = student(self.count).map(|reach| (reach * error).exp());
-        let factor = factor.filter(|factor| *factor < WIDEST_BY_CHANCE && mean.is_finite());
-        Interval::new(mean, factor.map(|f| mean / f), factor.map(|f| mean * f))
-    }
-}
-
-impl FromIterator<f64> for Jackknife {
-    fn from_iter<T: IntoIterator<Item = f64>>(logs: T) -> Self {
-        let mut jackknife = Self::default();
-        logs.into_iter().for_each(|log| jackknife.add(log));
-        jackknife
-    }
-}
-
-/// What [`REACH`] becomes where the standard error comes from so many replications.
-pub fn student(replications: f64) -> Option<f64> {
-    Some(StudentsT::new(0.0, 1.0, replications - 1.0).ok()?.inverse_cdf(0.975))
-}
-
-pub(crate) fn jackknife_logs(top: &[f64], bottom: &[f64]) -> Vec<f64> {
-    let pairs = sums_of_the_rest(top).into_iter().zip(sums_of_the_rest(bottom));
-    pairs.map(|(top, bottom)| (top / bottom).ln()).collect()
-}
-
-/// Each value's complement, found without subtracting, which one huge value would spoil.
-fn sums_of_the_rest(values: &[f64]) -> Vec<f64> {
-    let mut sums = vec![0.0; values.len()];
-    let (mut before, mut after) = (0.0, 0.0);
-    for (first, last) in (0..values.len()).zip((0..values.len()).rev()) {
-        sums[first] += before;
-        sums[last] += after;
-        before += values[first];
-        after += values[last];
-    }
-    sums
 }
 
 #[cfg(test)]

@@ -1,7 +1,8 @@
 //! Statistics that know nothing of traffic.
 
-pub mod doubt;
+pub mod components;
 pub mod interval;
+pub mod jackknife;
 pub mod quantile;
 pub mod rank;
 pub mod sobol;

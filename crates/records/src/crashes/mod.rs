@@ -11,12 +11,12 @@ use std::ops::Range;
 use std::path::Path;
 
 use crate::clock::{Clock, DAY, day_of, parse_day};
-use crate::fields::{Filter, Given};
+use crate::fields::{Filter, FlagValues};
 use crate::times::{Times, time_zone};
 use kinds::Kinds;
 use lanerisk_base::error::{Error, Result};
 use lanerisk_base::words::{all_of, some_of};
-use lanerisk_safety::factors::HOURS_A_YEAR;
+use lanerisk_safety::year::HOURS_A_YEAR;
 use lanerisk_scenario::Scenario;
 use lanerisk_table::{Row, Table, TableOptions};
 use places::Places;
@@ -91,7 +91,7 @@ impl CrashRecords {
 fn read(path: &Path, format: &CrashFormat, scenario: &Scenario) -> Result<CrashRecords> {
     let fields =
         [&["type", "count", "id", "severity"][..], &Times::FIELDS, &places::FIELDS].concat();
-    let given = Given::check("--column", &format.columns, &fields)?;
+    let given = FlagValues::check("--column", &format.columns, &fields)?;
     let named = format.columns.iter().map(|(_, name)| name.as_str());
     let expected: Vec<_> = named.chain(TYPE.iter().copied()).chain(fields).collect();
     let mut table = Table::open(path, &format.table, &expected)?;

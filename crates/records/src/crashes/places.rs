@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::CrashFormat;
-use crate::fields::{Given, Pattern, with_word};
+use crate::fields::{FlagValues, Pattern, with_word};
 use crate::points::{self, Points};
 use crate::sections::is_ramp;
 use lanerisk_base::document::Field;
@@ -65,7 +65,7 @@ struct RoadRule {
 impl<'a> Places<'a> {
     pub fn new(
         table: &Table,
-        given: Given,
+        given: FlagValues,
         format: &CrashFormat,
         network: &'a Network,
     ) -> Result<Self> {
@@ -222,7 +222,8 @@ impl<'a> Places<'a> {
 /// The metres in one unit of the column of chainages, if anything says.
 fn unit(format: &CrashFormat, column: Option<&str>) -> Result<Option<f64>> {
     let units = [("m", 1.0), ("km", 1000.0), ("mi", MILE), ("ft", 0.3048)];
-    let given = Given::check("--unit", &format.units, &["chainage"])?.unit("chainage", &units)?;
+    let given =
+        FlagValues::check("--unit", &format.units, &["chainage"])?.unit("chainage", &units)?;
     Ok(given.or_else(|| points::length_unit(column?)))
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::CrashFormat;
 use super::recorded::Severity;
 use super::recorded::Severity::{DamageOnly, Fatal, Injury, Serious, Slight};
-use crate::fields::{Given, Pattern, plain};
+use crate::fields::{FlagValues, Pattern, plain};
 use lanerisk_base::error::{Error, Result, suggest};
 use lanerisk_base::words::some_of;
 use lanerisk_table::{Column, Row, Table};
@@ -75,7 +75,7 @@ pub(super) struct Severities {
 }
 
 impl Severities {
-    pub fn new(table: &Table, given: Given, format: &CrashFormat) -> Result<Self> {
+    pub fn new(table: &Table, given: FlagValues, format: &CrashFormat) -> Result<Self> {
         let name = given.name_in(table, "severity", COLUMNS)?;
         if name.is_none() && !format.severities.is_empty() {
             return Err(crate::fields::undecided(table, "severity", &[]));

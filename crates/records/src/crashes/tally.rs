@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::kinds::Kinds;
 use super::places::Found;
-use crate::fields::{Given, undecided};
+use crate::fields::{FlagValues, undecided};
 use lanerisk_base::error::{Error, Result};
 use lanerisk_base::words::{counted, some_of};
 use lanerisk_table::heading::words;
@@ -53,7 +53,7 @@ pub(super) struct Tally {
 
 impl Tally {
     /// `taken` are columns that hold something else.
-    pub fn new(table: &Table, given: Given, kinds: &Kinds, taken: &[Column]) -> Result<Self> {
+    pub fn new(table: &Table, given: FlagValues, kinds: &Kinds, taken: &[Column]) -> Result<Self> {
         let such = |test: &dyn Fn(&str) -> bool| -> Vec<Column> {
             table.all().filter(|c| !taken.contains(c) && test(table.name(*c))).collect()
         };
@@ -144,7 +144,7 @@ impl Tally {
     }
 
     /// Refuses what looks like a table of totals whose counts are among the `unused` numbers.
-    pub fn question_counts(&self, unused: &[String], given: Given) -> Result<()> {
+    pub fn question_counts(&self, unused: &[String], given: FlagValues) -> Result<()> {
         let is_settled = self.has_counts() || self.id.is_some() || given.get("count").is_some();
         if is_settled || unused.is_empty() || self.rows < 2 || self.labels.len() < self.rows {
             return Ok(());

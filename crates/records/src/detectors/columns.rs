@@ -1,7 +1,7 @@
 //! Which columns of a detector table hold what, and in which units.
 
 use super::DetectorFormat;
-use crate::fields::{Given, undecided, with_word};
+use crate::fields::{FlagValues, undecided, with_word};
 use crate::times::{Times, time_zone};
 use lanerisk_base::error::{Error, Result};
 use lanerisk_numeric::{KMH, KMH_PER_MPH};
@@ -90,7 +90,7 @@ pub(super) struct Units {
 
 /// The columns of one measure: a single one, or one for each lane.
 #[derive(Default)]
-struct Measure {
+struct FieldColumns {
     /// The name, with `#` for the lane's number.
     pattern: String,
     /// With the lane's number, which is empty for a single column.
@@ -106,17 +106,20 @@ pub(super) fn expected(format: &DetectorFormat) -> Vec<&str> {
 
 impl Columns {
     pub fn find(table: &Table, format: &DetectorFormat) -> Result<Self> {
-        let given =
-            Given::check("--column", &format.columns, &[&FIELDS[..], &Times::FIELDS].concat())?;
+        let given = FlagValues::check(
+            "--column",
+            &format.columns,
+            &[&FIELDS[..], &Times::FIELDS].concat(),
+        )?;
         let zone = format.time_zone.as_deref().map(time_zone).transpose()?;
         let times = Times::require(table, given, zone)?;
         let has_count = !with_word(table, COUNT_WORDS).is_empty();
         let count_words = if has_count { COUNT_WORDS } else { RATE_WORDS };
-        let counts = Measure::find(table, given, "count", count_words, false)?;
+        let counts = FieldColumns::find(table, given, "count", count_words, false)?;
         let is_total = matches!(&counts.columns[..], [(lane, _)] if lane.is_empty());
-        let speeds = Measure::find(table, given, "speed", &["speed", "spd"], is_total)?;
+        let speeds = FieldColumns::find(table, given, "speed", &["speed", "spd"], is_total)?;
         let occupancies =
-            Measure::find(table, given, "occupancy", &["occupancy", "occ"], is_total)?;
+            FieldColumns::find(table, given, "occupancy", &["occupancy", "occ"], is_total)?;
         if counts.columns.is_empty() {
             return Err(undecided(table, "count", &[]));
         }
@@ -161,7 +164,7 @@ impl Columns {
 }
 
 /// With no column for it, a file is one station. A post along the road may serve as a name.
-fn station(table: &Table, given: Given) -> Result<Option<String>> {
+fn station(table: &Table, given: FlagValues) -> Result<Option<String>> {
     let named = given.name_in(table, "station", STATION)?;
     if named.is_some() || given.get("station").is_some() {
         return Ok(named);
@@ -187,11 +190,11 @@ fn total_among(names: &[String]) -> Option<&str> {
     names.iter().find(|name| rests.contains(&words(name))).map(String::as_str)
 }
 
-impl Measure {
+impl FieldColumns {
     /// Of a table with both lanes and their total, the lanes are read unless it `wants_total`.
     fn find(
         table: &Table,
-        given: Given,
+        given: FlagValues,
         field: &str,
         any: &[&str],
         wants_total: bool,
@@ -267,12 +270,12 @@ impl Measure {
 impl Units {
     fn find(
         format: &DetectorFormat,
-        counts: &Measure,
-        speeds: &Measure,
-        occupancies: &Measure,
+        counts: &FieldColumns,
+        speeds: &FieldColumns,
+        occupancies: &FieldColumns,
     ) -> Result<Self> {
-        let given = Given::check("--unit", &format.units, &["count", "speed", "occupancy"])?;
-        let unsaid = |measure: &Measure, remedy: &str| {
+        let given = FlagValues::check("--unit", &format.units, &["count", "speed", "occupancy"])?;
+        let unsaid = |measure: &FieldColumns, remedy: &str| {
             Error::input(format!("the name `{}` does not say its unit", measure.pattern))
                 .remedy(remedy)
         };

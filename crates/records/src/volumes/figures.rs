@@ -1,7 +1,7 @@
 //! The figures in a row of counts, and the units that a whole column shows them to be in.
 
 use super::VolumeFormat;
-use crate::fields::{Given, undecided, with_word};
+use crate::fields::{FlagValues, undecided, with_word};
 use lanerisk_base::error::Result;
 use lanerisk_table::{Column, Row, Table};
 
@@ -55,8 +55,9 @@ pub(super) struct Columns {
 }
 
 impl Columns {
-    pub fn find(table: &Table, given: Given, format: &VolumeFormat) -> Result<Self> {
-        let units = Given::check("--unit", &format.units, &["aadt", "heavy_share", "chainage"])?;
+    pub fn find(table: &Table, given: FlagValues, format: &VolumeFormat) -> Result<Self> {
+        let units =
+            FlagValues::check("--unit", &format.units, &["aadt", "heavy_share", "chainage"])?;
         let named = |field: &str| given.column_in(table, field, &[field]);
         let alike = with_word(table, &AADT[..9]);
         let aadt = match (given.column_in(table, "aadt", AADT)?, &alike[..]) {

@@ -14,7 +14,7 @@ use std::path::Path;
 
 use crate::crashes::CrashFormat;
 use crate::crashes::places::{self, Places};
-use crate::fields::{Filter, Given, Pattern};
+use crate::fields::{Filter, FlagValues, Pattern};
 use counts::{Count, UnusedCount, VolumeCounts};
 use direction::{Direction, Directions};
 use figures::{Columns, Figures};
@@ -95,7 +95,7 @@ struct Reader<'a> {
 fn read(path: &Path, format: &VolumeFormat, scenario: &Scenario) -> Result<VolumeCounts> {
     let fields =
         [&figures::FIELDS[..], &BY_CHAINAGE, &BY_COORDINATES, &["direction", "name"]].concat();
-    let given = Given::check("--column", &format.columns, &fields)?;
+    let given = FlagValues::check("--column", &format.columns, &fields)?;
     let named = format.columns.iter().map(|(_, name)| name.as_str());
     let expected: Vec<_> = named.chain(fields).chain(figures::AADT.iter().copied()).collect();
     let open = || Table::open(path, &format.table, &expected);
@@ -187,7 +187,7 @@ fn ways<'a>(table: &Table, format: &VolumeFormat, network: &'a Network) -> Resul
         };
         let places = Places::new(
             table,
-            Given::check("--column", &columns, &places::FIELDS)?,
+            FlagValues::check("--column", &columns, &places::FIELDS)?,
             &format,
             network,
         )?;
@@ -216,7 +216,7 @@ fn ways<'a>(table: &Table, format: &VolumeFormat, network: &'a Network) -> Resul
     Ok(ways)
 }
 
-fn label(table: &Table, given: Given) -> Result<Vec<Column>> {
+fn label(table: &Table, given: FlagValues) -> Result<Vec<Column>> {
     if let Some(name) = given.column_in(table, "name", NAME)? {
         return Ok(vec![name]);
     }

@@ -5,6 +5,7 @@ use maud::{Markup, html};
 use super::{Subject, percent, sentence};
 use crate::html::{Axis, Chart, Column, Point, Size, figure, grid, section, table};
 use crate::text::count;
+use lanerisk_safety::CrashKind;
 use lanerisk_safety::conflicts::{PET_LIMIT, TTC_LIMIT};
 
 const MOST_POINTS: usize = 800;
@@ -23,7 +24,7 @@ pub(super) fn beside_the_model(subject: &Subject) -> Markup {
                 (percent(changing as f64 / conflicts)) " of them involve a lane change."
             }
         }
-        @if let Some(rho) = risk.agreement_with_conflicts("total") {
+        @if let Some(rho) = risk.agreement_with_conflicts(CrashKind::TOTAL) {
             (grid(2, [figure("Each place, by both methods", scatter(subject)), agreement(subject, rho)]))
         }
     };
@@ -32,7 +33,7 @@ pub(super) fn beside_the_model(subject: &Subject) -> Markup {
 
 fn scatter(subject: &Subject) -> Chart {
     let point = |piece| Point {
-        x: subject.relative_risk(piece, None),
+        x: subject.relative_risk(piece, CrashKind::Total),
         y: subject.mean(piece.sum.conflicts),
         tip: subject.place_name(piece),
     };

@@ -8,7 +8,8 @@ use crate::html::{Column, Tone, cautions, finding, section, table};
 use crate::rounding::significant;
 use crate::spots::Spot;
 use crate::text::{self, interval};
-use lanerisk_safety::risk::{HEAVY_TAIL, PlaceRisk, of_kind};
+use lanerisk_safety::CrashKind;
+use lanerisk_safety::risk::{HEAVY_TAIL, PlaceRisk};
 
 /// An outcome with less of a place's risk than this goes unmentioned.
 const MENTIONED: f64 = 0.05;
@@ -34,7 +35,7 @@ pub fn overview(subject: &Subject, warnings: &[String]) -> Markup {
             "Over all roads the risk is " (mix(subject, &subject.whole)) "."
         }
         p {
-            @if let Some(crashes) = risk.crashes_a_year("total") {
+            @if let Some(crashes) = risk.crashes_a_year(CrashKind::TOTAL) {
                 (if risk.is_calibrated() { "With the local factors" } else { "By the model alone" })
                 ", that comes to " b { (interval(crashes)) } " crashes a year. "
             }
@@ -123,10 +124,13 @@ fn recorded(subject: &Subject, spot: &Spot) -> Markup {
 
 /// Such as "92% lane-change (LC) and 8% rear-end (RE)".
 fn mix(subject: &Subject, place: &PlaceRisk) -> String {
-    let shares = place.expected.iter().map(|expected| expected / of_kind(&place.expected, None));
+    let shares =
+        place.expected.iter().map(|expected| expected / CrashKind::Total.of(&place.expected));
     let mut shares: Vec<_> = shares.enumerate().filter(|(_, share)| *share >= MENTIONED).collect();
     shares.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let part = |(outcome, share)| format!("{} {}", percent(share), subject.title(Some(outcome)));
+    let part = |(outcome, share)| {
+        format!("{} {}", percent(share), subject.title(CrashKind::Outcome(outcome)))
+    };
     shares.into_iter().map(part).collect::<Vec<_>>().join(" and ")
 }
 

@@ -67,7 +67,7 @@ pub fn flows(subject: &Subject) -> Markup {
     html! { @if !roads.is_empty() { (table(&columns, roads.into_iter().map(row))) } }
 }
 
-/// The records that the local factors were fitted to.
+/// The records that the calibration factors were fitted to.
 pub fn crash_records(scenario: &Scenario) -> String {
     let Some(set) = scenario.factor_set() else {
         return "none for this crash model".to_owned();

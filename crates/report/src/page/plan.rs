@@ -8,7 +8,7 @@ use super::{Subject, findings, percent, sentence};
 use crate::html::section;
 use crate::rounding::significant;
 use crate::spots::Spot;
-use lanerisk_safety::risk::{Kind, of_kind};
+use lanerisk_safety::CrashKind;
 
 /// Beyond this many cells, neighbours are joined, to keep the page small.
 const MOST_PIECES: usize = 40_000;
@@ -23,10 +23,10 @@ pub(super) fn of_risk(subject: &Subject, sketch: &Sketch) -> Markup {
         pin: rank.to_string(),
         text: format!("{}: {} of crashes", subject.spot_name(spot), percent(spot.share)),
     };
-    let all =
-        coloured(subject, sketch, &pieces, None).with_marks((1..).zip(&subject.spots).map(mark));
-    let by_kind = |kind: Kind| {
-        let share = of_kind(&subject.whole.expected, kind) / of_kind(&subject.whole.expected, None);
+    let all = coloured(subject, sketch, &pieces, CrashKind::Total)
+        .with_marks((1..).zip(&subject.spots).map(mark));
+    let by_kind = |kind: CrashKind| {
+        let share = kind.of(&subject.whole.expected) / CrashKind::Total.of(&subject.whole.expected);
         let heading = format!("{}: {} of all", sentence(&subject.title(kind)), percent(share));
         coloured(subject, sketch, &pieces, kind).minor().figure(&heading)
     };
@@ -38,19 +38,28 @@ pub(super) fn of_risk(subject: &Subject, sketch: &Sketch) -> Markup {
             span.screen-only { "Zoom with the buttons, the wheel or two fingers, and drag to move." }
         }
         (all.figure("All crashes, with the hot spots numbered"))
-        @for outcome in 0..subject.risk.outcomes().len() { (by_kind(Some(outcome))) }
+        @for outcome in 0..subject.risk.outcomes().len() { (by_kind(CrashKind::Outcome(outcome))) }
     };
     html! { (section("Where the risk is", body)) (findings::hot_spots(subject, all.close_views())) }
 }
 
 /// One kind's risk, and its recorded crashes.
-fn coloured<'a>(subject: &Subject, sketch: &'a Sketch, pieces: &[Piece], kind: Kind) -> Plan<'a> {
+fn coloured<'a>(
+    subject: &Subject,
+    sketch: &'a Sketch,
+    pieces: &[Piece],
+    kind: CrashKind,
+) -> Plan<'a> {
     let stroke = |piece @ &Piece { road, from, to, .. }: &Piece| {
         let relative = (100.0 * subject.relative_risk(piece, kind)).round() / 100.0;
         Stroke { road, from, to, value: Some(significant(relative, 2)), note: String::new() }
     };
-    let crashes = subject.crashes.iter().filter(|crash| kind.is_none() || crash.kind == kind);
-    let titles = (0..subject.risk.outcomes().len()).map(|outcome| subject.title(Some(outcome)));
+    let crashes = subject
+        .crashes
+        .iter()
+        .filter(|crash| crash.kind.map_or(kind == CrashKind::Total, |own| kind.includes(own)));
+    let titles = (0..subject.risk.outcomes().len())
+        .map(|outcome| subject.title(CrashKind::Outcome(outcome)));
     sketch
         .plan(Scale::of_ramp(&relative_ramp(), "× the average"), pieces.iter().map(stroke))
         .with_crashes(crashes.copied(), titles.collect())

@@ -7,8 +7,7 @@ use maud::{Markup, html};
 use super::Subject;
 use super::subject::{Piece, relative_ramp};
 use crate::html::{Axis, Chart, HeatMap, Palette, Ramp, Size, figure, grid, section};
-use lanerisk_safety::Cell;
-use lanerisk_safety::risk::of_kind;
+use lanerisk_safety::{Cell, CrashKind};
 
 /// Larger maps join neighbouring cells, to keep the page small.
 const MOST_ROWS: f64 = 80.0;
@@ -100,7 +99,7 @@ fn edges(from: f64, to: f64, unit: f64, most: f64) -> Vec<f64> {
 pub fn along(road: &str, around: Range<f64>, sides: [(&str, &Subject); 2]) -> Chart {
     let y = Axis::linear("Risk (× the base's average)").including(0.0);
     let base = sides[0].1;
-    let average = of_kind(&base.whole.expected, None) / base.length;
+    let average = CrashKind::Total.of(&base.whole.expected) / base.length;
     let shown = around.start - SURROUNDINGS..around.end + SURROUNDINGS;
     let together = ((shown.end - shown.start) / base.risk.size.length / MOST_PIECES as f64).ceil();
     let chart = Chart::new(Size::Wide, Axis::linear("Chainage (m)"), y);
@@ -108,7 +107,7 @@ pub fn along(road: &str, around: Range<f64>, sides: [(&str, &Subject); 2]) -> Ch
         let pieces = side.joined(|place| place.index.div_euclid(together as i32)).into_iter();
         let pieces = pieces.filter(|p| side.road_name(p.road) == road && shown.contains(&p.from));
         let point = |Piece { from, to, sum, .. }| {
-            (0.5 * (from + to), of_kind(&sum.expected, None) / (to - from) / average)
+            (0.5 * (from + to), CrashKind::Total.of(&sum.expected) / (to - from) / average)
         };
         chart.line(name, pieces.map(point))
     })

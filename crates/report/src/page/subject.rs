@@ -8,8 +8,8 @@ use crate::spots::{self, Spot};
 use crate::text;
 use lanerisk_network::Network;
 use lanerisk_safety::cells::Place;
-use lanerisk_safety::risk::{Kind, PlaceRisk, of_kind};
-use lanerisk_safety::{Model, Risk};
+use lanerisk_safety::risk::PlaceRisk;
+use lanerisk_safety::{CrashKind, Model, Risk};
 use lanerisk_scenario::Scenario;
 use lanerisk_scenario::factors::RecordedCrash;
 
@@ -68,10 +68,8 @@ impl<'a> Subject<'a> {
     }
 
     /// Such as "rear-end (RE)" or "all crashes".
-    pub fn title(&self, kind: Kind) -> String {
-        let title =
-            |outcome: usize| text::outcome_title(self.model, &self.risk.outcomes()[outcome]);
-        kind.map_or_else(|| "all crashes".to_owned(), title)
+    pub fn title(&self, kind: CrashKind) -> String {
+        text::kind_title(self.model, kind)
     }
 
     pub fn duration(&self) -> String {
@@ -114,14 +112,14 @@ impl<'a> Subject<'a> {
     }
 
     /// A piece's expected crashes of a kind for each metre, over those of all roads.
-    pub fn relative_risk(&self, piece: &Piece, kind: Kind) -> f64 {
-        let average = of_kind(&self.whole.expected, kind) / self.length;
-        let relative = of_kind(&piece.sum.expected, kind) / (piece.to - piece.from) / average;
+    pub fn relative_risk(&self, piece: &Piece, kind: CrashKind) -> f64 {
+        let average = kind.of(&self.whole.expected) / self.length;
+        let relative = kind.of(&piece.sum.expected) / (piece.to - piece.from) / average;
         if relative.is_finite() { relative } else { 0.0 }
     }
 }
 
-/// Those that a scenario's local factors rest on.
+/// Those that a scenario's calibration factors rest on.
 pub fn recorded_crashes(scenario: &Scenario) -> impl Iterator<Item = Crash> {
     let crash = |RecordedCrash { road, chainage, outcome, count }| Crash {
         road,

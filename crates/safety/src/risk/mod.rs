@@ -1,6 +1,6 @@
 //! Risk over replications: totals with intervals, cells, and the worst places.
 
-pub mod doubts;
+pub mod errors;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
+use crate::CrashKind;
 use crate::assess::Assessment;
 use crate::cells::{CellTable, Place, Traffic};
 use crate::conflicts::Conflict;
@@ -17,9 +18,10 @@ use crate::scale::{Scale, Span};
 use crate::sensitivity::Sensitivity;
 use crate::severity::LEVELS;
 use crate::tail::Tail;
-use doubts::Doubts;
+use crate::year::Annualisation;
+use errors::CrashErrors;
 use lanerisk_base::files::Spool;
-use lanerisk_numeric::statistics::doubt::Doubt;
+use lanerisk_numeric::statistics::components::ErrorComponents;
 use lanerisk_numeric::statistics::interval::Interval;
 use lanerisk_numeric::statistics::rank::rank_correlation;
 
@@ -78,9 +80,9 @@ pub struct Risk {
 /// What is kept from when it is first asked for until a replication is added.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct WorkedOut {
-    pub whole: OnceLock<Doubts>,
-    /// By outcome, the doubt from the coefficients alone over all roads.
-    pub usual: OnceLock<Vec<Option<Doubt>>>,
+    pub whole: OnceLock<CrashErrors>,
+    /// By outcome, the error from the coefficients alone over all roads.
+    pub usual: OnceLock<Vec<Option<ErrorComponents>>>,
 }
 
 /// One length of road in one replication, over all periods.
@@ -93,7 +95,7 @@ pub struct PlaceRisk {
     pub summed: Vec<f64>,
     pub conflicts: f64,
     /// Expected crashes of all kinds, by [level](LEVELS) of severity.
-    pub harm: [f64; LEVELS.len()],
+    pub by_severity: [f64; LEVELS.len()],
 }
 
 impl PlaceRisk {
@@ -106,7 +108,7 @@ impl PlaceRisk {
         self.expected.iter_mut().zip(&other.expected).for_each(|(sum, more)| *sum += more);
         self.summed.iter_mut().zip(&other.summed).for_each(|(sum, more)| *sum += more);
         self.conflicts += other.conflicts;
-        self.harm.iter_mut().zip(other.harm).for_each(|(sum, more)| *sum += more);
+        self.by_severity.iter_mut().zip(other.by_severity).for_each(|(sum, more)| *sum += more);
     }
 }
 
@@ -148,17 +150,10 @@ pub struct HotSpot {
     pub main_outcome: String,
 }
 
-/// An outcome by index, or all of them together.
-pub type Kind = Option<usize>;
-
-pub fn of_kind(values: &[f64], kind: Kind) -> f64 {
-    kind.map_or_else(|| values.iter().sum(), |outcome| values[outcome])
-}
-
 impl Risk {
-    /// Whether the figures carry local factors from crash records. If not, they are no forecast.
+    /// Whether the figures carry calibration factors from crash records. If not, they are no forecast.
     pub fn is_calibrated(&self) -> bool {
-        self.scale.local.is_some()
+        self.scale.calibration.is_some()
     }
 
     /// The model's outcomes, in lower case.
@@ -168,14 +163,12 @@ impl Risk {
 
     /// Expected crashes in one replication's scored time, of an outcome or in `total`.
     pub fn expected_crashes(&self, outcome: &str) -> Option<Interval> {
-        let kind = self.kind(outcome)?;
-        let chance = Interval::of_mean(&self.series(|all| of_kind(&all.expected, kind)));
-        Some(chance.widened(&self.whole_doubts().of_kind(kind)))
+        CrashKind::named(&self.outcomes, outcome).map(|kind| self.crashes(kind))
     }
 
     /// Crashes a year, of an outcome or in `total`.
     ///
-    /// They need local factors; or else a model whose unit is crashes, and a scenario that lasts
+    /// They need calibration factors; or else a model whose unit is crashes, and a scenario that lasts
     /// whole days or gives `hours_a_year`.
     pub fn crashes_a_year(&self, outcome: &str) -> Option<Interval> {
         Some(self.expected_crashes(outcome)?.times(self.times_a_year()?))
@@ -186,23 +179,20 @@ impl Risk {
     /// It is empty where the figures are on no real scale, as `published` is until calibrated.
     pub fn severities(&self) -> Vec<(&'static str, Interval)> {
         let of_level = |(level, name)| {
-            let chance = Interval::of_mean(&self.series(|all| all.harm[level]));
-            (name, chance.widened(&self.whole_doubts().of_level(level)))
+            let monte_carlo = Interval::of_mean(&self.series(|all| all.by_severity[level]));
+            (name, monte_carlo.widened(&self.total_errors().of_level(level)))
         };
         LEVELS.into_iter().enumerate().filter(|_| self.counts_crashes()).map(of_level).collect()
     }
 
     /// The sum of the observations' probabilities per million vehicle-km.
     pub fn risk_rate(&self, outcome: &str) -> Option<Interval> {
-        let kind = self.kind(outcome)?;
-        let risk = self.series(|all| of_kind(&all.summed, kind));
-        let chance = Interval::of_ratio(&risk, &self.series(|all| all.traffic.metres * 1e-9));
-        Some(chance.widened(&self.whole_doubts().of_kind(kind)))
+        CrashKind::named(&self.outcomes, outcome).map(|kind| self.rate(kind))
     }
 
     /// The part of an outcome's summed probability that lies in the worst 0.01% of observations.
     pub fn tail_share(&self, outcome: &str) -> Option<f64> {
-        Some(self.tails[self.kind(outcome)??].share())
+        Some(self.tails[self.outcomes.iter().position(|name| name == outcome)?].share())
     }
 
     /// The classic conflicts, by replication and time. The first call loads them all into memory.
@@ -219,8 +209,8 @@ impl Risk {
     ///
     /// It is absent where either ranks all places alike, as when there are no conflicts.
     pub fn agreement_with_conflicts(&self, outcome: &str) -> Option<f64> {
-        let kind = self.kind(outcome)?;
-        let pair = |place: &PlaceRisk| (of_kind(&place.expected, kind), place.conflicts);
+        let kind = CrashKind::named(&self.outcomes, outcome)?;
+        let pair = |place: &PlaceRisk| (kind.of(&place.expected), place.conflicts);
         let (expected, conflicts): (Vec<_>, Vec<_>) = self.pooled.values().map(pair).unzip();
         rank_correlation(&expected, &conflicts)
     }
@@ -255,8 +245,8 @@ impl Risk {
     pub fn hot_spots(&self, count: usize) -> Vec<HotSpot> {
         let sums = self.pooled.iter().map(|(place, sum)| (*place, &sum.expected[..]));
         let total: f64 = sums.clone().flat_map(|(_, sum)| sum).sum();
-        let mut ranked: Vec<_> = sums.filter(|(_, sum)| of_kind(sum, None) > 0.0).collect();
-        ranked.sort_by(|a, b| of_kind(b.1, None).total_cmp(&of_kind(a.1, None)));
+        let mut ranked: Vec<_> = sums.filter(|(_, sum)| CrashKind::Total.of(sum) > 0.0).collect();
+        ranked.sort_by(|a, b| CrashKind::Total.of(b.1).total_cmp(&CrashKind::Total.of(a.1)));
         ranked.truncate(count);
         let crashes = self.crashes_on(&Vec::from_iter(ranked.iter().map(|one| vec![one.0])));
         let describe = |((place, sum), expected_crashes): ((Place, &[f64]), Interval)| {
@@ -267,7 +257,7 @@ impl Risk {
                 from_m,
                 to_m,
                 expected_crashes,
-                share: of_kind(sum, None) / total,
+                share: CrashKind::Total.of(sum) / total,
                 main_outcome: self.outcomes[main].clone(),
             }
         };
@@ -322,8 +312,12 @@ impl Risk {
                 let times = part * local * factor.factor;
                 place.expected[outcome] = own.expected * times;
                 place.summed[outcome] = own.summed * local * factor.on_rate();
-                let harm = self.scale.harm(outcome, own.expected, own.severe);
-                place.harm.iter_mut().zip(harm).for_each(|(sum, more)| *sum += more * times);
+                let by_severity = self.scale.by_severity(outcome, own.expected, own.severe);
+                place
+                    .by_severity
+                    .iter_mut()
+                    .zip(by_severity)
+                    .for_each(|(sum, more)| *sum += more * times);
             }
             (sums.place, place)
         }));
@@ -383,26 +377,32 @@ impl Risk {
         Span { road, from, to: (from + length).min(road_end).max(from) }
     }
 
-    /// Whether the figures count real crashes, by the model's own unit or by local factors.
+    /// Whether the figures count real crashes, by the model's own unit or by calibration factors.
     pub fn counts_crashes(&self) -> bool {
         self.is_absolute || self.is_calibrated()
     }
 
     /// What turns crashes in the scored time into crashes a year, if anything does.
     pub fn times_a_year(&self) -> Option<f64> {
-        let seconds = self.extent.seconds.end - self.extent.seconds.start;
-        let hours = self.scale.hours_a_year.filter(|_| self.counts_crashes())?;
-        Some(hours * 3600.0 / seconds as f64)
+        self.scale.year.filter(|_| self.counts_crashes()).map(Annualisation::factor)
     }
 
     /// Each outcome, then `total`.
-    pub fn kinds(&self) -> impl Iterator<Item = (&str, Kind)> {
-        let outcomes = self.outcomes.iter().enumerate();
-        outcomes.map(|(index, name)| (name.as_str(), Some(index))).chain([("total", None)])
+    pub fn kinds(&self) -> impl Iterator<Item = (&str, CrashKind)> {
+        CrashKind::all(&self.outcomes)
     }
 
-    fn kind(&self, name: &str) -> Option<Kind> {
-        self.kinds().find(|(known, _)| *known == name).map(|(_, kind)| kind)
+    /// Expected crashes in one replication's scored time.
+    pub fn crashes(&self, kind: CrashKind) -> Interval {
+        let monte_carlo = Interval::of_mean(&self.series(|all| kind.of(&all.expected)));
+        monte_carlo.widened(&self.total_errors().of_kind(kind))
+    }
+
+    /// The sum of the observations' probabilities per million vehicle-km.
+    pub fn rate(&self, kind: CrashKind) -> Interval {
+        let risk = self.series(|all| kind.of(&all.summed));
+        let monte_carlo = Interval::of_ratio(&risk, &self.series(|all| all.traffic.metres * 1e-9));
+        monte_carlo.widened(&self.total_errors().of_kind(kind))
     }
 
     /// For each replication, a figure of all places together.
@@ -426,12 +426,12 @@ impl Risk {
         for places in self.replications.iter() {
             for (series, set) in series.iter_mut().zip(sets) {
                 let own = set.iter().filter_map(|place| places.get(place));
-                series.push(own.map(|own| of_kind(&own.expected, None)).sum());
+                series.push(own.map(|own| CrashKind::Total.of(&own.expected)).sum());
             }
         }
         let anchor = self.local_anchor();
         let interval = |(series, set): (&Vec<f64>, &Vec<Place>)| {
-            Interval::of_mean(series).widened(&self.doubts(set, &anchor).of_kind(None))
+            Interval::of_mean(series).widened(&self.errors(set, &anchor).of_kind(CrashKind::Total))
         };
         series.iter().zip(sets).map(interval).collect()
     }

@@ -47,15 +47,26 @@ fn every_encoding_reads_as_the_clean_file() {
 }
 
 #[test]
-fn another_code_page_must_be_named() {
-    for (label, name) in [("windows-1251", "Москва"), ("windows-1250", "Łódź"), ("gbk", "北京")]
-    {
-        let options = TableOptions { encoding: label.parse().ok(), ..TableOptions::default() };
+fn a_legacy_encoding_is_detected_and_can_be_overruled() {
+    for (label, name) in [
+        ("windows-1252", "Guimarães"),
+        ("windows-1252", "Liège"),
+        ("windows-1252", "£"),
+        ("windows-1251", "Москва"),
+        ("windows-1253", "Αθήνα"),
+        ("windows-1250", "Łódź Północ – Węzeł Częstochowa Południe"),
+        ("gbk", "北京"),
+        ("shift_jis", "東京インター"),
+    ] {
         let text = format!("station,speed_kmh\n{name},90\n");
         let bytes = encoding_rs::Encoding::for_label(label.as_bytes()).unwrap().encode(&text).0;
-        assert_refused(speeds(&bytes), Some(2), "--encoding");
-        assert_eq!(speeds_with(&bytes, &options).unwrap(), [(name.to_owned(), 90.0)]);
+        assert_eq!(speeds(&bytes).unwrap(), [(name.to_owned(), 90.0)]);
     }
+    let named =
+        |label: &str| TableOptions { encoding: label.parse().ok(), ..TableOptions::default() };
+    let czech = b"station,speed_kmh\nPlze\xf2,90\n";
+    assert_eq!(speeds_with(czech, &named("windows-1250")).unwrap(), [("Plzeň".to_owned(), 90.0)]);
+    assert_refused(speeds_with(czech, &named("utf-8")), Some(2), "not UTF-8");
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::{Map, Value as Json, json};
 
 use crate::appraisal::Appraisal;
-use crate::comparison::{Alternative, Comparison, Ratio};
+use crate::comparison::{Alternative, Comparison, Indicator, Ratio, find};
 use crate::report::appraisal;
 use crate::report::page::of_comparison;
 use lanerisk_base::error::Result;
@@ -128,7 +128,7 @@ fn of_alternative(side: usize, alternative: &Alternative, worth: &Appraisal) -> 
         ratios.iter().map(keyed).collect()
     };
     let second_model = alternative.by_second_model().map(|(model, ratios)| {
-        json!({ "model": model, "verdict": ratios.last().map(Ratio::verdict), "ratios": by_measure(ratios) })
+        json!({ "model": model, "verdict": find(ratios, Indicator::TOTAL).map(Ratio::verdict), "ratios": by_measure(ratios) })
     });
     json!({
         "name": alternative.name(),

@@ -2,14 +2,15 @@
 
 use std::fmt;
 
-use crate::comparison::{Alternative, Comparison, Ratio, StretchRatios, Verdict, find};
+use crate::comparison::{Alternative, Comparison, Indicator, Ratio, StretchRatios, Verdict, find};
 use crate::report::appraisal;
 use lanerisk_base::words::printable;
 use lanerisk_numeric::statistics::interval::Interval;
 use lanerisk_report::rounding::supported;
-use lanerisk_report::text::{self, columns, figure, outcome_title};
+use lanerisk_report::text::{self, columns, figure, kind_title};
 use lanerisk_runs::Run;
-use lanerisk_safety::Model;
+use lanerisk_safety::severity::LEVELS;
+use lanerisk_safety::{CrashKind, Model};
 
 /// Stretches that the terminal lists for each alternative.
 const LISTED: usize = 5;
@@ -66,27 +67,27 @@ pub(crate) fn change(ratio: &Ratio, label: &str) -> String {
     }
 }
 
-/// A measure's name, and its unit if it has one.
-pub(crate) fn title(model: &Model, measure: &str) -> String {
-    match (measure, measure.strip_prefix("risk_rate_")) {
-        ("total", _) => "all crashes".to_owned(),
-        ("risk_rate", _) => "risk per million veh-km".to_owned(),
-        ("conflicts", _) => "classic conflicts".to_owned(),
-        ("fatal_crashes" | "serious_crashes" | "slight_crashes", _) => measure.replace('_', " "),
-        ("damage_only_crashes", _) => "damage-only crashes".to_owned(),
-        ("travel_time", _) => "travel time (s)".to_owned(),
-        ("mean_speed", _) => "mean speed (km/h)".to_owned(),
-        (_, Some(outcome)) => format!("{} risk per million veh-km", outcome.to_uppercase()),
-        _ => outcome_title(model, measure),
+/// An indicator's name, and its unit if it has one.
+pub(crate) fn title(model: &Model, indicator: Indicator) -> String {
+    match indicator {
+        Indicator::Crashes(kind) => kind_title(model, kind),
+        Indicator::Severity(level) => format!("{} crashes", LEVELS[level].replace('_', "-")),
+        Indicator::RiskRate(CrashKind::Total) => "risk per million veh-km".to_owned(),
+        Indicator::RiskRate(kind) => {
+            format!("{} risk per million veh-km", kind.name(&model.outcomes()).to_uppercase())
+        }
+        Indicator::Conflicts => "classic conflicts".to_owned(),
+        Indicator::TravelTime => "travel time (s)".to_owned(),
+        Indicator::MeanSpeed => "mean speed (km/h)".to_owned(),
     }
 }
 
 /// What the interval says, in the word that suits the measure.
 pub(crate) fn reading(ratio: &Ratio) -> String {
-    let [below, above] = match ratio.measure.as_str() {
-        "conflicts" => ["fewer", "more"],
-        "travel_time" => ["shorter", "longer"],
-        "mean_speed" => ["slower", "faster"],
+    let [below, above] = match ratio.indicator {
+        Indicator::Conflicts => ["fewer", "more"],
+        Indicator::TravelTime => ["shorter", "longer"],
+        Indicator::MeanSpeed => ["slower", "faster"],
         _ => return ratio.verdict().to_string(),
     };
     match ratio.verdict() {
@@ -98,7 +99,10 @@ pub(crate) fn reading(ratio: &Ratio) -> String {
 
 /// The measures that lead; the risk rates by type are left to the tables.
 pub(crate) fn main_ratios(alternative: &Alternative) -> impl Iterator<Item = &Ratio> {
-    alternative.ratios().iter().filter(|ratio| !ratio.measure.starts_with("risk_rate_"))
+    alternative
+        .ratios()
+        .iter()
+        .filter(|ratio| !matches!(ratio.indicator, Indicator::RiskRate(CrashKind::Outcome(_))))
 }
 
 pub(crate) fn interval(ratio: &Ratio) -> String {
@@ -108,12 +112,13 @@ pub(crate) fn interval(ratio: &Ratio) -> String {
 /// What happens to expected crashes where the changes are, and elsewhere.
 pub(crate) fn zones(alternative: &Alternative) -> Option<String> {
     let [near, far] = [alternative.where_changed(), alternative.elsewhere()];
-    let (near, far) = (change(find(near, "total")?, ""), change(find(far, "total")?, ""));
+    let (near, far) =
+        (change(find(near, Indicator::TOTAL)?, ""), change(find(far, Indicator::TOTAL)?, ""));
     Some(format!("On the changed stretches they {near}. Elsewhere they {far}."))
 }
 
 /// The part of the interval on all crashes that more replications would narrow.
-pub(crate) fn chance(alternative: &Alternative) -> Option<String> {
+pub(crate) fn monte_carlo_error(alternative: &Alternative) -> Option<String> {
     let total = alternative.total().ratio.filter(|total| total.chance_high != total.high)?;
     let alone = Interval::new(total.mean, Some(total.chance_low?), Some(total.chance_high?));
     Some(format!(
@@ -125,13 +130,16 @@ pub(crate) fn chance(alternative: &Alternative) -> Option<String> {
 /// What the paper's model makes of the same traffic.
 pub(crate) fn second_model(alternative: &Alternative) -> Option<String> {
     let (name, ratios) = alternative.by_second_model()?;
-    let total = ratios.last()?;
+    let total = find(ratios, Indicator::TOTAL)?;
     Some(format!("By the paper's model, `{name}`, it is {}: {}.", interval(total), reading(total)))
 }
 
 /// The stretches whose interval on `total` leaves out 1, the largest change in crashes first.
 pub(crate) fn moved(alternative: &Alternative) -> Vec<(&StretchRatios, &Ratio)> {
-    let totals = alternative.stretches().iter().filter_map(|s| Some((s, s.ratio("total")?)));
+    let totals = alternative
+        .stretches()
+        .iter()
+        .filter_map(|s| Some((s, find(&s.ratios, Indicator::TOTAL)?)));
     let mut moved: Vec<_> =
         totals.filter(|(_, total)| total.verdict() != Verdict::NoEvidence).collect();
     let size = |ratio: &Ratio| (ratio.value - ratio.base).abs();
@@ -171,9 +179,9 @@ impl fmt::Display for Comparison {
             let heading = ["", "base", "alternative", "ratio (95% interval)"];
             let mut rows = vec![heading.map(String::from).to_vec()];
             let model = base.scenario().model();
-            rows.extend(main_ratios(alternative).map(|r| row(title(model, &r.measure), r)));
+            rows.extend(main_ratios(alternative).map(|r| row(title(model, r.indicator), r)));
             columns(f, &rows)?;
-            [chance(alternative), second_model(alternative)]
+            [monte_carlo_error(alternative), second_model(alternative)]
                 .iter()
                 .flatten()
                 .try_for_each(|line| writeln!(f, "{line}"))?;

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::opening;
 use crate::appraisal::Appraisal;
-use crate::comparison::{Alternative, Comparison, Ratio, StretchRatios, Verdict, find};
+use crate::comparison::{Alternative, Comparison, Indicator, Ratio, StretchRatios, Verdict, find};
 use crate::report::appraisal;
 use crate::report::comparison::{folder_of, words};
 use lanerisk_report::html::{
@@ -72,7 +72,7 @@ pub(crate) fn of_comparison(comparison: &Comparison, appraisals: &[Appraisal]) -
 
 fn tone(ratio: &Ratio) -> Tone {
     match ratio.verdict() {
-        _ if ["travel_time", "mean_speed"].contains(&ratio.measure.as_str()) => Tone::Plain,
+        _ if matches!(ratio.indicator, Indicator::TravelTime | Indicator::MeanSpeed) => Tone::Plain,
         Verdict::Safer => Tone::Good,
         Verdict::LessSafe => Tone::Bad,
         Verdict::NoEvidence => Tone::Plain,
@@ -84,9 +84,9 @@ fn verdict(alternative: &Alternative, more_warnings: &[String]) -> Markup {
     let detail = html! {
         p {
             @if let Some(zones) = words::zones(alternative) { (zones) " " }
-            @if let Some(time) = alternative.ratio("travel_time") { "Travel times " (words::change(time, "")) "." }
+            @if let Some(time) = find(alternative.ratios(), Indicator::TravelTime) { "Travel times " (words::change(time, "")) "." }
         }
-        p { (with_code(&[words::chance(alternative), words::second_model(alternative)].into_iter().flatten().collect::<Vec<_>>().join(" "))) }
+        p { (with_code(&[words::monte_carlo_error(alternative), words::second_model(alternative)].into_iter().flatten().collect::<Vec<_>>().join(" "))) }
     };
     html! { (finding(tone(alternative.total()), &headline, detail)) (cautions(&[&alternative.warnings()[..], more_warnings].concat())) }
 }
@@ -156,7 +156,7 @@ fn ratio_chart<'a>(ratios: impl Iterator<Item = (String, &'a Ratio)>) -> Markup 
 
 fn ratios(base: &Run, alternative: &Alternative) -> Markup {
     let model = base.scenario().model();
-    let title = |ratio: &Ratio| sentence(&words::title(model, &ratio.measure));
+    let title = |ratio: &Ratio| sentence(&words::title(model, ratio.indicator));
     let second = alternative.by_second_model();
     let totals = [
         Some(("on the changed stretches".to_owned(), alternative.where_changed())),
@@ -164,11 +164,11 @@ fn ratios(base: &Run, alternative: &Alternative) -> Markup {
         second.map(|(model, ratios)| (format!("by the {model} model"), ratios)),
     ];
     let totals = totals.into_iter().flatten();
-    let totals =
-        totals.filter_map(|(how, ratios)| Some((format!("… {how}"), find(ratios, "total")?)));
+    let totals = totals
+        .filter_map(|(how, ratios)| Some((format!("… {how}"), find(ratios, Indicator::TOTAL)?)));
     let mut rows: Vec<_> =
         words::main_ratios(alternative).map(|ratio| (title(ratio), ratio)).collect();
-    let after_total = base.risk().outcomes().len() + 1;
+    let after_total = rows.partition_point(|row| matches!(row.1.indicator, Indicator::Crashes(_)));
     rows.splice(after_total..after_total, totals);
     let figures =
         |ratio: &Ratio| vec![title(ratio), text::figure(ratio.base), text::figure(ratio.value)];
@@ -224,7 +224,8 @@ fn plan_of_change(sketch: &Sketch, alternative: &Alternative, marks: Vec<Mark>) 
     // The middle colour lies between 1 and 1, since grey is for stretches with no evidence.
     let ramp = Ramp::stepped(RATIO, Palette::Diverging, [0.5, 0.75, 0.9, 1.0, 1.0, 1.1, 1.33, 2.0]);
     let stroke = |stretch: &StretchRatios| {
-        let (road, total) = (network.road_index(&stretch.road)?, stretch.ratio("total")?);
+        let (road, total) =
+            (network.road_index(&stretch.road)?, find(&stretch.ratios, Indicator::TOTAL)?);
         let value = total.ratio.filter(|_| total.verdict() != Verdict::NoEvidence).map(|r| r.mean);
         let note = format!("{}, {}", words::interval(total), total.verdict());
         Some(Stroke { road, from: stretch.from_m, to: stretch.to_m, value, note })

@@ -247,10 +247,12 @@ impl Opening<'_> {
             None => "Crash risk by a model that has not been fitted to this road. It compares options, and forecasts no number of crashes.".to_owned(),
         };
         let hours = match basis {
-            Some(basis) if basis.is_whole_year() => "The whole year, day and night.".to_owned(),
+            Some(basis) if basis.year.is_whole_year() => {
+                "The whole year, day and night.".to_owned()
+            }
             Some(basis) => format!(
                 "Only the {} hours a year that have this traffic. Gains and losses in other hours are left out.",
-                amount(basis.hours_a_year)
+                amount(basis.year.hours)
             ),
             None => format!(
                 "The {} of traffic that were simulated, and not a year.",

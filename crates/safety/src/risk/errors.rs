@@ -1,53 +1,54 @@
 //! The errors of expected crashes that more replications do not shrink.
 //!
-//! They come from the model's coefficients, the local factors, the factors of single places and any
-//! given effects. Each source is kept apart, so that what two designs share cancels in their ratio.
+//! They come from the model's coefficients, the calibration factors, the factors of single places and any
+//! crash modification factors. Each source is kept apart, so that what two designs share cancels in their ratio.
 
-use super::{Kind, PlaceRisk, Risk};
+use super::{PlaceRisk, Risk};
+use crate::CrashKind;
 use crate::cells::Place;
 use crate::severity::{self, POWER_ERROR, POWERS, SHARE_ERRORS};
 use lanerisk_numeric::random::Key;
-use lanerisk_numeric::statistics::doubt::Doubt;
+use lanerisk_numeric::statistics::components::ErrorComponents;
 
 /// The factors of places within this distance, in m, are taken to err together.
 const TOGETHER: f64 = 500.0;
 
-/// On some part of the roads: for each outcome, its crashes and the doubt of their logarithm.
+/// On some part of the roads: for each outcome, its crashes and the error of their logarithm.
 #[derive(Debug, Clone)]
-pub struct Doubts {
-    by_outcome: Vec<(f64, Doubt)>,
-    harm: [f64; 4],
+pub struct CrashErrors {
+    by_outcome: Vec<(f64, ErrorComponents)>,
+    by_severity: [f64; 4],
 }
 
-/// By outcome, the doubt that local factors take away: they pin the total of the roads that they
+/// By outcome, the error that calibration factors take away: they pin the total of the roads that they
 /// were fitted on, whatever the coefficients may be.
 #[derive(Debug, Clone)]
-pub struct Anchor(Vec<Doubt>);
+pub struct Anchor(Vec<ErrorComponents>);
 
-impl Doubts {
-    pub fn of_kind(&self, kind: Kind) -> Doubt {
+impl CrashErrors {
+    pub fn of_kind(&self, kind: CrashKind) -> ErrorComponents {
         match kind {
-            Some(outcome) => self.by_outcome[outcome].1.clone(),
-            None => self.weighted(&vec![1.0; self.by_outcome.len()]),
+            CrashKind::Outcome(outcome) => self.by_outcome[outcome].1.clone(),
+            CrashKind::Total => self.weighted(&vec![1.0; self.by_outcome.len()]),
         }
     }
 
     /// Of a sum in which each outcome has a weight.
-    pub fn weighted(&self, weights: &[f64]) -> Doubt {
+    pub fn weighted(&self, weights: &[f64]) -> ErrorComponents {
         let parts = self.by_outcome.iter().zip(weights);
-        Doubt::of_sum(parts.map(|((crashes, doubt), weight)| (crashes * weight, doubt)))
+        ErrorComponents::of_sum(parts.map(|((crashes, error), weight)| (crashes * weight, error)))
     }
 
     /// Of one of the [levels](severity::LEVELS) of severity.
-    pub fn of_level(&self, level: usize) -> Doubt {
-        let (mut doubt, key) = (self.of_kind(None), Key::new(0).named("severity"));
-        doubt.add_source(key.with(level as u64), SHARE_ERRORS[level]);
-        if let Some(power) = POWERS.get(level).filter(|_| self.harm[level] > 0.0) {
-            let share = self.harm[level] / self.harm[..3].iter().sum::<f64>();
+    pub fn of_level(&self, level: usize) -> ErrorComponents {
+        let (mut error, key) = (self.of_kind(CrashKind::Total), Key::new(0).named("severity"));
+        error.add_source(key.with(level as u64), SHARE_ERRORS[level]);
+        if let Some(power) = POWERS.get(level).filter(|_| self.by_severity[level] > 0.0) {
+            let share = self.by_severity[level] / self.by_severity[..3].iter().sum::<f64>();
             let log_speed = (share / severity::usual("")[level]).ln() / power;
-            doubt.add_source(key, POWER_ERROR * log_speed);
+            error.add_source(key, POWER_ERROR * log_speed);
         }
-        doubt
+        error
     }
 }
 
@@ -56,16 +57,17 @@ impl Risk {
     /// For figures that cover all roads, or a large part of them.
     pub fn anchor(&self) -> Anchor {
         let (Anchor(mut pinned), all) = (self.local_anchor(), self.all_places());
-        for (outcome, doubt) in pinned.iter_mut().enumerate() {
-            doubt.add(&self.of_places(&all, outcome, false), 1.0);
+        for (outcome, error) in pinned.iter_mut().enumerate() {
+            error.add(&self.of_places(&all, outcome, false), 1.0);
         }
         Anchor(pinned)
     }
 
     /// For figures of one stretch, which the errors of far places hardly touch.
     pub fn local_anchor(&self) -> Anchor {
-        let pinned =
-            |outcome: usize| self.is_calibrated().then(|| self.usual_doubts()[outcome].clone())?;
+        let pinned = |outcome: usize| {
+            self.is_calibrated().then(|| self.coefficient_errors()[outcome].clone())?
+        };
         Anchor(
             (0..self.outcomes().len()).map(|outcome| pinned(outcome).unwrap_or_default()).collect(),
         )
@@ -75,30 +77,30 @@ impl Risk {
         self.pooled.keys().copied().collect()
     }
 
-    pub fn doubts(&self, places: &[Place], anchor: &Anchor) -> Doubts {
+    pub fn errors(&self, places: &[Place], anchor: &Anchor) -> CrashErrors {
         let sum = self.sum_of(places);
         let of_outcome = |(outcome, name): (usize, &String)| {
             // A quiet place may have had no vehicle in the seconds that were sampled.
             let own = self.of_coefficients(places, outcome);
-            let own = own.or_else(|| self.usual_doubts()[outcome].clone());
-            let mut doubt = own.unwrap_or_default().less(&anchor.0[outcome]);
-            doubt.add(&self.of_places(places, outcome, true), 1.0);
+            let own = own.or_else(|| self.coefficient_errors()[outcome].clone());
+            let mut error = own.unwrap_or_default().less(&anchor.0[outcome]);
+            error.add(&self.of_places(places, outcome, true), 1.0);
             let factor = self.scale.factor(outcome);
-            doubt.add_source(Key::new(0).named("factor").named(name), factor.error());
-            (sum.expected[outcome], doubt)
+            error.add_source(Key::new(0).named("factor").named(name), factor.error());
+            (sum.expected[outcome], error)
         };
-        Doubts {
+        CrashErrors {
             by_outcome: self.outcomes().iter().enumerate().map(of_outcome).collect(),
-            harm: sum.harm,
+            by_severity: sum.by_severity,
         }
     }
 
     /// Over all roads.
-    pub(crate) fn whole_doubts(&self) -> &Doubts {
-        self.worked_out.whole.get_or_init(|| self.doubts(&self.all_places(), &self.anchor()))
+    pub(crate) fn total_errors(&self) -> &CrashErrors {
+        self.worked_out.whole.get_or_init(|| self.errors(&self.all_places(), &self.anchor()))
     }
 
-    fn usual_doubts(&self) -> &[Option<Doubt>] {
+    fn coefficient_errors(&self) -> &[Option<ErrorComponents>] {
         self.worked_out.usual.get_or_init(|| {
             let all = self.all_places();
             (0..self.outcomes().len()).map(|outcome| self.of_coefficients(&all, outcome)).collect()
@@ -116,7 +118,7 @@ impl Risk {
         sum
     }
 
-    fn of_coefficients(&self, places: &[Place], outcome: usize) -> Option<Doubt> {
+    fn of_coefficients(&self, places: &[Place], outcome: usize) -> Option<ErrorComponents> {
         let mut sums = vec![0.0; self.sensitivity.len()];
         for (place, own) in self.among(places).filter(|(_, own)| own.summed[outcome] > 0.0) {
             let Some(sampled) = self.sampled.get(&place) else { continue };
@@ -124,23 +126,24 @@ impl Risk {
                 / own.summed[outcome];
             sums.iter_mut().zip(sampled).for_each(|(sum, more)| *sum += weight * more);
         }
-        self.sensitivity.doubt(&sums, outcome)
+        self.sensitivity.error(&sums, outcome)
     }
 
-    /// From the factors of single places, and from given effects if those are wanted.
-    fn of_places(&self, places: &[Place], outcome: usize, with_given: bool) -> Doubt {
+    /// From the factors of single places, and from crash modification factors if those are wanted.
+    fn of_places(&self, places: &[Place], outcome: usize, with_cmfs: bool) -> ErrorComponents {
         let total: f64 = self.among(places).map(|(_, own)| own.expected[outcome]).sum();
-        let (mut doubt, key) = (Doubt::default(), Key::new(0).named("place").with(outcome as u64));
+        let (mut error, key) =
+            (ErrorComponents::default(), Key::new(0).named("place").with(outcome as u64));
         for (place, own) in self.among(places).filter(|_| total > 0.0) {
             let (span, share) = (self.span(place), own.expected[outcome] / total);
             if let Some(step) = self.scale.step(span, outcome) {
                 let key = key.named(&self.extent.roads[place.road as usize].0);
-                doubt.add_source(key.with((span.from / TOGETHER) as u64), share * step.2);
+                error.add_source(key.with((span.from / TOGETHER) as u64), share * step.2);
             }
-            for (key, _, error) in self.scale.given_on(span, outcome).filter(|_| with_given) {
-                doubt.add_source(key, share * error);
+            for (key, _, own) in self.scale.cmfs_on(span, outcome).filter(|_| with_cmfs) {
+                error.add_source(key, share * own);
             }
         }
-        doubt
+        error
     }
 }

@@ -1,8 +1,9 @@
 //! The flows nearest to a prior that meet some sums, each only as firmly as it is believed.
 //!
 //! It is the maximum-entropy estimate of Van Zuylen and Willumsen (1980), with soft sums: each flow
-//! is its prior times e^pull for every sum that it is in. So none is negative, and those that no sum
-//! tells apart keep their proportions. The pulls are found one at a time, as in Furness's method.
+//! is its prior times e^λ for every sum that it is in, where λ is that sum's Lagrange multiplier. So
+//! none is negative, and those that no sum tells apart keep their proportions. The multipliers are
+//! found one at a time, as in Furness's method.
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
@@ -10,63 +11,66 @@ use std::ops::RangeInclusive;
 const MOST_ROUNDS: usize = 200;
 /// Firm sums take this many turns for each that loose ones take: they are few, and slow to agree.
 const FIRM_TURNS: usize = 15;
-/// The search stops when no pull changes by this much in a round.
+/// The search stops when no multiplier changes by this much in a round.
 const SETTLED: f64 = 2e-4;
-/// Every sum pulls as if it were missed by this much more, so that one which only the prior opposes is met
+/// Every sum is treated as missed by this much more, so that one which only the prior opposes is met
 /// exactly. A ramp that is the difference of two counts would otherwise take the misses of both.
 const FREE_MISS: f64 = 0.0075;
 
 /// A sum of some flows, and what it should come to.
 #[derive(Debug, Clone)]
-pub(super) struct Sum<'a> {
+pub struct Sum<'a> {
     /// Each flow, with the share of it that counts.
     pub members: Cow<'a, [(u32, f32)]>,
     pub target: f64,
-    /// At the solution, pull is about weight × ln(target / sum). The prior's weight is 1.
+    /// At the solution, the multiplier is about weight × ln(target / sum). The prior's weight is 1.
     pub weight: f64,
-    /// What the pull may be. One that cannot be above 0 makes the target a ceiling, and one that
-    /// cannot be below it a floor. A sum whose pull is at a bound is outvoted, and gives way.
-    pub pulls: RangeInclusive<f64>,
+    /// The bounds on the multiplier. One that cannot be above 0 makes the target a ceiling, and one that
+    /// cannot be below it a floor. At a bound, the loss is linear in the miss, as a Huber loss is.
+    pub multipliers: RangeInclusive<f64>,
 }
 
-pub(super) fn sum_of(members: &[(u32, f32)], flows: &[f64]) -> f64 {
+pub fn sum_of(members: &[(u32, f32)], flows: &[f64]) -> f64 {
     members
         .iter()
         .fold(0.0, |sum, &(member, share)| sum + f64::from(share) * flows[member as usize])
 }
 
 impl Sum<'_> {
-    /// Moves its pull to the best value, given the others, and returns how far that was.
-    fn adjust(&self, pull: &mut f64, flows: &mut [f64]) -> f64 {
+    /// Moves its multiplier to the best value, given the others, and returns how far that was.
+    fn adjust(&self, multiplier: &mut f64, flows: &mut [f64]) -> f64 {
         let sum = sum_of(&self.members, flows);
         if sum < f64::MIN_POSITIVE {
             return 0.0;
         }
-        // The pull that would meet the target, of which only the free part comes at no cost.
-        let (needed, free) = (*pull + (self.target / sum).ln(), FREE_MISS * self.weight);
+        // The multiplier that would meet the target, of which only the free part comes at no cost.
+        let (needed, free) = (*multiplier + (self.target / sum).ln(), FREE_MISS * self.weight);
         let wanted =
-            (self.weight * needed + needed.clamp(-free, free)) / (1.0 + self.weight) - *pull;
-        let step = wanted.clamp(self.pulls.start() - *pull, self.pulls.end() - *pull);
+            (self.weight * needed + needed.clamp(-free, free)) / (1.0 + self.weight) - *multiplier;
+        let step = wanted
+            .clamp(self.multipliers.start() - *multiplier, self.multipliers.end() - *multiplier);
         if step != 0.0 {
             let factor = step.exp();
             self.members.iter().for_each(|&(member, _)| flows[member as usize] *= factor);
-            *pull += step;
+            *multiplier += step;
         }
         step.abs()
     }
 }
 
-/// Turns the prior `flows` into the solution, and returns the pulls of the `firm` sums.
-pub(super) fn balance(flows: &mut [f64], firm: &[Sum], loose: &[Sum]) -> Vec<f64> {
-    let (mut firm_pulls, mut loose_pulls) = (vec![0.0; firm.len()], vec![0.0; loose.len()]);
-    let mut turn = |sums: &[Sum], pulls: &mut [f64]| {
-        let steps = sums.iter().zip(pulls).map(|(sum, pull)| sum.adjust(pull, flows));
+/// Turns the prior `flows` into the solution, and returns the multipliers of the `firm` sums.
+pub fn balance(flows: &mut [f64], firm: &[Sum], loose: &[Sum]) -> Vec<f64> {
+    let (mut firm_multipliers, mut loose_multipliers) =
+        (vec![0.0; firm.len()], vec![0.0; loose.len()]);
+    let mut turn = |sums: &[Sum], multipliers: &mut [f64]| {
+        let steps =
+            sums.iter().zip(multipliers).map(|(sum, multiplier)| sum.adjust(multiplier, flows));
         steps.fold(0.0, f64::max)
     };
     for _ in 0..MOST_ROUNDS {
-        let mut moved = turn(loose, &mut loose_pulls);
+        let mut moved = turn(loose, &mut loose_multipliers);
         for _ in 0..FIRM_TURNS {
-            let step = turn(firm, &mut firm_pulls);
+            let step = turn(firm, &mut firm_multipliers);
             moved = moved.max(step);
             if step < SETTLED {
                 break;
@@ -76,19 +80,19 @@ pub(super) fn balance(flows: &mut [f64], firm: &[Sum], loose: &[Sum]) -> Vec<f64
             break;
         }
     }
-    firm_pulls
+    firm_multipliers
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn sum(members: &[u32], target: f64, pulls: RangeInclusive<f64>) -> Sum<'_> {
+    fn sum(members: &[u32], target: f64, multipliers: RangeInclusive<f64>) -> Sum<'_> {
         Sum {
             members: members.iter().map(|&member| (member, 1.0)).collect(),
             target,
             weight: 400.0,
-            pulls,
+            multipliers,
         }
     }
 
@@ -114,7 +118,7 @@ mod tests {
     #[test]
     fn a_wild_sum_is_outvoted() {
         let sums = [100.0, 1000.0, 100.0].map(|target| sum(&[0], target, -40.0..=40.0));
-        // The two that agree share its pull of 40, so each is out by 20 / 400, less the free miss.
+        // The two that agree share its multiplier of 40, so each is out by 20 / 400, less the free miss.
         assert_eq!(solved([100.0], &sums, &[]), [104.0]);
     }
 }

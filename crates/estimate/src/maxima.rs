@@ -1,6 +1,6 @@
 //! Where the search starts, and which of its ends is kept.
 //!
-//! A likelihood of cell means can have several peaks, so it is climbed twice: from no effect of
+//! A likelihood of cell means can have several maxima, so it is climbed twice: from no effect of
 //! any feature, and from the model file's slopes. The file's constants are never used, since they
 //! depend on how rare crashes were in other data.
 
@@ -12,13 +12,13 @@ use crate::search::{Problem, Search, Stop};
 
 /// The search for constants alone is short, and the user's limit is not meant for it.
 const ITERATIONS_FOR_CONSTANTS: u32 = 30;
-/// Log-likelihoods that differ by less than this part are the same peak.
+/// Log-likelihoods that differ by less than this part are the same maximum.
 const SAME_PEAK: f64 = 1e-8;
 
 #[derive(Debug, Clone)]
-pub(crate) struct Peaks {
+pub(crate) struct Maxima {
     pub best: Search,
-    /// The log-likelihood of a lower peak, if one was found.
+    /// The log-likelihood of a lower maximum, if one was found.
     pub lower: Option<f64>,
     /// With every free parameter at 0, and μ at 1.
     pub initial_log_likelihood: f64,
@@ -26,7 +26,7 @@ pub(crate) struct Peaks {
     pub constants_log_likelihood: f64,
 }
 
-impl Peaks {
+impl Maxima {
     pub fn find(problem: &Problem, design: &Design, survey: &Survey) -> Self {
         let free = (0..design.parameters()).filter(|&p| !design.fixed[p] && survey.has_effect(p));
         let (constants, slopes): (Vec<_>, Vec<_>) = free.partition(|&p| design.is_constant(p));
@@ -59,7 +59,7 @@ impl Peaks {
     }
 }
 
-/// The search that got higher, even if it failed, and the other's peak if it is a different one.
+/// The search that got higher, even if it failed, and the other's maximum if it is a different one.
 fn higher(first: Search, second: Search) -> (Search, Option<f64>) {
     let lead = (second.point.log_likelihood - first.point.log_likelihood)
         / first.point.log_likelihood.abs();

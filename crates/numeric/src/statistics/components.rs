@@ -1,4 +1,6 @@
-//! Errors that more replications do not shrink, kept by source so that shared ones cancel.
+//! Errors that more replications do not shrink, propagated by the delta method.
+//!
+//! They are kept by source, so that those which two figures share cancel in their ratio.
 
 use std::collections::BTreeMap;
 
@@ -6,9 +8,9 @@ use crate::random::Key;
 
 /// How far a figure moves with one standard deviation of each independent source of error.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Doubt(BTreeMap<Key, f64>);
+pub struct ErrorComponents(BTreeMap<Key, f64>);
 
-impl Doubt {
+impl ErrorComponents {
     pub fn add_source(&mut self, source: Key, amount: f64) {
         if amount != 0.0 {
             *self.0.entry(source).or_default() += amount;
@@ -20,17 +22,17 @@ impl Doubt {
         other.0.iter().for_each(|(&source, amount)| self.add_source(source, weight * amount));
     }
 
-    /// For doubts of two logarithms, that of their ratio's.
+    /// From the errors of two logarithms, that of their difference.
     #[must_use]
     pub fn less(mut self, other: &Self) -> Self {
         self.add(other, -1.0);
         self
     }
 
-    /// The doubt of the logarithm of a sum, from each part's size and the doubt of its logarithm.
+    /// The error of the logarithm of a sum, from each part's size and the error of its logarithm.
     pub fn of_sum<'a>(parts: impl Iterator<Item = (f64, &'a Self)> + Clone) -> Self {
         let (total, mut sum) = (parts.clone().map(|part| part.0).sum::<f64>(), Self::default());
-        parts.filter(|part| part.0 > 0.0).for_each(|(size, doubt)| sum.add(doubt, size / total));
+        parts.filter(|part| part.0 > 0.0).for_each(|(size, error)| sum.add(error, size / total));
         sum
     }
 
