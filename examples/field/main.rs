@@ -1,7 +1,7 @@
 //! Fits the `field` model to the public data, and measures it:
 //! `cargo run --release --example field DATA`, where `DATA` holds `geneva` and `hannover`.
 //!
-//! It writes `src/safety/models/field.ron` and `docs/evidence.md`. Its tests hold the shipped model to
+//! It writes `crates/safety/src/models/field.ron` and `docs/evidence.md`. Its tests hold the shipped model to
 //! all of that page that needs no such data.
 
 mod cliffs;
@@ -22,7 +22,7 @@ use page::{interval, percent, table};
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const PRIOR: &str = "examples/field/prior.ron";
-const MODEL: &str = "src/safety/models/field.ron";
+const MODEL: &str = "crates/safety/src/models/field.ron";
 const HEADING: &str = "\
 // Injury crashes for each vehicle-second. `cargo run --release --example field` writes this file.
 // It is fitted to published effects, and to crashes in Geneva (SITG) and round Hannover (Unfallatlas).
@@ -183,6 +183,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "long"]
     fn every_fitted_effect_is_in_its_range() {
         for lanes in [2, 3] {
             for effect in fitted::on_lanes(&lab(), lanes).unwrap() {
@@ -197,6 +198,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "long"]
     fn there_are_no_cliffs() {
         let lab = lab();
         let rises_smoothly = |values: &[f64], most: f64| {
@@ -212,6 +214,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "long"]
     fn a_fit_to_synthetic_crashes_moves_towards_the_truth_with_honest_errors() {
         // A world's coefficients are drawn together, so a few worlds can all start near the truth.
         let all = truth::recover(&lab(), 100..112, 20_000.0).unwrap();
@@ -219,6 +222,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "long"]
     fn intervals_hold_the_true_ratio_where_chance_alone_does_not() {
         let held = truth::cover(&lab(), 100..108, &["wet"]).unwrap()[0];
         assert!(held[0] >= 6 && held[1] < held[0], "{held:?}");

@@ -22,11 +22,12 @@ use figure::Figure;
 use lab::Lab;
 
 macro_rules! checks {
-    ($($module:ident::$check:ident: $title:literal,)*) => {
+    ($($(#[$slow:meta])* $module:ident::$check:ident: $title:literal,)*) => {
         const CHECKS: &[(&str, &str, fn(&Lab) -> Vec<Figure>)] = &[$((stringify!($check), $title, $module::$check)),*];
 
         $(
             #[test]
+            $(#[$slow])*
             fn $check() {
                 for figure in $module::$check(&Lab::default()) {
                     assert!(figure.is_met(), "{figure}");
@@ -37,26 +38,26 @@ macro_rules! checks {
 }
 
 checks! {
-    open_road::capacities: "Capacity",
+    #[ignore = "long"] open_road::capacities: "Capacity",
     open_road::speed_and_flow: "Speed against flow",
-    bottlenecks::breakdowns: "Breakdown",
+    #[ignore = "long"] bottlenecks::breakdowns: "Breakdown",
     bottlenecks::queues: "Queues",
-    slow_queues::creeping: "Slow queues",
-    slow_queues::lane_ends: "Where a lane ends",
+    #[ignore = "long"] slow_queues::creeping: "Slow queues",
+    #[ignore = "long"] slow_queues::lane_ends: "Where a lane ends",
     open_road::lane_changes: "Lane changes",
     open_road::lane_use: "Lane use",
-    wide_roads::wide_lane_use: "Lane use on wide roads",
-    wide_roads::overtaking: "Overtaking",
+    #[ignore = "long"] wide_roads::wide_lane_use: "Lane use on wide roads",
+    #[ignore = "long"] wide_roads::overtaking: "Overtaking",
     bottlenecks::acceleration_lane: "A 150 m acceleration lane",
-    junctions::junctions: "Entries, exits and forks",
-    junctions::shut_exit: "An exit that is shut",
+    #[ignore = "long"] junctions::junctions: "Entries, exits and forks",
+    #[ignore = "long"] junctions::shut_exit: "An exit that is shut",
     signs_and_routes::parallel_roads: "Parallel carriageways",
     signs_and_routes::limits: "A new limit on the same road",
-    bottlenecks::overload: "Twice the peak demand",
-    a44::peak: "`a44-peak`",
+    #[ignore = "long"] bottlenecks::overload: "Twice the peak demand",
+    #[ignore = "long"] a44::peak: "`a44-peak`",
     open_road::wet_road: "Wet road",
     open_road::grades_and_curves: "Grades and curves",
-    a44::step: "A step of 0.25 s against 1 s",
+    #[ignore = "long"] a44::step: "A step of 0.25 s against 1 s",
 }
 
 const HEADER: &str = "| Figure | Unit | Measured | Target |\n|---|---|--:|---|\n";

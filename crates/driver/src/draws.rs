@@ -14,6 +14,7 @@ pub struct Draws {
 }
 
 impl Draws {
+    #[inline]
     pub fn at(time: i64) -> Self {
         let key = Key::new(time as u64).short();
         let of = |purpose| draw(key, draw(purpose, 0));

@@ -39,6 +39,7 @@ pub fn pressure(b: &Behaviour, distance: f32, speed: f32) -> f32 {
 
 /// The most braking that goes into making room. While there is time drivers only ease off, as in
 /// Schakel, Knoop and van Arem (2012): in dense traffic, harder braking starts a jam.
+#[inline]
 pub fn room_braking(b: &Behaviour, pressure: f32) -> f32 {
     b.room_braking_calm + (b.room_braking - b.room_braking_calm) * pressure
 }
@@ -47,6 +48,7 @@ pub fn room_braking(b: &Behaviour, pressure: f32) -> f32 {
 /// for its last chance, `distance` ahead of it.
 ///
 /// One who is alongside and cannot must drive on, or both would slow to a stop side by side.
+#[inline]
 pub fn can_yield(
     b: &Behaviour,
     gap: f32,
@@ -68,6 +70,7 @@ pub fn can_yield(
 /// The ceiling on the acceleration of a driver who opens a gap behind a vehicle in the next lane:
 /// a noser behind its lead vehicle, or a courteous driver behind the noser.
 /// It aims for no more than `share` of room, so that a noser leaves some for the driver behind.
+#[inline]
 pub fn making_room(
     b: &Behaviour,
     gap: f32,

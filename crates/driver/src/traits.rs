@@ -57,6 +57,7 @@ columns! {
 
 impl Driver {
     /// The draws come in a fixed order, so a change of parameters keeps each driver's rank.
+    #[inline]
     pub fn draw(b: &Behaviour, fleet: &Fleet, heavy_share: f32, wet: bool, key: Key) -> Self {
         let mut stream = key.stream();
         let [class, defiance, foresight]: [f32; 3] = std::array::from_fn(|_| stream.random());

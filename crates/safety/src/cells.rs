@@ -66,7 +66,12 @@ impl CellTable {
 
     /// The cell-by-cell sum of two tables.
     pub fn plus(&self, other: &Self) -> Self {
-        let mut sum = Self::default();
+        let (rows, figures) = (self.keys.len(), self.probabilities.len());
+        let mut sum = Self {
+            keys: Vec::with_capacity(rows),
+            traffic: Vec::with_capacity(rows),
+            probabilities: Vec::with_capacity(figures),
+        };
         let (mut left, mut right) = (self.rows().peekable(), other.rows().peekable());
         while let Some((key, traffic, probabilities)) = match (left.peek(), right.peek()) {
             (Some(a), Some(b)) if b.0 < a.0 => right.next(),

@@ -29,13 +29,15 @@ impl Replication<'_> {
             let (traffic, side) = (&self.traffic, flank(at!(self.traffic, slot, intent.side)));
             (at!(traffic, slot, motion.goal), at!(traffic, slot, flanks[side].segment))
         }));
+        let waits = [self.behaviour.return_wait, self.behaviour.repeat_wait];
+        let ready_at = waits.map(|wait| self.clock() + wait.ceil() as i32);
         for &slot in going.iter() {
             let (traffic, attempt) = (&self.traffic, Attempt::now(&self.traffic, slot));
             let judged = (at!(traffic, slot, state.lead_gap), at!(traffic, slot, state.lag_gap));
             if (attempt.lead_gap(), attempt.lag_gap()) == judged
                 || attempt.situation(traffic).is_accepted(self.behaviour, self.draws)
             {
-                self.carry_out(&attempt);
+                self.carry_out(&attempt, ready_at);
             }
         }
         for &slot in nosing.iter() {
@@ -47,7 +49,9 @@ impl Replication<'_> {
     }
 
     /// Makes the change, unless it cannot be finished in time or would defeat the guard.
-    fn carry_out(&mut self, attempt: &Attempt) {
+    ///
+    /// `ready_at` is when the driver may change back, and when it may change again the same way.
+    fn carry_out(&mut self, attempt: &Attempt, ready_at: [i32; 2]) {
         let &Attempt { slot, side, own, track, lead_slot, lag_slot, .. } = attempt;
         let (b, clock) = (self.behaviour, self.clock());
         let segment =
@@ -72,9 +76,8 @@ impl Replication<'_> {
         if at!(traffic, slot, motion.is_nosing) {
             at!(traffic, lag_slot, motion.courteous_from) = clock + b.courtesy_wait as i32;
         }
-        let waits = [b.return_wait, b.repeat_wait].map(|wait| clock + wait.ceil() as i32);
-        at!(traffic, slot, motion.outer_ready) = waits[flank(-side)];
-        at!(traffic, slot, motion.inner_ready) = waits[flank(side)];
+        at!(traffic, slot, motion.outer_ready) = ready_at[flank(-side)];
+        at!(traffic, slot, motion.inner_ready) = ready_at[flank(side)];
         at!(traffic, slot, motion.changed_at) = clock;
         at!(traffic, slot, motion.is_nosing) = false;
         at!(traffic, slot, motion.segment) = segment as u32;

@@ -295,6 +295,7 @@ impl Course {
     }
 
     /// The section that holds a chainage; at a cut, the one downstream.
+    #[inline(always)]
     pub fn section_at(&self, road: usize, chainage: f64) -> usize {
         let first = self.first_sections[road];
         let sections = &self.sections[first..self.first_sections[road + 1]];

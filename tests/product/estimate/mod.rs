@@ -41,7 +41,7 @@ fn add_column(lines: &mut Lines, name: &str, mut value: impl FnMut(&[String]) ->
 fn add_term(folder: &Folder, coefficient: &str, feature: &str) {
     let last = r#"feature: "ra_lim"),"#;
     let text = folder
-        .read(&shipped("src/safety/models/published.ron"))
+        .read(&shipped("crates/safety/src/models/published.ron"))
         .replace(last, &format!("{last} (coefficient: {coefficient:?}, feature: {feature:?}),"))
         .replace("coefficients: {", &format!("coefficients: {{ {coefficient:?}: 0,"));
     folder.write("model.ron", text);

@@ -1,5 +1,6 @@
 //! Lines of text, whatever their encoding and line ends.
 
+use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -174,8 +175,10 @@ impl Lines {
 
 /// The legacy encoding of a line, by it and the text that follows it.
 fn detect(line: &[u8], next: &[u8]) -> &'static encoding_rs::Encoding {
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&[line, b"\n", next].concat(), false);
-    // A Western domain breaks ties for Windows-1252. Without one, a lone `Guimarães` is Romanian.
-    detector.guess(Some(b"pt"), Utf8Detection::Deny)
+    let (text, mut detector) =
+        ([line, b"\n", next].concat(), EncodingDetector::new(Iso2022JpDetection::Deny));
+    detector.feed(&text, false);
+    // One or two accents prove little: with no Western domain as a hint, `Guimarães` is Romanian.
+    let accents = BTreeSet::from_iter(text.iter().filter(|byte| !byte.is_ascii()));
+    detector.guess((accents.len() < 3).then_some(b"pt"), Utf8Detection::Deny)
 }

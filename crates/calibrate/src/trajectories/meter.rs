@@ -6,7 +6,7 @@
 use serde::Serialize;
 
 use super::measures::{Quantity, Statistics};
-use lanerisk_numeric::statistics::quantile::quantile_of_sorted;
+use lanerisk_numeric::statistics::quantile::{quantile_of_sorted, sort};
 use lanerisk_safety::{Frame, State};
 
 /// A vehicle further away than this is no neighbour, in m.
@@ -163,7 +163,7 @@ impl Meter {
 
     pub fn statistics(self) -> Statistics {
         let mut all = self.values.map(|mut values| {
-            values.sort_unstable_by(f32::total_cmp);
+            sort(&mut values);
             let decile = |k: u8| quantile_of_sorted(&values, f64::from(k) / 10.0);
             (0..=10).filter_map(decile).map(|value| value as f32).collect()
         });

@@ -12,3 +12,8 @@ pub fn quantile_of_sorted(values: &[impl Copy + Into<f64>], share: f64) -> Optio
     let [below, above]: [f64; 2] = [place, place.ceil()].map(|at| values[at as usize].into());
     Some(below + (above - below) * place.fract())
 }
+
+/// Millions may be sorted, so it is compiled here, with full optimisation.
+pub fn sort(values: &mut [f32]) {
+    values.sort_unstable_by(f32::total_cmp);
+}

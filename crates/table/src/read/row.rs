@@ -32,6 +32,7 @@ impl<'a> Row<'a> {
     }
 
     /// The cell, trimmed and perhaps empty. `NA` stays `NA`.
+    #[inline]
     pub fn text(&self, column: Column) -> &'a str {
         self.0.mark_used(column);
         self.0.record.text(column.0)

@@ -38,6 +38,7 @@ impl Record {
     }
 
     /// The cell's text, trimmed. Cells beyond the last are empty.
+    #[inline]
     pub(crate) fn text(&self, index: usize) -> &str {
         match self.cells.get(index) {
             Some(Cell::Text(span)) => &self.text[span.clone()],
@@ -67,15 +68,21 @@ impl Record {
     }
 
     /// Makes a cell of a part of `self.text`, less its padding and any formula guard.
+    #[inline(always)]
     pub(super) fn push_span(&mut self, mut span: Range<usize>) {
         let is_plain = |byte: &u8| byte.is_ascii_graphic() && *byte != b'\'';
         let bytes = &self.text.as_bytes()[span.clone()];
         if !(bytes.first().is_none_or(is_plain) && bytes.last().is_none_or(is_plain)) {
-            let cell = self.text[span.clone()].trim_end();
-            span.end = span.start + cell.len();
-            span.start = span.end - formula::unguarded(cell.trim_start()).len();
+            span = self.trimmed(span);
         }
         self.cells.push(Cell::Text(span));
+    }
+
+    #[inline(never)]
+    fn trimmed(&self, span: Range<usize>) -> Range<usize> {
+        let cell = self.text[span.clone()].trim_end();
+        let end = span.start + cell.len();
+        end - formula::unguarded(cell.trim_start()).len()..end
     }
 
     /// Joins letters and separate accents in `self.text[start..]`, which has no cells yet.

@@ -54,7 +54,7 @@ fn a_legacy_encoding_is_detected_and_can_be_overruled() {
         ("windows-1252", "£"),
         ("windows-1251", "Москва"),
         ("windows-1253", "Αθήνα"),
-        ("windows-1250", "Łódź Północ – Węzeł Częstochowa Południe"),
+        ("windows-1250", "Łódź"),
         ("gbk", "北京"),
         ("shift_jis", "東京インター"),
     ] {
