@@ -2,70 +2,35 @@
 
 use std::path::{Path, PathBuf};
 
-use lanerisk_base::document::Document;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::Staging;
-use lanerisk_base::words::{counted, printable};
+use lanerisk_base::{Document, Error, Result, Staging, counted, printable};
 use lanerisk_generate::Study;
 use lanerisk_network::Network;
-use lanerisk_safety::Model;
-use lanerisk_safety::model::BUILT_IN;
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::money::{BUILT_IN_VALUES, Values};
+use lanerisk_safety::{BUILT_IN, Model};
+use lanerisk_scenario::{BUILT_IN_VALUES, Scenario, Values};
 use lanerisk_sim::Simulator;
 
 macro_rules! examples {
-    ($($path:literal),* $(,)?) => {
-        &[$(($path, include_str!(concat!("../", $path)))),*]
+    ($($folder:literal: [$($name:literal),*],)*) => {
+        &[$($((concat!($folder, "/", $name), include_str!(concat!("../", $folder, "/", $name))),)*)*]
     };
 }
 
-const EXAMPLES: &[(&str, &str)] = examples![
-    "maps/synthetic-counts.csv",
-    "maps/synthetic-crashes.csv",
-    "maps/synthetic.add.xml",
-    "maps/synthetic.net.xml",
-    "measures/cameras-north.ron",
-    "measures/cameras-south.ron",
-    "measures/eased-curve.ron",
-    "measures/exit-signs.ron",
-    "measures/limit-80.ron",
-    "measures/lorry-ban.ron",
-    "measures/madalena-merge.ron",
-    "measures/ramp-meter.ron",
-    "measures/surfacing.ron",
-    "measures/valadares-merge.ron",
-    "measures/variable-limits.ron",
-    "measures/weaving-lane.ron",
-    "networks/a44.ron",
-    "networks/benchmark-corridor.ron",
-    "scenarios/a44-closed-entry.ron",
-    "scenarios/a44-curve.ron",
-    "scenarios/a44-day.ron",
-    "scenarios/a44-enforcement.ron",
-    "scenarios/a44-heavy-ban.ron",
-    "scenarios/a44-high-friction.ron",
-    "scenarios/a44-lane-closure.ron",
-    "scenarios/a44-limit-80.ron",
-    "scenarios/a44-longer-merges.ron",
-    "scenarios/a44-moved-entry.ron",
-    "scenarios/a44-offpeak.ron",
-    "scenarios/a44-peak.ron",
-    "scenarios/a44-ramp-meters.ron",
-    "scenarios/a44-rumble-strips.ron",
-    "scenarios/a44-shoulder.ron",
-    "scenarios/a44-signing.ron",
-    "scenarios/a44-solid-line.ron",
-    "scenarios/a44-variable-limits.ron",
-    "scenarios/a44-weaving-lane.ron",
-    "scenarios/a44-wet.ron",
-    "scenarios/benchmark-corridor.csv",
-    "scenarios/benchmark-corridor.ron",
-    "slurm/array.sh",
-    "studies/a44-model.ron",
-    "studies/a44-paper-size.ron",
-    "studies/a44-small.ron",
-];
+const EXAMPLES: &[(&str, &str)] = examples! {
+    "maps": ["synthetic-counts.csv", "synthetic-crashes.csv", "synthetic.add.xml",
+        "synthetic.net.xml"],
+    "measures": ["cameras-north.ron", "cameras-south.ron", "eased-curve.ron", "exit-signs.ron",
+        "limit-80.ron", "lorry-ban.ron", "madalena-merge.ron", "ramp-meter.ron", "surfacing.ron",
+        "valadares-merge.ron", "variable-limits.ron", "weaving-lane.ron"],
+    "networks": ["a44.ron", "benchmark-corridor.ron"],
+    "scenarios": ["a44-closed-entry.ron", "a44-curve.ron", "a44-day.ron", "a44-enforcement.ron",
+        "a44-heavy-ban.ron", "a44-high-friction.ron", "a44-lane-closure.ron", "a44-limit-80.ron",
+        "a44-longer-merges.ron", "a44-moved-entry.ron", "a44-offpeak.ron", "a44-peak.ron",
+        "a44-ramp-meters.ron", "a44-rumble-strips.ron", "a44-shoulder.ron", "a44-signing.ron",
+        "a44-solid-line.ron", "a44-variable-limits.ron", "a44-weaving-lane.ron", "a44-wet.ron",
+        "benchmark-corridor.csv", "benchmark-corridor.ron"],
+    "slurm": ["array.sh"],
+    "studies": ["a44-model.ron", "a44-paper-size.ron", "a44-small.ron"],
+};
 
 /// Writes the built-in networks, scenarios, studies, models, values, map and Slurm script into
 /// `folder`, and returns their paths.

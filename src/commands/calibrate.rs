@@ -3,22 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use super::folder::CALIBRATIONS;
-use lanerisk_base::error::Result;
-use lanerisk_base::files::{Staging, spare};
+use lanerisk_base::{Result, Staging, spare};
 use lanerisk_calibrate::crashes::{self, CrashCalibration};
 use lanerisk_calibrate::detectors::{self, DetectorCalibration, DetectorCalibrationOptions};
 use lanerisk_calibrate::model::{ModelCalibration, ModelEvidence, calibrate_model};
 use lanerisk_calibrate::report::{self, COMPARED, INDICES, LEFT_OUT, PLACES, SECTIONS};
 use lanerisk_calibrate::trajectories::{self, TrajectoryCalibration, TrajectoryCalibrationOptions};
 use lanerisk_calibrate::volumes::{self, VolumeCalibration, VolumeCalibrationOptions};
-use lanerisk_records::crashes::recorded::CrashRecords;
 use lanerisk_records::screen::Screening;
 use lanerisk_records::screen::report::FINDINGS;
-use lanerisk_records::volumes::counts::VolumeCounts;
+use lanerisk_records::{CrashRecords, VolumeCounts};
 use lanerisk_report::scenario_files;
-use lanerisk_runs::RunOptions;
-use lanerisk_runs::checkpoint::Checkpoint;
-use lanerisk_runs::workers::Workers;
+use lanerisk_runs::{Checkpoint, RunOptions, Workers};
 use lanerisk_scenario::Scenario;
 use lanerisk_trajectories::Trajectories;
 

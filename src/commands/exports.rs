@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::Outputs;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::Staging;
+use lanerisk_base::{Error, Result, Staging};
 use lanerisk_runs::Recorder;
 use lanerisk_safety::{Frame, Scores};
 use lanerisk_scenario::Scenario;

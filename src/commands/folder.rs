@@ -5,8 +5,7 @@
 
 use std::path::Path;
 
-use lanerisk_base::error::Result;
-use lanerisk_base::files::{StagedFile, Staging};
+use lanerisk_base::{Result, Staging};
 use lanerisk_calibrate::report as calibration;
 use lanerisk_compare::report::{comparison, optimisation};
 use lanerisk_records::screen::report::FINDINGS;
@@ -38,11 +37,9 @@ pub(super) const CALIBRATIONS: Family = Family {
     },
 };
 
-/// Opening a file first finds a folder that cannot be written to before any time is spent.
-pub(super) fn start(folder: &Path) -> Result<(Staging, StagedFile)> {
-    let mut staging = Staging::new();
-    let summary_file = staging.create(folder.join(summary::FILE))?;
-    Ok((staging, summary_file))
+/// Finds a folder that cannot be written to, before any time is spent.
+pub(super) fn try_writing(folder: &Path) -> Result<()> {
+    Staging::new().create(folder.join(summary::FILE)).map(drop)
 }
 
 impl Family {

@@ -5,14 +5,12 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::{Staging, spare};
+use lanerisk_base::{Error, Result, Staging, spare};
 use lanerisk_generate::plan::Plan;
 use lanerisk_generate::report::{FILES, Writer, check_folder};
 use lanerisk_generate::work::Finished;
 use lanerisk_generate::{Generated, Study};
-use lanerisk_runs::checkpoint::Checkpoint;
-use lanerisk_runs::{RunOptions, Shard, ShardWriter, Shards};
+use lanerisk_runs::{Checkpoint, RunOptions, Shard, ShardWriter, Shards};
 
 pub(super) const COMMAND: &str = "generate";
 

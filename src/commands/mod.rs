@@ -18,8 +18,7 @@ pub use calibrate::{
     calibrate_volumes_to,
 };
 pub use generate::{generate_shard_to, generate_to};
-use lanerisk_base::error::Result;
-use lanerisk_base::files::spare;
+use lanerisk_base::{Result, spare};
 pub use optimise::optimise_to;
 pub use run::{compare_to, run_to};
 pub use score::score_to;

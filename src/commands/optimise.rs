@@ -2,14 +2,12 @@
 
 use std::path::Path;
 
-use super::folder::{OF_RISK, start};
-use lanerisk_base::error::Result;
-use lanerisk_base::files::spare;
+use super::folder::{OF_RISK, try_writing};
+use lanerisk_base::{Result, Staging, spare};
 use lanerisk_compare::optimise::{Catalogue, Optimisation, OptimisationPlan};
 use lanerisk_compare::report;
 use lanerisk_report::scenario_files;
-use lanerisk_runs::RunOptions;
-use lanerisk_runs::checkpoint::Checkpoint;
+use lanerisk_runs::{Checkpoint, RunOptions};
 
 /// As [`optimise`](crate::optimise()), and writes the results, with the best as `scenario.ron`.
 ///
@@ -22,13 +20,12 @@ pub fn optimise_to(
     let (catalogue, folder) = (Catalogue::new(plan)?, folder.as_ref());
     let inputs: Vec<_> = catalogue.measures.iter().flat_map(|one| one.alone.files()).collect();
     spare(&inputs, scenario_files::FILES.map(|name| folder.join(name)))?;
-    // Nothing stays staged during the search, since a kill would leave it behind.
-    start(folder)?;
+    try_writing(folder)?;
     let checkpoint = Checkpoint::open(folder, "optimise")?;
     let mut done = catalogue.optimise(options, Some(&checkpoint))?;
 
-    let (mut staging, summary_file) = start(folder)?;
-    report::optimisation::stage(&mut staging, summary_file, folder, &done)?;
+    let mut staging = Staging::new();
+    report::optimisation::stage(&mut staging, folder, &done)?;
     done.folder_warning = OF_RISK.commit(staging, folder)?;
     checkpoint.finish();
     Ok(done)

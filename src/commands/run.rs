@@ -4,9 +4,8 @@ use std::path::Path;
 
 use super::Outputs;
 use super::exports::Exports;
-use super::folder::{OF_RISK, start};
-use lanerisk_base::error::Result;
-use lanerisk_base::files::Staging;
+use super::folder::{OF_RISK, try_writing};
+use lanerisk_base::{Result, Staging};
 use lanerisk_compare::comparison::{Comparison, ComparisonPlan, compare};
 use lanerisk_compare::report::comparison as comparison_report;
 use lanerisk_runs::{Run, RunOptions, Size, report, run_recorded};
@@ -38,9 +37,10 @@ pub(super) fn write_run(
     folder: &Path,
     work: impl FnOnce(&mut Staging) -> Result<Run>,
 ) -> Result<Run> {
-    let (mut staging, summary_file) = start(folder)?;
+    try_writing(folder)?;
+    let mut staging = Staging::new();
     let mut run = work(&mut staging)?;
-    report::run::stage(&mut staging, summary_file, folder, &run)?;
+    report::run::stage(&mut staging, folder, &run)?;
     run.folder_warning = OF_RISK.commit(staging, folder)?;
     Ok(run)
 }
@@ -49,9 +49,10 @@ pub(super) fn write_comparison(
     folder: &Path,
     work: impl FnOnce() -> Result<Comparison>,
 ) -> Result<Comparison> {
-    let (mut staging, summary_file) = start(folder)?;
+    try_writing(folder)?;
+    let mut staging = Staging::new();
     let mut comparison = work()?;
-    comparison_report::stage(&mut staging, summary_file, folder, &comparison)?;
+    comparison_report::stage(&mut staging, folder, &comparison)?;
     comparison.folder_warning = OF_RISK.commit(staging, folder)?;
     Ok(comparison)
 }

@@ -1,8 +1,8 @@
 //! Trajectories from elsewhere into a folder of results.
 
 use super::Outputs;
-use super::folder::{OF_RISK, start};
-use lanerisk_base::error::Result;
+use super::folder::{OF_RISK, try_writing};
+use lanerisk_base::{Result, Staging};
 use lanerisk_runs::score::{Scored, score_recorded};
 use lanerisk_runs::{RunOptions, report};
 use lanerisk_safety::Model;
@@ -18,7 +18,8 @@ pub fn score_to(
     outputs: &Outputs,
 ) -> Result<Scored> {
     outputs.spare(&[trajectories.path().to_owned()])?;
-    let (mut staging, summary_file) = start(&outputs.folder)?;
+    try_writing(&outputs.folder)?;
+    let mut staging = Staging::new();
     let states = outputs.trajectories.as_deref();
     let mut states = states
         .map(|path| {
@@ -38,7 +39,7 @@ pub fn score_to(
 
     states.map(TrajectoryWriter::finish).transpose()?;
     observations.map(ObservationWriter::finish).transpose()?;
-    report::score::stage(&mut staging, summary_file, &outputs.folder, &scored)?;
+    report::score::stage(&mut staging, &outputs.folder, &scored)?;
     scored.folder_warning = OF_RISK.commit(staging, &outputs.folder)?;
     Ok(scored)
 }

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::error::{Error, Result};
+use crate::{Error, Result};
 
 /// In bytes. It is what a program's main thread usually has.
 const STACK: usize = 8 << 20;

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use crate::error::{Error, Result};
+use crate::{Error, Result};
 
 /// Sets how many threads all later work is spread over; by default there is one for each core.
 ///

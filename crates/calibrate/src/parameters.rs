@@ -1,6 +1,6 @@
 //! Choosing behaviour parameters by name.
 
-use lanerisk_base::error::{Error, Result, suggest};
+use lanerisk_base::{Error, Result, suggest};
 use lanerisk_driver::PARAMETERS;
 
 /// Where the `chosen` parameters stand in [`PARAMETERS`], in its order.

@@ -89,7 +89,6 @@ pub fn aimed_gap(b: &Behaviour, speed: f32, held_up: f32, time_gap: f32) -> f32 
 }
 
 /// The factor on the time gap of a driver who enters when `part` of the scored time has passed.
-#[inline]
 pub fn drifted(b: &Behaviour, part: f32) -> f32 {
     1.0 + b.time_gap_drift * (clamp(part, 0.0, 1.0) - 0.5)
 }

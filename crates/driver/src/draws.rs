@@ -1,6 +1,7 @@
 //! The random numbers of one second.
 
-use lanerisk_numeric::random::{Key, draw};
+use lanerisk_numeric::Key;
+use lanerisk_numeric::random::draw;
 
 /// The keys of this second's draws, one for each purpose.
 #[derive(Debug, Clone, Copy, Default)]
@@ -14,7 +15,6 @@ pub struct Draws {
 }
 
 impl Draws {
-    #[inline]
     pub fn at(time: i64) -> Self {
         let key = Key::new(time as u64).short();
         let of = |purpose| draw(key, draw(purpose, 0));

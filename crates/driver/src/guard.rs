@@ -33,7 +33,6 @@ impl Obstacle {
     }
 
     /// The highest acceleration over one step that [`allows`](Self::allows) accepts.
-    #[inline]
     pub fn highest_acceleration(&self, speed: f32, braking: f32, step: f32) -> f32 {
         let (room, half) = (self.room_to_stop(), 0.5 * braking * step);
         let to_stop = if 2.0 * room < speed * step {
@@ -46,7 +45,6 @@ impl Obstacle {
 }
 
 /// The acceleration that covers `distance` in one step.
-#[inline]
 pub fn travel_at_most(distance: f32, speed: f32, step: f32) -> f32 {
     if 2.0 * distance < speed * step {
         stop_within(distance, speed)
@@ -65,7 +63,7 @@ mod tests {
 
     use super::*;
     use crate::acceleration::travel;
-    use lanerisk_numeric::random::Key;
+    use lanerisk_numeric::Key;
 
     #[test]
     fn a_reckless_follower_never_hits_an_erratic_leader() {

@@ -49,7 +49,6 @@ impl LaneView {
 
 /// The path term is slope × d^θ + offset. These are its slope and offset for a lane that is
 /// `changes` away from the route.
-#[inline]
 pub fn path_coefficients(b: &Behaviour, changes: u8, is_next_exit: bool) -> (f32, f32) {
     let further = f32::from(changes) - 1.0;
     let slope = match changes {
@@ -70,7 +69,6 @@ pub fn path_pressure(b: &Behaviour, distance: f32, is_lane_end: bool) -> f32 {
 }
 
 /// The utility of being at either edge of the through lanes.
-#[inline]
 pub fn edge_utility(b: &Behaviour, is_outermost: bool, is_innermost: bool) -> f32 {
     select(is_outermost, b.outermost_lane + b.no_rule_outermost, 0.0)
         + select(is_innermost, b.no_rule_innermost, 0.0)
@@ -132,7 +130,6 @@ pub fn choose(outer: f32, inner: f32, uniform: f32) -> i32 {
 }
 
 /// How far before the last chance `changes` become mandatory, for the mean driver.
-#[inline]
 pub fn look_ahead(b: &Behaviour, changes: u8) -> f32 {
     b.look_ahead * (1.0 + b.look_ahead_more * max(f32::from(changes) - 1.0, 0.0))
 }

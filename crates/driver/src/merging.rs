@@ -39,7 +39,6 @@ pub fn pressure(b: &Behaviour, distance: f32, speed: f32) -> f32 {
 
 /// The most braking that goes into making room. While there is time drivers only ease off, as in
 /// Schakel, Knoop and van Arem (2012): in dense traffic, harder braking starts a jam.
-#[inline]
 pub fn room_braking(b: &Behaviour, pressure: f32) -> f32 {
     b.room_braking_calm + (b.room_braking - b.room_braking_calm) * pressure
 }

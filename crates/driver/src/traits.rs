@@ -4,9 +4,8 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use crate::{Behaviour, GRAVITY};
-use lanerisk_numeric::columns;
 use lanerisk_numeric::float::{clamp, exp, max, min, select};
-use lanerisk_numeric::random::Key;
+use lanerisk_numeric::{Key, columns};
 
 /// Drawn values stay within this many standard deviations of their mean.
 const SPREAD_LIMIT: f32 = 2.5;
@@ -57,7 +56,6 @@ columns! {
 
 impl Driver {
     /// The draws come in a fixed order, so a change of parameters keeps each driver's rank.
-    #[inline]
     pub fn draw(b: &Behaviour, fleet: &Fleet, heavy_share: f32, wet: bool, key: Key) -> Self {
         let mut stream = key.stream();
         let [class, defiance, foresight]: [f32; 3] = std::array::from_fn(|_| stream.random());

@@ -11,8 +11,8 @@
 
 use crate::design::{Design, NEVER};
 use lanerisk_numeric::column::{Column, map, update};
-use lanerisk_numeric::double::{exp, ln_1p, max};
-use lanerisk_numeric::float::select;
+use lanerisk_numeric::double::{exp, ln_1p};
+use lanerisk_numeric::float::{max, select};
 
 /// What the probabilities of all outcomes have in common.
 pub(crate) struct Choice<'a> {

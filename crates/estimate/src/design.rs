@@ -6,8 +6,7 @@ use crate::dataset::{Dataset, Replication, Source};
 use crate::sample::Cell;
 use lanerisk_numeric::column::{Column, map, update};
 use lanerisk_numeric::float::select;
-use lanerisk_safety::model::{self, ModelSpec};
-use lanerisk_safety::term::{self, Shape};
+use lanerisk_safety::{ModelSpec, Shape, model, term};
 
 /// The score of an unavailable outcome.
 pub(crate) const NEVER: f64 = -1e200;

@@ -9,13 +9,10 @@ use crate::dataset::Dataset;
 use crate::design::Design;
 use crate::fit::Fit;
 use crate::identify::mimics;
-use crate::left_out::{self, LeftOut};
-use crate::options::EstimateOptions;
 use crate::sample::{ALL, Cell, cells};
-use lanerisk_base::document::{Document, to_ron};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_safety::model::{ModelSpec, Provenance};
-use lanerisk_safety::{Model, features};
+use crate::{EstimateOptions, LeftOut, left_out};
+use lanerisk_base::{Document, Error, Result, to_ron};
+use lanerisk_safety::{Model, ModelSpec, Provenance, features};
 
 /// What [`estimate`] found. It prints as a table, and serialises as `estimates.json`.
 ///

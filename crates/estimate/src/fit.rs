@@ -8,7 +8,7 @@ use crate::likelihood::{Point, evaluate};
 use crate::maxima::Maxima;
 use crate::sample::Cell;
 use crate::search::{Problem, Stop};
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Fit<'a> {

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::dataset::Dataset;
 use crate::sample::Cell;
-use lanerisk_base::words::excerpt;
+use lanerisk_base::excerpt;
 
 const NO_OBSERVATIONS: &str = "no observations";
 const NEVER_AVAILABLE: &str = "the observed outcome is never available";

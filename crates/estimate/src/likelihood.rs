@@ -10,9 +10,9 @@ use crate::choice::Choice;
 use crate::design::{Design, Input, Observations};
 use crate::sample::{Cell, batches, in_batches};
 use lanerisk_numeric::column::{Column, dot, update};
-use lanerisk_numeric::double::{exp_m1, max};
-use lanerisk_numeric::vector::VectorLevel;
-use lanerisk_numeric::vectorised;
+use lanerisk_numeric::double::exp_m1;
+use lanerisk_numeric::float::max;
+use lanerisk_numeric::{VectorLevel, vectorised};
 
 /// About so many observations are worked on together, so that loops are long but stay in the cache.
 const TOGETHER: usize = 256;
@@ -164,15 +164,14 @@ pub(crate) mod tests {
     use super::*;
     use crate::dataset::{Dataset, Event, Replication};
     use crate::sample::{ALL, cells};
-    use lanerisk_base::document::Document;
-    use lanerisk_numeric::random::Key;
-    use lanerisk_numeric::vector::VectorLevel;
+    use lanerisk_base::Document;
+    use lanerisk_numeric::{Key, VectorLevel};
     use lanerisk_safety::features::{NAMES, OBSERVED};
     use lanerisk_safety::{Frame, Model, Scorer, State, States};
 
     /// The published model as it is, then with ceilings, a smaller nest and a shared coefficient.
     fn models() -> Vec<Model> {
-        let published = lanerisk_safety::model::BUILT_IN[1].1;
+        let published = lanerisk_safety::BUILT_IN[1].1;
         let nest = r#"outcomes: ["RE", "LC", "ROR"]"#;
         let changes: [&[(&str, &str)]; 5] = [
             &[],

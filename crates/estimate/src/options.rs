@@ -1,9 +1,7 @@
 //! What a user can choose about estimation and validation.
 
-use lanerisk_base::document::Field;
-use lanerisk_base::error::{Error, Result, suggest};
-use lanerisk_base::parallel::Progress;
-use lanerisk_safety::model::ModelSpec;
+use lanerisk_base::{Error, Field, Progress, Result, suggest};
+use lanerisk_safety::ModelSpec;
 use lanerisk_table::TableOptions;
 
 /// How to fit a model.

@@ -45,7 +45,7 @@ pub(crate) fn cells(data: &Dataset, numbers: RangeInclusive<i64>, pooled: bool) 
 ///
 /// The batches depend only on the data, so sums do not depend on the number of threads.
 pub(crate) fn in_batches<T: Send>(cells: &[Cell], work: impl Fn(&[Cell]) -> T + Sync) -> Vec<T> {
-    lanerisk_base::job::stop_if_asked();
+    lanerisk_base::stop_if_asked();
     batches(cells, 4096).into_par_iter().map(&work).collect()
 }
 

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::{EventFit, Statistic, Stratum};
-use lanerisk_base::files::checksum;
+use lanerisk_base::checksum;
 use lanerisk_estimate::About;
 
 /// What a data set holds, and how it came about: the contents of `dataset.json`.

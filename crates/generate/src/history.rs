@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use crate::Study;
 use crate::spec::StudySpec;
-use lanerisk_base::document::Field;
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Field, Result};
+use lanerisk_records::CrashRecords;
 use lanerisk_records::clock::Clock;
-use lanerisk_records::crashes::recorded::CrashRecords;
 use lanerisk_records::detectors::samples::DetectorData;
 use lanerisk_records::screen::Screening;
 use lanerisk_records::weather::Weather;

@@ -2,9 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use lanerisk_safety::State;
 use lanerisk_safety::features::{NAMES, OBSERVED};
-use lanerisk_safety::physics::Physics;
+use lanerisk_safety::{Physics, State};
 
 /// A vehicle further away than this, in m, is no neighbour.
 const REACH: f32 = 200.0;

@@ -9,13 +9,11 @@ use serde::{Deserialize, Serialize};
 use crate::Study;
 use crate::coverage::{Coverage, Fault, parts};
 use crate::history::History;
-use lanerisk_base::document::{Checked, Field};
-use lanerisk_base::error::Result;
-use lanerisk_base::words::some_of;
-use lanerisk_numeric::random::Key;
+use lanerisk_base::{Checked, Field, Result, some_of};
+use lanerisk_numeric::Key;
 use lanerisk_records::clock::{Clock, DAY, day_of};
 use lanerisk_records::crashes::recorded::Crash;
-use lanerisk_safety::model::CellSize;
+use lanerisk_safety::CellSize;
 
 /// A time without crashes that should have had this many is more likely a time without records.
 const UNLIKELY_GAP: f64 = 10.0;

@@ -9,16 +9,13 @@ use crate::history::History;
 use crate::observe::Observation;
 use crate::plan::Event;
 use crate::{Study, traffic};
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 use lanerisk_calibrate::detectors::observed::Observed;
 use lanerisk_calibrate::detectors::simulated::Simulated;
 use lanerisk_calibrate::detectors::{DetectorFit, Runs, search};
-use lanerisk_numeric::random::Key;
-use lanerisk_numeric::vector::VectorLevel;
-use lanerisk_runs::workers::Workers;
-use lanerisk_runs::{Recorder, Replicator};
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::changes::Change;
+use lanerisk_numeric::{Key, VectorLevel};
+use lanerisk_runs::{Recorder, Replicator, Workers};
+use lanerisk_scenario::{Change, Scenario};
 
 /// The most that a scenario's demand may be scaled by.
 const MOST_SCALE: f64 = 100.0;

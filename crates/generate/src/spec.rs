@@ -5,7 +5,7 @@ use std::fmt;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use lanerisk_base::document::{Checked, Field, first_format};
+use lanerisk_base::{Checked, Field, first_format};
 use lanerisk_calibrate::detectors::DetectorCalibrationOptions;
 use lanerisk_records::crashes::CrashFormat;
 use lanerisk_records::detectors::DetectorFormat;

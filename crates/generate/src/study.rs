@@ -9,12 +9,9 @@ use crate::history::History;
 use crate::plan::Plan;
 use crate::spec::StudySpec;
 use crate::synthetic;
-use lanerisk_base::document::{Checked, Document, Fault, Field};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::checksum;
+use lanerisk_base::{Checked, Document, Error, Fault, Field, Result, checksum};
 use lanerisk_records::clock::{DAY, parse_day};
-use lanerisk_safety::Model;
-use lanerisk_safety::model::BUILT_IN;
+use lanerisk_safety::{BUILT_IN, Model};
 use lanerisk_scenario::{Scenario, existing};
 
 const MOST_NON_CRASHES: f64 = 1e6;

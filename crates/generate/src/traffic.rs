@@ -3,10 +3,7 @@
 use std::ops::Range;
 
 use lanerisk_records::clock::DAY;
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::demand::OdPair;
-use lanerisk_scenario::flow::Flow;
-use lanerisk_scenario::spec::{ScenarioSpec, Surface};
+use lanerisk_scenario::{Flow, OdPair, Scenario, ScenarioSpec, Surface};
 
 /// Steady flows for the time `when`, each scaled by its origin's `factor`; `None` leaves it out.
 ///

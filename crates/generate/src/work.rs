@@ -6,9 +6,8 @@ use crate::history::History;
 use crate::plan::Plan;
 use crate::simulate::{Fate, Simulation};
 use crate::{Study, synthetic};
-use lanerisk_base::error::Result;
-use lanerisk_runs::checkpoint::{Checkpoint, piece_name};
-use lanerisk_runs::{RunOptions, Shard};
+use lanerisk_base::Result;
+use lanerisk_runs::{Checkpoint, RunOptions, Shard, piece_name};
 
 const EVENT: &str = "event";
 

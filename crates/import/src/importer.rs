@@ -10,15 +10,13 @@ use crate::roads::select::Bounds;
 use crate::roads::{names, placeholder, road_table};
 use crate::xml::{Xml, first_character};
 use crate::{osm, sumo};
-use lanerisk_base::document::written::{self as files, NETWORK_DEPTH, SCENARIO_DEPTH};
-use lanerisk_base::document::{FORMAT, Field};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::{Staging, open_input};
-use lanerisk_base::words::{counted, excerpt};
-use lanerisk_network::Network;
-use lanerisk_network::spec::Hand;
-use lanerisk_safety::model::LEADING;
-use lanerisk_scenario::spec::ScenarioSpec;
+use lanerisk_base::{
+    Error, FORMAT, Field, NETWORK_DEPTH, Result, SCENARIO_DEPTH, Staging, commented_ron, counted,
+    excerpt, open_input,
+};
+use lanerisk_network::{Hand, Network};
+use lanerisk_safety::LEADING;
+use lanerisk_scenario::ScenarioSpec;
 
 const NETWORK_FILE: &str = "network.ron";
 const SCENARIO_FILE: &str = "scenario.ron";
@@ -112,13 +110,13 @@ impl Import {
             format!("Imported from {file}. {NOTES_FILE} lists what was assumed or left out.");
         let units = "Lengths are in m and speeds in km/h. Lane 1 is the outermost through lane.";
         Ok(Self {
-            network_text: files::text(
+            network_text: commented_ron(
                 &format!("{source}\n{units}"),
                 "Network",
                 &network.spec,
                 NETWORK_DEPTH,
             )?,
-            scenario_text: files::text(
+            scenario_text: commented_ron(
                 &format!("{source}\n{traffic}"),
                 "Scenario",
                 &scenario,

@@ -12,9 +12,7 @@ use quick_xml::XmlVersion;
 use quick_xml::encoding::DecodingReader;
 use quick_xml::events::{BytesStart, Event};
 
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::{Input, open_input};
-use lanerisk_base::words::excerpt;
+use lanerisk_base::{Error, Input, Result, excerpt, open_input};
 
 const MAX_DEPTH: usize = 64;
 const MAX_ATTRIBUTES: usize = 256;
@@ -57,7 +55,7 @@ impl Xml {
         let reader = quick_xml::Reader::from_reader(Metered { decoded, line: 1, token_bytes: 0 });
         let element = Element { path: path.to_owned(), ..Element::default() };
         let mut xml = Self { reader, token: Vec::new(), element, open: 0, base_depth: 0, progress };
-        if xml.next()?.is_none() {
+        if xml.next_element()?.is_none() {
             let error = Error::input("this is not XML: it has no elements");
             return Err(error.in_file(path).remedy("check that this is the right file"));
         }
@@ -87,7 +85,7 @@ impl Xml {
     }
 
     /// The next element at any depth, or `None` at the end of the file.
-    pub fn next(&mut self) -> Result<Option<&Element>> {
+    pub fn next_element(&mut self) -> Result<Option<&Element>> {
         loop {
             self.token.clear();
             let source = self.reader.get_mut();
@@ -296,7 +294,7 @@ mod tests {
         std::fs::write(&file, bytes).unwrap();
         let mut xml = Xml::open(file.path())?;
         let mut found = Vec::new();
-        while let Some(element) = xml.next()? {
+        while let Some(element) = xml.next_element()? {
             found.push((element.line, element.depth(), element.require("v")?.to_owned()));
         }
         Ok(found)

@@ -3,11 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::RangeInclusive;
 
-use crate::rules::LIMITS_KMH;
-use crate::span::Span;
-use crate::spec::{Join, NetworkSpec, RoadSpec};
-use lanerisk_base::document::{Checked, Field};
-use lanerisk_base::error::suggest;
+use crate::{Join, LIMITS_KMH, NetworkSpec, RoadSpec, Span};
+use lanerisk_base::{Checked, Field, suggest};
 
 /// Positions are single-precision, which resolves 2 cm at this length.
 pub const MAX_ROAD_LENGTH: f64 = 200_000.0;
@@ -69,11 +66,7 @@ pub(crate) fn check(network: &NetworkSpec) -> Checked<HashMap<String, usize>> {
     Ok(names)
 }
 
-pub fn unknown_road(
-    field: &Field,
-    name: &str,
-    network: &NetworkSpec,
-) -> lanerisk_base::document::Fault {
+pub fn unknown_road(field: &Field, name: &str, network: &NetworkSpec) -> lanerisk_base::Fault {
     let known = network.roads.iter().map(|road| road.name.as_str());
     field.fault(format!("the network has no road `{name}`"), suggest(name, known))
 }

@@ -3,10 +3,8 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use crate::LaneSpan;
-use crate::span::Span;
-use crate::spec::{Join, NetworkSpec, RoadSpec, Side};
-use lanerisk_base::document::{Checked, Field};
+use crate::{Join, LaneSpan, NetworkSpec, RoadSpec, Side, Span};
+use lanerisk_base::{Checked, Field};
 
 /// The length of a taper in m, where the file gives none.
 pub const TAPER: f64 = 70.0;

@@ -7,16 +7,16 @@
 //!   a weaving lane and an off-ramp. Vehicles are ordered along tracks.
 //! - A **fork** is where a track also feeds the start of another.
 
-pub mod check;
+mod check;
 mod connect;
 pub mod line;
 pub mod plan;
 mod road;
 pub mod routes;
-pub mod rules;
-pub mod snap;
-pub mod span;
-pub mod spec;
+mod rules;
+mod snap;
+mod span;
+mod spec;
 #[cfg(test)]
 mod tests;
 mod track;
@@ -24,13 +24,21 @@ mod track;
 use std::collections::HashMap;
 use std::path::Path;
 
+pub use check::{
+    FRICTION_FACTORS, LANE_NUMBERS, MAX_NETWORK_LENGTH, MAX_ROAD_LENGTH, MAX_ROADS, MIN_LENGTH,
+    RADII, check_chainage, check_ends, unknown_road,
+};
 pub use connect::TAPER;
-use lanerisk_base::document::{Checked, Document, Field};
-use lanerisk_base::error::Result;
+use lanerisk_base::{Checked, Document, Field, Result};
 pub use road::{Junction, LaneSpan, Road};
-use routes::RouteGraph;
-use span::Span;
-use spec::NetworkSpec;
+pub use routes::{Leg, RouteGraph, RouteTree};
+pub use rules::{Bars, Class, LIMITS_KMH, Line, Restriction, SpecialLimit, has_lane};
+pub use snap::{Snap, Snapper};
+pub use span::Span;
+pub use spec::{
+    Curve, ExtraLane, Friction, Grade, Hand, Join, Limit, NetworkSpec, Origin, RoadSpec, Side,
+    StationSpec,
+};
 pub(crate) use track::Fork;
 
 /// A checked road network.

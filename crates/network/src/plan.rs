@@ -4,8 +4,7 @@ use std::collections::HashMap;
 use std::f64::consts::FRAC_PI_2;
 
 use crate::connect::Link;
-use crate::span::Span;
-use crate::spec::{Hand, NetworkSpec, RoadSpec, Side};
+use crate::{Hand, NetworkSpec, RoadSpec, Side, Span};
 
 pub const LANE_WIDTH: f64 = 3.5;
 const MEDIAN_WIDTH: f64 = 6.0;

@@ -4,8 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::connect::{arriving, leaving};
 use crate::plan::Plan;
-use crate::span::Span;
-use crate::spec::RoadSpec;
+use crate::{RoadSpec, Span};
 
 /// How near a junction a place must be to take its name, in m.
 const JUNCTION_REACH: f64 = 250.0;

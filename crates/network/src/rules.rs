@@ -4,9 +4,8 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Road;
-use crate::span::Span;
-use lanerisk_base::document::{Checked, Field, is_default};
+use crate::{Road, Span};
+use lanerisk_base::{Checked, Field, is_default};
 
 pub const LIMITS_KMH: RangeInclusive<f64> = 5.0..=200.0;
 

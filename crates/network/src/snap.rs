@@ -4,9 +4,8 @@ use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
 
-use crate::Network;
 use crate::plan::LANE_WIDTH;
-use crate::spec::Origin;
+use crate::{Network, Origin};
 
 /// No carriageway is wider than this from its lane 1, in m.
 const WIDEST: f64 = 16.0 * LANE_WIDTH;

@@ -2,9 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::rules::{Line, Restriction, SpecialLimit};
-use crate::span::Span;
-use lanerisk_base::document::{first_format, is_default};
+use crate::{Line, Restriction, Span, SpecialLimit};
+use lanerisk_base::{first_format, is_default};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename = "Network", deny_unknown_fields)]

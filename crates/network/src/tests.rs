@@ -1,6 +1,4 @@
-use crate::snap::Snapper;
-use crate::spec::Origin;
-use crate::*;
+use crate::{Origin, Snapper, *};
 
 fn network(roads: &str) -> Network {
     Network::from_ron(&format!("(roads: [{roads}])")).unwrap_or_else(|error| panic!("{error}"))

@@ -1,8 +1,7 @@
 //! Chains lanes across joins into tracks, so that a join is no boundary to drivers or to scoring.
 
-use crate::LaneSpan;
-use crate::check::MAX_ROAD_LENGTH;
 use crate::connect::{Connections, Link};
+use crate::{LaneSpan, MAX_ROAD_LENGTH};
 
 /// A lane of one road that feeds the start of another track: an exit with no lane of its own.
 #[derive(Debug, Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
 
-use crate::float::select;
+use crate::float::{max, select};
 
 /// ln 2 in two parts; the first has so few bits that its multiples are exact.
 const LN_2_HIGH: f64 = 744_261_117.0 / 1_073_741_824.0;
@@ -11,11 +11,6 @@ const LN_2_LOW: f64 = 8.893_134_238_886_677e-10;
 pub const ROUNDER: f64 = 6_755_399_441_055_744.0;
 /// Below e to this power a number counts as 0, so that products of a few stay clear of the slow subnormals.
 const LEAST_POWER: f64 = -150.0;
-
-#[inline(always)]
-pub fn max(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
 
 /// A polynomial of 12 terms, summed in pairs so that they overlap in time.
 #[inline(always)]

@@ -17,7 +17,7 @@ pub fn min(a: f32, b: f32) -> f32 {
 
 /// The greater of two numbers, or `b` if either is NaN.
 #[inline(always)]
-pub fn max(a: f32, b: f32) -> f32 {
+pub fn max<T: PartialOrd>(a: T, b: T) -> T {
     if a > b { a } else { b }
 }
 

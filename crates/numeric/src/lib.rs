@@ -11,6 +11,11 @@ pub mod statistics;
 pub mod transpose;
 pub mod vector;
 
+pub use block::WIDTH;
+pub use random::Key;
+pub use statistics::Interval;
+pub use vector::VectorLevel;
+
 /// Metres per second in one km/h.
 pub const KMH: f64 = 1.0 / 3.6;
 

@@ -10,19 +10,16 @@ use rand_pcg::Pcg64Mcg;
 pub struct Key(u64);
 
 impl Key {
-    #[inline]
     pub fn new(seed: u64) -> Self {
         Self(mix(seed))
     }
 
     /// The key of the `part`-th thing that belongs to this one.
-    #[inline]
     pub fn with(self, part: u64) -> Self {
         Self(mix(self.0 ^ mix(part ^ 0x6c61_6e65_7269_736b)))
     }
 
     /// Keys by name stay put when a list is reordered or added to.
-    #[inline]
     pub fn named(self, name: &str) -> Self {
         name.bytes().fold(self.with(name.len() as u64), |key, byte| key.with(byte.into()))
     }
@@ -33,7 +30,6 @@ impl Key {
     }
 
     /// A short form, for [`draw`].
-    #[inline]
     pub fn short(self) -> u32 {
         (self.0 >> 32) as u32
     }

@@ -79,9 +79,7 @@ mod tests {
     use std::array::from_fn;
 
     use super::*;
-    use crate::block::WIDTH;
-    use crate::vector::VectorLevel;
-    use crate::vectorised;
+    use crate::{VectorLevel, WIDTH, vectorised};
 
     #[test]
     fn rows_become_columns_and_back_at_every_vector_level() {

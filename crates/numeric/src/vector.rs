@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use fearless_simd::Level;
 
-use lanerisk_base::error::{Error, suggest};
+use lanerisk_base::{Error, suggest};
 
 /// A set of vector instructions that this CPU has. Results do not depend on which is used.
 #[derive(Debug, Clone, Copy)]

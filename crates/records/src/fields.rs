@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use lanerisk_base::error::{Error, Result, suggest};
+use lanerisk_base::{Error, Result, suggest};
 use lanerisk_table::heading::has_word;
 use lanerisk_table::{Column, Row, Table};
 

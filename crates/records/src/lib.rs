@@ -10,3 +10,6 @@ pub mod sections;
 mod times;
 pub mod volumes;
 pub mod weather;
+
+pub use crashes::recorded::CrashRecords;
+pub use volumes::counts::VolumeCounts;

@@ -4,10 +4,8 @@ use proj4rs::Proj;
 use proj4rs::adaptors::transform_vertex_2d;
 
 use crate::fields::{FlagValues, with_word};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::words::excerpt;
-use lanerisk_network::Network;
-use lanerisk_network::spec::Origin;
+use lanerisk_base::{Error, Result, excerpt};
+use lanerisk_network::{Network, Origin};
 use lanerisk_numeric::MILE;
 use lanerisk_table::heading::words;
 use lanerisk_table::{Column, Row, Table};

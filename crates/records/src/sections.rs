@@ -1,7 +1,6 @@
 //! What can be said of each section's traffic from its lanes alone.
 
-use lanerisk_network::routes::Leg;
-use lanerisk_network::{Network, Road};
+use lanerisk_network::{Leg, Network, Road};
 
 /// A carriageway of n lanes usually carries this × n^1.5 vehicles a day, one way. At 583 stations on
 /// Germany's motorways (BASt, 2017) the means are 21,000, 39,000 and 62,000 for 2, 3 and 4 lanes.

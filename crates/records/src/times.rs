@@ -8,7 +8,7 @@ use jiff::tz::{Offset, TimeZone};
 
 use crate::clock::{self, Clock};
 use crate::fields::{FlagValues, undecided, with_word};
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 use lanerisk_table::heading::has_word;
 use lanerisk_table::{Column, Row, Table, Zone};
 

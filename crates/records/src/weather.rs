@@ -6,8 +6,7 @@ use std::path::Path;
 use crate::clock::{Clock, DAY};
 use crate::fields::{Filter, FlagValues, Pattern, undecided, with_word};
 use crate::times::{Times, commonest_step, time_zone};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::words::excerpt;
+use lanerisk_base::{Error, Result, excerpt};
 use lanerisk_table::{Column, Row, Table, TableOptions};
 
 const SURFACE: &[&str] = &["surface", "road_surface", "wet"];

@@ -4,13 +4,10 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use lanerisk_base::error::Result;
-use lanerisk_base::files::Staging;
+use lanerisk_base::{Result, Staging};
 use lanerisk_network::Network;
-use lanerisk_safety::cells::Place;
-use lanerisk_safety::risk::PlaceRisk;
-use lanerisk_safety::{CrashKind, Risk};
-use lanerisk_scenario::factors::RecordedCrash;
+use lanerisk_safety::{CrashKind, Place, PlaceRisk, Risk};
+use lanerisk_scenario::RecordedCrash;
 
 /// Writes nothing for a network that has no `origin`. Crashes that were `recorded` are counted in their cells.
 pub fn cells(
@@ -60,7 +57,7 @@ pub fn cells(
 }
 
 fn figures(risk: &Risk, sum: &PlaceRisk) -> impl Iterator<Item = (String, Value)> {
-    let replications = risk.replications.len() as f64;
+    let replications = risk.replications.count() as f64;
     let expected = risk.kinds().map(move |(name, kind)| {
         (format!("expected_{name}"), kind.of(&sum.expected) / replications)
     });

@@ -13,3 +13,5 @@ pub mod spots;
 pub mod summary;
 pub mod tables;
 pub mod text;
+
+pub use rows::Rows;

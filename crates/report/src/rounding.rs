@@ -1,6 +1,6 @@
 //! How many digits a figure deserves, on pages and in the terminal alike.
 
-use lanerisk_numeric::statistics::interval::Interval;
+use lanerisk_numeric::Interval;
 
 /// However narrow an interval is, its figures get no more significant digits than this.
 const MOST_DIGITS: i32 = 4;

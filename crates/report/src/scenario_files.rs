@@ -2,13 +2,11 @@
 
 use std::path::Path;
 
-use lanerisk_base::document::written::{NETWORK_DEPTH, text};
-use lanerisk_base::document::{Document, Field, to_ron};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::Staging;
+use lanerisk_base::{
+    Document, Error, Field, NETWORK_DEPTH, Result, Staging, commented_ron, to_ron,
+};
 use lanerisk_network::Network;
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::spec::ScenarioSpec;
+use lanerisk_scenario::{Scenario, ScenarioSpec};
 
 pub const FILES: [&str; 3] = ["scenario.ron", "network.ron", "model.ron"];
 /// Deep enough to put each flow, factor and held speed on a line of its own.
@@ -33,7 +31,7 @@ pub fn stage_with_changes(
     comment: &str,
 ) -> Result<()> {
     let spec = ScenarioSpec { changes: Vec::new(), ..scenario.standing_alone(FILES[1], FILES[2]) };
-    let line = |change| Ok(format!("        {},\n", text("", "", change, 0)?.trim_end()));
+    let line = |change| Ok(format!("        {},\n", commented_ron("", "", change, 0)?.trim_end()));
     let changes: String = scenario.spec.changes.iter().map(line).collect::<Result<_>>()?;
     // As the last field, they would follow all the flows and the drivers' parameters.
     let listed = format!("\n    changes: [\n{changes}    ],\n    network:");
@@ -43,7 +41,7 @@ pub fn stage_with_changes(
 
 fn own_text(spec: &ScenarioSpec, comment: &str) -> Result<String> {
     let comment: String = comment.chars().filter(|&c| c == '\n' || !c.is_control()).collect();
-    Ok(compact(&text(&comment, "Scenario", spec, DEPTH)?))
+    Ok(compact(&commented_ron(&comment, "Scenario", spec, DEPTH)?))
 }
 
 fn stage_all(
@@ -55,7 +53,7 @@ fn stage_all(
 ) -> Result<()> {
     let paths = FILES.map(|name| folder.join(name));
     staging.write(&paths[0], own)?;
-    staging.write(&paths[1], text("", "Network", &network.spec, NETWORK_DEPTH)?)?;
+    staging.write(&paths[1], commented_ron("", "Network", &network.spec, NETWORK_DEPTH)?)?;
     if !scenario.has_built_in_model() {
         staging.write(&paths[2], scenario.model().to_ron()?)?;
     }

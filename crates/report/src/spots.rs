@@ -3,10 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use lanerisk_numeric::statistics::interval::Interval;
-use lanerisk_safety::cells::Place;
-use lanerisk_safety::risk::PlaceRisk;
-use lanerisk_safety::{CrashKind, Risk};
+use lanerisk_numeric::Interval;
+use lanerisk_safety::{CrashKind, Place, PlaceRisk, Risk};
 
 pub(crate) const HOT_SPOTS: usize = 10;
 /// Bad cells this many apart are one spot, so a single better cell does not split it.

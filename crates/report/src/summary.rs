@@ -1,16 +1,18 @@
 //! `summary.json`. It holds no timings and no paths, so equal runs give equal bytes.
 
+use std::path::PathBuf;
+
 use serde_json::{Map, Value, json};
 
 use crate::spots::HOT_SPOTS;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::StagedFile;
+use lanerisk_base::{Error, Result, Staging};
 use lanerisk_network::Network;
 use lanerisk_safety::Risk;
 
 pub const FILE: &str = "summary.json";
 
-pub fn write(mut file: StagedFile, summary: &Value) -> Result<()> {
+pub fn write(staging: &mut Staging, path: PathBuf, summary: &Value) -> Result<()> {
+    let mut file = staging.create(path)?;
     let written = serde_json::to_writer_pretty(&mut file, summary).map_err(std::io::Error::from);
     let written = written.and_then(|()| std::io::Write::write_all(&mut file, b"\n"));
     written.map_err(|cause| Error::unwritable(file.path(), &cause))?;

@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use lanerisk_base::error::Result;
-use lanerisk_base::files::Staging;
+use lanerisk_base::{Result, Staging};
 use lanerisk_numeric::KMH;
 use lanerisk_safety::Risk;
 use lanerisk_table::Kind::{Integer, Number, Text};

@@ -4,12 +4,11 @@ use std::fmt;
 
 use crate::rounding::bounded;
 use crate::spots::{self, Spot};
-use lanerisk_base::words::{counted, printable};
+use lanerisk_base::{counted, printable};
 use lanerisk_network::{Network, Road};
-use lanerisk_numeric::statistics::interval::Interval;
-use lanerisk_safety::risk::HEAVY_TAIL;
+use lanerisk_numeric::Interval;
 use lanerisk_safety::severity::DAMAGE_ONLY;
-use lanerisk_safety::{CrashKind, HotSpot, Model, Risk};
+use lanerisk_safety::{CrashKind, HEAVY_TAIL, HotSpot, Model, Risk};
 use lanerisk_scenario::Scenario;
 
 pub const UNCALIBRATED: &str = "These figures are uncalibrated: use them to rank places and compare designs, not as a forecast.";
@@ -185,7 +184,7 @@ pub fn risk(
         columns(f, &(1..).zip(&spots).map(row).collect::<Vec<_>>())?;
         writeln!(f)?;
     }
-    let with_intervals = if risk.replications.len() > 1 { ", with 95% intervals" } else { "" };
+    let with_intervals = if risk.replications.count() > 1 { ", with 95% intervals" } else { "" };
     writeln!(f, "Crash risk by the `{}` model{with_intervals}", model.name())?;
     let expected =
         format!("expected in {}", duration(risk.extent.seconds.end - risk.extent.seconds.start));

@@ -18,10 +18,8 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use crate::{build, first_difference};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::Staging;
-use lanerisk_base::parallel::Progress;
-use lanerisk_numeric::random::Key;
+use lanerisk_base::{Error, Progress, Result, Staging};
+use lanerisk_numeric::Key;
 use lanerisk_report::summary::joined;
 
 const INPUTS: &str = "inputs";

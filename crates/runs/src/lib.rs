@@ -1,21 +1,23 @@
 //! Replications that are simulated and scored, files of trajectories that are scored, and their results.
 
-pub mod checkpoint;
+mod checkpoint;
 mod replicate;
 pub mod report;
 mod run;
 pub mod score;
 mod shard;
 mod size;
-pub mod workers;
+mod workers;
 
+pub use checkpoint::{Checkpoint, piece_name};
 use lanerisk_driver::REVISION;
-use lanerisk_numeric::random::Key;
-use lanerisk_safety::model::BUILT_IN;
+use lanerisk_numeric::Key;
+use lanerisk_safety::BUILT_IN;
 pub use replicate::{Recorder, Replicated, Replicator};
 pub use run::{DetectorReading, Run, RunOptions, replicate_each, run, run_recorded};
 pub use shard::{Shard, ShardWriter, Shards, first_difference};
 pub use size::Size;
+pub use workers::Workers;
 
 /// All of this program that could change a replication's results. Shards and checkpoints of any
 /// other build are not used.

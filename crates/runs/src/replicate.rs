@@ -2,9 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use lanerisk_base::error::Result;
-use lanerisk_base::parallel::Counter;
-use lanerisk_numeric::vector::VectorLevel;
+use lanerisk_base::{Counter, Result};
+use lanerisk_numeric::VectorLevel;
 use lanerisk_safety::{Assessment, Assessor, Frame, Scores};
 use lanerisk_scenario::Scenario;
 use lanerisk_sim::{Measured, Simulator};

@@ -3,12 +3,9 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use crate::Size;
-use crate::replicate::{Recorder, Replicated, Replicator};
-use lanerisk_base::error::Result;
-use lanerisk_base::files::Spool;
-use lanerisk_base::parallel::{Progress, in_order};
-use lanerisk_numeric::vector::VectorLevel;
+use crate::{Recorder, Replicated, Replicator, Size};
+use lanerisk_base::{Progress, Result, Spool, in_order};
+use lanerisk_numeric::VectorLevel;
 use lanerisk_safety::Risk;
 use lanerisk_scenario::Scenario;
 use lanerisk_sim::{Measured, Passages, Tally};
@@ -18,7 +15,7 @@ const LOCKED_AFTER: f64 = 30.0;
 
 /// How to do the work. None of it changes the results.
 ///
-/// Work is spread over [all threads](crate::set_threads).
+/// Work is spread over [all threads](lanerisk_base::set_threads).
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct RunOptions {

@@ -1,8 +1,7 @@
 //! Scoring a file of trajectories, with the code that scores a simulation.
 
 use crate::RunOptions;
-use lanerisk_base::error::Result;
-use lanerisk_base::words::printable;
+use lanerisk_base::{Result, printable};
 use lanerisk_network::Network;
 use lanerisk_safety::{Assessor, Extent, Frame, Model, Risk, Scores};
 use lanerisk_trajectories::{Field, Names, Reading, Trajectories};

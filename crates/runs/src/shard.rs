@@ -19,8 +19,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::build;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::{StagedFile, Staging};
+use lanerisk_base::{Error, Result, StagedFile, Staging};
 
 const PREFIX: &str = "shard-";
 const ENDING: &str = ".jsonl.gz";

@@ -4,7 +4,7 @@
 
 use std::path::Path;
 
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 use lanerisk_scenario::Scenario;
 use lanerisk_sim::Passages;
 

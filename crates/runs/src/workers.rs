@@ -4,12 +4,9 @@ use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::build;
-use crate::checkpoint::Checkpoint;
-use lanerisk_base::error::Result;
-use lanerisk_base::parallel::Counter;
-use lanerisk_numeric::random::Key;
-use lanerisk_numeric::vector::VectorLevel;
+use crate::{Checkpoint, build};
+use lanerisk_base::{Counter, Result};
+use lanerisk_numeric::{Key, VectorLevel};
 use lanerisk_scenario::Scenario;
 use lanerisk_sim::Simulator;
 

@@ -2,19 +2,16 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::cells::{CellTable, Place};
-use crate::conflicts::{Conflict, ConflictFinder};
+use crate::cells::CellTable;
+use crate::conflicts::ConflictFinder;
 use crate::counter::CellCounter;
-use crate::frame::Frame;
 use crate::ledger::{Ledger, PlaceSums};
-use crate::logit::{Scorer, Scores};
-use crate::model::{CellSize, Model};
-use crate::replay::{Replay, ReplayRecorder};
+use crate::replay::ReplayRecorder;
 use crate::sensitivity::SensitivityCounter;
 use crate::tail::Tail;
-use lanerisk_base::error::Result;
-use lanerisk_numeric::vector::VectorLevel;
-use lanerisk_numeric::vectorised;
+use crate::{CellSize, Conflict, Frame, Model, Place, Replay, Scorer, Scores};
+use lanerisk_base::Result;
+use lanerisk_numeric::{VectorLevel, vectorised};
 
 /// Takes frames in order of time. Its memory grows only with the cells and the conflicts.
 #[derive(Debug, Clone)]

@@ -9,8 +9,9 @@ use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::frame::{Frame, State, States};
-use lanerisk_numeric::block::{WIDTH, bits, first, flagged, flags, vector};
+use crate::{Frame, State, States};
+use lanerisk_numeric::WIDTH;
+use lanerisk_numeric::block::{bits, first, flagged, flags, vector};
 
 /// In s.
 pub const TTC_LIMIT: f32 = 1.5;
@@ -267,8 +268,7 @@ impl Encounter {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use lanerisk_numeric::vector::VectorLevel;
-    use lanerisk_numeric::vectorised;
+    use lanerisk_numeric::{VectorLevel, vectorised};
 
     /// The conflicts among cars of 5 m, each given as its (lane, position, speed) at each second.
     fn conflicts(cars: &[&[(i32, f64, f32)]]) -> Vec<Conflict> {

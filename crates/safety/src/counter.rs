@@ -5,13 +5,12 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, f64x8, i32x16, mask32x16, u32x16};
 
-use crate::cells::{Place, Traffic};
-use crate::frame::Frame;
+use crate::cells::Traffic;
 use crate::ledger::Ledger;
-use crate::logit::Scores;
-use crate::model::CellSize;
 use crate::rows::{ROW, Row, add_rows};
-use lanerisk_numeric::block::{WIDTH, bits, first, flagged, flags, vector};
+use crate::{CellSize, Frame, Place, Scores};
+use lanerisk_numeric::WIDTH;
+use lanerisk_numeric::block::{bits, first, flagged, flags, vector};
 use lanerisk_numeric::double::ROUNDER;
 use lanerisk_numeric::vector::prefetch;
 
@@ -262,9 +261,8 @@ mod tests {
 
     use super::*;
     use crate::{Assessor, Model, State, States};
-    use lanerisk_base::document::Document;
-    use lanerisk_numeric::random::Key;
-    use lanerisk_numeric::vector::VectorLevel;
+    use lanerisk_base::Document;
+    use lanerisk_numeric::{Key, VectorLevel};
 
     #[test]
     fn a_model_with_more_outcomes_than_a_row_holds_is_summed_whole() {

@@ -2,9 +2,8 @@
 //!
 //! None depends on what a driver wants, so simulated and recorded traffic are scored alike.
 
-use crate::frame::State;
 use crate::memory::{Recent, fading};
-use crate::physics::Physics;
+use crate::{Physics, State};
 use lanerisk_numeric::float::{clamp, max, min, select};
 
 pub(crate) const NAMES: [&str; 12] = [

@@ -3,11 +3,10 @@
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, Gamma};
 
-use crate::Model;
-use crate::model::Exposure;
 use crate::term::Transform;
-use lanerisk_numeric::random::Key;
-use lanerisk_numeric::statistics::interval::Z_95;
+use crate::{Exposure, Model};
+use lanerisk_numeric::Key;
+use lanerisk_numeric::statistics::Z_95;
 
 /// In natural logarithms: 30 times.
 const WIDEST_MARGIN: f64 = 3.4;

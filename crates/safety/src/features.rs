@@ -3,9 +3,7 @@
 //! Equations are those of Lima Azevedo, Cardoso and Ben-Akiva (arXiv:1810.04776), in SI units.
 //! Loops over vehicles cannot branch, so NaN stands for a feature that is unavailable.
 
-use crate::driving;
-use crate::frame::State;
-use crate::physics::Physics;
+use crate::{Physics, State, driving};
 use lanerisk_numeric::KMH;
 use lanerisk_numeric::float::{max, min, select};
 

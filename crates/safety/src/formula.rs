@@ -3,14 +3,11 @@
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use crate::driving;
 use crate::features::{self, DRIVING, NAMES, OBSERVED};
-use crate::frame::States;
 use crate::memory::Recents;
-use crate::model::{ModelSpec, Outcome};
-use crate::physics::Physics;
-use crate::term::Shape;
-use lanerisk_numeric::block::{WIDTH, vector};
+use crate::{ModelSpec, Outcome, Physics, Shape, States, driving};
+use lanerisk_numeric::WIDTH;
+use lanerisk_numeric::block::vector;
 use lanerisk_numeric::float::select;
 
 pub(crate) type Column = [f32; WIDTH];

@@ -1,7 +1,7 @@
 //! Every vehicle's state at one whole second: all that scoring is told about traffic.
 
-use lanerisk_numeric::block::{WIDTH, split};
-use lanerisk_numeric::columns;
+use lanerisk_numeric::block::split;
+use lanerisk_numeric::{WIDTH, columns};
 
 columns! {
     /// One vehicle at one whole second, in SI units.
@@ -125,7 +125,7 @@ impl<'a> Frame<'a> {
         self.len == 0
     }
 
-    /// Each vehicle's state.
+    /// Each vehicle's [`State`].
     pub fn states(&self) -> impl ExactSizeIterator<Item = State> {
         (0..self.len).map(|row| self.state(row))
     }

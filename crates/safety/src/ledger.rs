@@ -2,9 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::cells::{CellKey, CellTable, Place, Traffic};
-use crate::model::{CellSize, Exposure, Model};
-use crate::severity;
+use crate::cells::{CellKey, CellTable, Traffic};
+use crate::{CellSize, Exposure, Model, Place, severity};
 
 /// One length of road over all periods, by the model alone.
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -7,11 +7,11 @@
 //! - A **cell** is a length of one road for one period; a **place** is that length at all times.
 
 mod assess;
-pub mod cells;
-pub mod conflicts;
+mod cells;
+mod conflicts;
 pub(crate) mod counter;
 mod driving;
-pub mod factors;
+mod factors;
 pub mod features;
 mod formula;
 mod frame;
@@ -20,22 +20,30 @@ pub(crate) mod ledger;
 mod logit;
 mod memory;
 pub mod model;
-pub mod physics;
-pub mod replay;
+mod physics;
+mod replay;
 pub mod risk;
 mod rows;
-pub mod scale;
+mod scale;
 mod sensitivity;
 pub mod severity;
 mod tail;
 pub mod term;
-pub mod year;
+mod year;
 
 pub use assess::{Assessment, Assessor};
-pub use conflicts::Conflict;
-pub use factors::Factor;
+pub use cells::Place;
+pub use conflicts::{Conflict, PET_LIMIT, TTC_LIMIT};
+pub use factors::{CalibrationFactors, Factor, Step, poisson_interval};
 pub use frame::{Frame, State, States};
 pub use kind::CrashKind;
 pub use logit::{Scorer, Scores};
-pub use model::Model;
-pub use risk::{Cell, Extent, HotSpot, Risk};
+pub use model::{
+    BUILT_IN, CellSize, Exposure, LEADING, Model, ModelSpec, Outcome, Provenance, Sign,
+};
+pub use physics::Physics;
+pub use replay::{Replay, Sighting};
+pub use risk::{Cell, Extent, HEAVY_TAIL, HotSpot, PlaceRisk, Risk};
+pub use scale::{Cmf, Scale, Span};
+pub use term::{Shape, Term};
+pub use year::{Annualisation, HOURS_A_YEAR};

@@ -10,14 +10,13 @@ use crate::features::{NAMES, OBSERVED};
 use crate::formula::{
     BATCH, Batch, Column, Extractor, Features, Formula, NEVER, Regressor, update,
 };
-use crate::frame::{Frame, State};
 use crate::memory::Memory;
-use crate::model::{Exposure, Model};
-use lanerisk_base::error::Result;
-use lanerisk_numeric::block::{CACHED_VEHICLES, WIDTH};
+use crate::{Exposure, Frame, Model, State};
+use lanerisk_base::Result;
+use lanerisk_numeric::block::CACHED_VEHICLES;
 use lanerisk_numeric::float::{exp, ln, max, min, select};
-use lanerisk_numeric::vector::{VectorLevel, prefetch};
-use lanerisk_numeric::vectorised;
+use lanerisk_numeric::vector::prefetch;
+use lanerisk_numeric::{VectorLevel, WIDTH, vectorised};
 
 /// A model with its names resolved, and the scores of the frame that it saw last.
 #[derive(Debug, Clone)]
@@ -241,7 +240,7 @@ mod tests {
 
     use super::*;
     use crate::States;
-    use lanerisk_base::document::Document;
+    use lanerisk_base::Document;
 
     fn probabilities(model: &Model, state: State) -> Vec<f64> {
         let mut block = States::default();

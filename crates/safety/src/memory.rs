@@ -3,9 +3,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd::u32x16;
 
-use crate::frame::{Frame, State};
-use lanerisk_numeric::block::{WIDTH, bits, first, flagged, split};
-use lanerisk_numeric::columns;
+use crate::{Frame, State};
+use lanerisk_numeric::block::{bits, first, flagged, split};
+use lanerisk_numeric::{WIDTH, columns};
 
 /// In s.
 const SPEED_MEMORY: f32 = 8.0;

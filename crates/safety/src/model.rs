@@ -6,11 +6,9 @@ use std::path::Path;
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use crate::physics::Physics;
-use crate::term::{Term, one};
-use crate::{CrashKind, features};
-use lanerisk_base::document::{Checked, Document, Field, first_format, is_default};
-use lanerisk_base::error::{Error, Result, suggest};
+use crate::term::one;
+use crate::{CrashKind, Physics, Term, features};
+use lanerisk_base::{Checked, Document, Error, Field, Result, first_format, is_default, suggest};
 
 pub const BUILT_IN: [(&str, &str); 3] = [
     ("field", include_str!("models/field.ron")),
@@ -193,8 +191,7 @@ impl Model {
 
     /// The text of a model file that holds it.
     pub fn to_ron(&self) -> Result<String> {
-        let (text, mut joined) =
-            (lanerisk_base::document::to_ron("Model", &self.spec, 4)?, String::new());
+        let (text, mut joined) = (lanerisk_base::to_ron("Model", &self.spec, 4)?, String::new());
         // A row of correlations goes on one line.
         let mut is_in_row = false;
         for line in text.lines() {

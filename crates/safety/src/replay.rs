@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::frame::Frame;
-use crate::logit::Scores;
+use crate::{Frame, Scores};
 
 /// A replay ends at whichever of these comes first.
 const SECONDS: usize = 60;

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, f64x8};
 
-use lanerisk_numeric::block::WIDTH;
+use lanerisk_numeric::WIDTH;
 use lanerisk_numeric::transpose::to_rows;
 
 pub(crate) const ROW: usize = 8;

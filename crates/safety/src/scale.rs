@@ -1,9 +1,8 @@
 //! What lies between a model's own figures and the results: calibration factors, crash modification
 //! factors, and the part of a year that a run stands for.
 
-use crate::factors::{CalibrationFactors, Factor, Step};
-use crate::year::Annualisation;
-use lanerisk_numeric::random::Key;
+use crate::{Annualisation, CalibrationFactors, Factor, Step};
+use lanerisk_numeric::Key;
 
 /// The default leaves a model's figures as they are.
 #[derive(Debug, Clone, Default)]

@@ -9,18 +9,14 @@ use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use nalgebra::DMatrix;
 
-use crate::cells::Place;
 use crate::formula::Column;
-use crate::frame::Frame;
-use crate::logit::Scores;
-use crate::model::Model;
 use crate::rows::{ROW, Row, add_rows};
-use lanerisk_numeric::block::{WIDTH, vector};
+use crate::{Frame, Model, Place, Scores};
+use lanerisk_numeric::block::vector;
 use lanerisk_numeric::float::{ln, max, select};
-use lanerisk_numeric::random::Key;
-use lanerisk_numeric::statistics::components::ErrorComponents;
-use lanerisk_numeric::vector::{VectorLevel, prefetch};
-use lanerisk_numeric::vectorised;
+use lanerisk_numeric::statistics::ErrorComponents;
+use lanerisk_numeric::vector::prefetch;
+use lanerisk_numeric::{Key, VectorLevel, WIDTH, vectorised};
 
 /// One second in this many is sampled. A prime keeps clear of the cycles of signals.
 const EVERY: i64 = 29;

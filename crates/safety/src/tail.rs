@@ -4,7 +4,8 @@ use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use lanerisk_numeric::block::{WIDTH, bits, flagged, vector};
+use lanerisk_numeric::WIDTH;
+use lanerisk_numeric::block::{bits, flagged, vector};
 
 /// The part of all observations that makes up the tail: 0.01%.
 const TAIL: f64 = 1e-4;
@@ -92,8 +93,7 @@ impl Tail {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use lanerisk_numeric::vector::VectorLevel;
-    use lanerisk_numeric::vectorised;
+    use lanerisk_numeric::{VectorLevel, vectorised};
 
     #[test]
     fn the_share_matches_sorting() {

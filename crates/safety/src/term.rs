@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use lanerisk_base::document::{Checked, Field, is_default};
+use lanerisk_base::{Checked, Field, is_default};
 use lanerisk_numeric::float::{clamp, ln, select};
 
 /// With no feature it is a constant; where a feature has no value, it is 0.

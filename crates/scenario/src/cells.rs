@@ -2,21 +2,18 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::overlay::overlay;
-use lanerisk_base::document::{Checked, Field, is_default};
-use lanerisk_safety::model::CellSize;
+use crate::overlay::layer;
+use lanerisk_base::{Checked, Field};
+use lanerisk_safety::CellSize;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub struct CellsSpec {
-    /// In m: by default, the model's.
-    #[serde(skip_serializing_if = "is_default")]
-    pub length: Option<f64>,
-    /// In s, likewise.
-    #[serde(skip_serializing_if = "is_default")]
-    pub period: Option<u32>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub format: Option<CellFormat>,
+layer! {
+    pub struct CellsSpec {
+        /// In m: by default, the model's.
+        pub length: Option<f64>,
+        /// In s, likewise.
+        pub period: Option<u32>,
+        pub format: Option<CellFormat>,
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -37,10 +34,6 @@ impl CellFormat {
 }
 
 impl CellsSpec {
-    pub fn overlay(&mut self, top: Self) {
-        overlay!(self, top; length, period, format);
-    }
-
     pub(crate) fn check(&self, field: &Field) -> Checked {
         let usual = CellSize::default();
         let (length, period) =

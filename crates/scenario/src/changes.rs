@@ -4,20 +4,17 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::controls::{Controls, Enforcement, ExitSign, HoldSpeed, LaneClosure, VariableLimit};
+use crate::controls::{Enforcement, ExitSign, LaneClosure, VariableLimit};
 use crate::known::KnownEffect;
 use crate::lane_controls::{OpenShoulder, RestrictLane};
 use crate::meters::RampMeter;
 use crate::ramps::{CloseRamp, MoveRamp};
-use crate::stretch::{Stretch, cut_out, on_a_stretch};
-use lanerisk_base::document::{Checked, Field, is_default};
-use lanerisk_base::error::suggest;
-use lanerisk_base::words::printable;
-use lanerisk_network::Network;
-use lanerisk_network::rules::{Bars, Class, Line, SpecialLimit};
-use lanerisk_network::span::Span;
-use lanerisk_network::spec::{
-    Curve, ExtraLane, Friction, Grade, Hand, Limit, NetworkSpec, RoadSpec,
+use crate::stretch::{cut_out, on_a_stretch};
+use crate::{Controls, HoldSpeed, Stretch};
+use lanerisk_base::{Checked, Field, is_default, printable, suggest};
+use lanerisk_network::{
+    Bars, Class, Curve, ExtraLane, Friction, Grade, Hand, Limit, Line, Network, NetworkSpec,
+    RoadSpec, Span, SpecialLimit,
 };
 use lanerisk_safety::Model;
 

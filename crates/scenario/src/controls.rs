@@ -5,15 +5,11 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use crate::known::KnownEffect;
-use crate::lane_controls::{LaneRule, Shoulder};
-use crate::meters::Meter;
-use crate::stretch::{Stretch, on_a_stretch};
+use crate::stretch::on_a_stretch;
 use crate::triggers::{Condition, READING_PERIODS, a_minute, station_named};
-use crate::{TIMES, check_period};
-use lanerisk_base::document::{Checked, Field, is_default};
-use lanerisk_base::error::suggest;
-use lanerisk_network::rules::LIMITS_KMH;
-use lanerisk_network::{Network, Station};
+use crate::{LaneRule, Meter, Shoulder, Stretch, TIMES, check_period};
+use lanerisk_base::{Checked, Field, is_default, suggest};
+use lanerisk_network::{LIMITS_KMH, Network, Station};
 
 on_a_stretch! {
     /// A limit shown on a stretch. The lowest that any rule asks for holds, if below the fixed one.

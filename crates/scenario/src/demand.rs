@@ -5,12 +5,10 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::flow::{Flow, FlowChecker, Slice, check_share};
-use crate::od_table::TableFormat;
-use crate::overlay::overlay;
-use crate::profile::Profile;
-use lanerisk_base::document::{Checked, Field, is_default};
-use lanerisk_base::error::suggest;
+use crate::flow::{FlowChecker, check_share};
+use crate::overlay::layer;
+use crate::{Flow, Profile, Slice, TableFormat};
+use lanerisk_base::{Checked, Field, suggest};
 use lanerisk_network::Network;
 
 const MAX_VEHICLES: f64 = 50e6;
@@ -18,33 +16,24 @@ const MAX_VEHICLES: f64 = 50e6;
 const LANE_CAPACITY: f64 = 2000.0;
 const MAX_SLICES: usize = 5_000_000;
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename = "Demand", deny_unknown_fields, default)]
-pub struct DemandSpec {
-    /// Whether the flows are made up. Results then say so.
-    #[serde(skip_serializing_if = "is_default")]
-    pub synthetic: Option<bool>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub scale: Option<f64>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub heavy_share: Option<f64>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub arrivals: Option<Arrivals>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub profile: Option<Profile>,
-    /// Others, which a flow may name in place of `profile`.
-    #[serde(skip_serializing_if = "is_default")]
-    pub profiles: Option<BTreeMap<String, Profile>>,
-    /// The standard deviation, between days, of the flow at any one time of day, over its mean.
-    #[serde(skip_serializing_if = "is_default")]
-    pub day_variation: Option<f64>,
-    /// A file of flows, beside any in `flows`.
-    #[serde(skip_serializing_if = "is_default")]
-    pub table: Option<String>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub table_format: TableFormat,
-    #[serde(skip_serializing_if = "is_default")]
-    pub flows: Option<Vec<Flow>>,
+layer! {
+    #[serde(rename = "Demand")]
+    pub struct DemandSpec {
+        /// Whether the flows are made up. Results then say so.
+        pub synthetic: Option<bool>,
+        pub scale: Option<f64>,
+        pub heavy_share: Option<f64>,
+        pub arrivals: Option<Arrivals>,
+        pub profile: Option<Profile>,
+        /// Others, which a flow may name in place of `profile`.
+        pub profiles: Option<BTreeMap<String, Profile>>,
+        /// The standard deviation, between days, of the flow at any one time of day, over its mean.
+        pub day_variation: Option<f64>,
+        /// A file of flows, beside any in `flows`.
+        pub table: Option<String>,
+        pub table_format: TableFormat,
+        pub flows: Option<Vec<Flow>>,
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -92,16 +81,6 @@ impl DemandSpec {
             arrivals: Some(Arrivals::Poisson),
             ..Self::default()
         }
-    }
-
-    /// New flows, in either form, replace the base's in both.
-    pub fn overlay(&mut self, top: Self) {
-        if top.flows.is_some() || top.table.is_some() {
-            (self.flows, self.table) = (top.flows, top.table);
-        }
-        overlay!(self.table_format, top.table_format; delimiter, decimal, encoding, sheet);
-        overlay!(self, top; synthetic, scale, heavy_share, arrivals, profile);
-        overlay!(self, top; profiles, day_variation);
     }
 
     /// `seconds` is the simulated time, from the start of the warm-up.

@@ -1,17 +1,15 @@
 //! A change in plain words, for a reader who will never see the scenario file.
 
-use crate::changes::{Change, LaneChange, SetLimit, SolidLine};
+use crate::changes::{LaneChange, SetLimit, SolidLine};
 use crate::controls::{LaneClosure, VariableLimit};
 use crate::known::KnownEffect;
 use crate::lane_controls::{OpenShoulder, RestrictLane};
 use crate::meters::RampMeter;
 use crate::ramps::MoveRamp;
-use crate::stretch::Stretch;
-use crate::triggers::{Condition, Period};
-use lanerisk_base::document::Field;
-use lanerisk_base::words::printable;
-use lanerisk_network::Network;
-use lanerisk_network::rules::{Bars, Class};
+use crate::triggers::Condition;
+use crate::{Change, Period, Stretch};
+use lanerisk_base::{Field, printable};
+use lanerisk_network::{Bars, Class, Network};
 
 impl Change {
     /// One sentence with no full stop. `network` may be the base, or have the change made.

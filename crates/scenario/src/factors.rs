@@ -6,14 +6,12 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use crate::Scenario;
-use lanerisk_base::document::{Checked, Field, is_default};
-use lanerisk_base::error::suggest;
+use lanerisk_base::{Checked, Field, is_default, suggest};
 use lanerisk_driver::REVISION;
 use lanerisk_network::Network;
-use lanerisk_safety::factors::{CalibrationFactors, Step};
-use lanerisk_safety::scale::Scale;
-use lanerisk_safety::year::{Annualisation, HOURS_A_YEAR};
-use lanerisk_safety::{Factor, Model};
+use lanerisk_safety::{
+    Annualisation, CalibrationFactors, Factor, HOURS_A_YEAR, Model, Scale, Step,
+};
 
 pub const FACTORS: RangeInclusive<f64> = 0.0..=1e30;
 

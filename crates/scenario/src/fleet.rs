@@ -1,35 +1,25 @@
 //! The size and performance of cars and heavy vehicles, as a scenario states them.
 
-use serde::{Deserialize, Serialize};
-
-use crate::overlay::overlay;
-use lanerisk_base::document::{Checked, Field, is_default};
+use crate::overlay::layer;
+use lanerisk_base::{Checked, Field};
 use lanerisk_driver::{Fleet, VehicleClass};
 use lanerisk_numeric::KMH;
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub struct FleetSpec {
-    #[serde(skip_serializing_if = "is_default")]
-    pub car: ClassSpec,
-    #[serde(skip_serializing_if = "is_default")]
-    pub heavy: ClassSpec,
+layer! {
+    pub struct FleetSpec {
+        pub car: ClassSpec,
+        pub heavy: ClassSpec,
+    }
 }
 
 macro_rules! class_spec {
     ($($name:ident: $car:literal, $heavy:literal, $range:expr, $unit:literal, $to_si:expr;)*) => {
-        /// See [`VehicleClass`] for the meaning of each field.
-        #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-        #[serde(deny_unknown_fields, default)]
-        pub struct ClassSpec {
-            $(#[serde(skip_serializing_if = "is_default")] pub $name: Option<f64>,)*
+        layer! {
+            /// See [`VehicleClass`] for the meaning of each field.
+            pub struct ClassSpec { $(pub $name: Option<f64>,)* }
         }
 
         impl ClassSpec {
-            fn overlay(&mut self, top: Self) {
-                overlay!(self, top; $($name),*);
-            }
-
             fn check(&self, field: &Field) -> Checked<VehicleClass> {
                 Ok(VehicleClass {$(
                     $name: (field.at(stringify!($name)).within(self.$name.unwrap_or(f64::NAN), $range, $unit)? * $to_si) as f32,
@@ -61,11 +51,6 @@ class_spec! {
 }
 
 impl FleetSpec {
-    pub fn overlay(&mut self, top: Self) {
-        self.car.overlay(top.car);
-        self.heavy.overlay(top.heavy);
-    }
-
     /// For a spec that has been laid over the defaults.
     pub fn check(&self, field: &Field) -> Checked<Fleet> {
         Ok(Fleet {

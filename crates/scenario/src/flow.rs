@@ -2,10 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::TIMES;
-use crate::ways::Ways;
-use lanerisk_base::document::{Checked, Field, is_default};
-use lanerisk_base::error::suggest;
+use crate::{TIMES, Ways};
+use lanerisk_base::{Checked, Field, is_default, suggest};
 use lanerisk_network::{Network, Road};
 
 /// In veh/h, on one row.

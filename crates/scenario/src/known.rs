@@ -1,11 +1,11 @@
 //! Published effects of what the simulation cannot show, such as barriers and lighting.
 
-use crate::stretch::{Stretch, on_a_stretch};
-use lanerisk_base::document::{Checked, Field, is_default};
+use crate::Stretch;
+use crate::stretch::on_a_stretch;
+use lanerisk_base::{Checked, Field, is_default};
 use lanerisk_network::Network;
-use lanerisk_numeric::random::Key;
-use lanerisk_safety::Model;
-use lanerisk_safety::scale::{Cmf, Span};
+use lanerisk_numeric::Key;
+use lanerisk_safety::{Cmf, Model, Span};
 
 on_a_stretch! {
     /// A crash modification factor that is taken on trust.

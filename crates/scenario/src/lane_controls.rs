@@ -2,13 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::stretch::{Stretch, cut_out, on_a_stretch};
-use crate::triggers::{Condition, Period, READING_PERIODS, a_minute, station};
-use lanerisk_base::document::{Checked, Field, is_default};
-use lanerisk_network::rules::{Class, Restriction, has_lane};
-use lanerisk_network::span::Span;
-use lanerisk_network::spec::{ExtraLane, NetworkSpec, Side};
-use lanerisk_network::{Junction, Network, Station, TAPER};
+use crate::stretch::{cut_out, on_a_stretch};
+use crate::triggers::{Condition, READING_PERIODS, a_minute, station};
+use crate::{Period, Stretch};
+use lanerisk_base::{Checked, Field, is_default};
+use lanerisk_network::{
+    Class, ExtraLane, Junction, Network, NetworkSpec, Restriction, Side, Span, Station, TAPER,
+    has_lane,
+};
 
 /// The name of a shoulder's lane. It tells that lane from others in a network with changes made.
 pub(crate) const SHOULDER: &str = "hard shoulder";

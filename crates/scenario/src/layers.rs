@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
+use crate::ScenarioSpec;
 use crate::money::ValuesSpec;
-use crate::spec::ScenarioSpec;
-use lanerisk_base::document::{Document, Fault, Field};
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Document, Error, Fault, Field, Result};
 use lanerisk_driver::PARAMETERS;
-use lanerisk_safety::model::BUILT_IN;
+use lanerisk_safety::BUILT_IN;
 
 const MAX_DEPTH: usize = 16;
 
@@ -162,7 +161,7 @@ impl Layers {
     }
 
     fn over(&self, mut spec: ScenarioSpec) -> ScenarioSpec {
-        self.0.iter().for_each(|layer| spec.overlay(layer.spec.clone()));
+        self.0.iter().for_each(|layer| spec.add_layer(layer.spec.clone()));
         spec
     }
 

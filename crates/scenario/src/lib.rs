@@ -1,60 +1,68 @@
 //! Demand, fleet, weather and controls on a network, and changes to a base scenario.
 
-pub mod cells;
-pub mod changes;
-pub mod controls;
-pub mod demand;
+mod cells;
+mod changes;
+mod controls;
+mod demand;
 mod describe;
-pub mod factors;
-pub mod fleet;
-pub mod flow;
+mod factors;
+mod fleet;
+mod flow;
 pub(crate) mod known;
-pub mod lane_controls;
+mod lane_controls;
 mod layers;
 mod measure;
-pub mod meters;
-pub mod money;
+mod meters;
+mod money;
 mod od_table;
 pub(crate) mod overlay;
-pub mod profile;
+mod profile;
 mod ramps;
 pub(crate) mod reach;
 mod record;
 mod resolved;
 mod sources;
-pub mod spec;
-pub mod start;
+mod spec;
+mod start;
 pub(crate) mod stretch;
 #[cfg(test)]
 mod tests;
-pub mod triggers;
-pub mod ways;
+mod triggers;
+mod ways;
 
 use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
-use changes::Change;
-use controls::Controls;
-use demand::Demand;
+pub use cells::CellFormat;
+pub use changes::Change;
+pub use controls::{Controls, DetectorRule, HELD_KMH, HeldSpeed, HoldSpeed, LimitZone};
+pub use demand::{Arrivals, Demand, DemandSpec, OdPair};
+pub use factors::{FACTORS, FactorSet, RecordedCrash, RoadRecord};
+pub use fleet::{ClassSpec, FleetSpec};
 use flow::FlowChecker;
-use lanerisk_base::document::{Checked, Document, Field};
-use lanerisk_base::error::{Error, Result};
+pub use flow::{Flow, MAX_FLOW, Slice};
+pub use lane_controls::{LaneRule, Shoulder};
+use lanerisk_base::{Checked, Document, Error, Field, Result};
 use lanerisk_driver::{Behaviour, Fleet, PARAMETERS};
 use lanerisk_network::Network;
-use lanerisk_safety::factors::CalibrationFactors;
-use lanerisk_safety::model::CellSize;
-use lanerisk_safety::{Extent, Model};
+use lanerisk_safety::{CalibrationFactors, CellSize, Extent, Model};
 use layers::Layers;
 pub use measure::{Addition, Measure};
+pub use meters::Meter;
 use money::ValuesSpec;
+pub use money::{BUILT_IN_VALUES, Cost, MONEY, Values};
 pub use od_table::TableFormat;
+pub use profile::Profile;
 pub use record::Record;
 use sources::Sources;
 pub use sources::existing;
-use spec::{ScenarioSpec, Surface};
+pub use spec::{ScenarioSpec, Surface};
 use start::Start;
+pub use start::{LENGTHS, MAX_SPEED_KMH, StartingVehicle};
 pub use stretch::Stretch;
+pub use triggers::Period;
+pub use ways::Ways;
 
 /// 31 days.
 pub const MAX_SECONDS: f64 = 31.0 * 86_400.0;
@@ -309,7 +317,7 @@ impl Scenario {
     }
 
     /// An error about a field of this scenario, placed in the file that gives it.
-    pub fn error(&self, fault: lanerisk_base::document::Fault) -> Error {
+    pub fn error(&self, fault: lanerisk_base::Fault) -> Error {
         self.layers.error(fault)
     }
 }

@@ -4,14 +4,12 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::Scenario;
 use crate::layers::Layers;
-use crate::money::{Cost, CostSpec};
-use crate::spec::ScenarioSpec;
-use lanerisk_base::document::{Document, Fault, Field};
-use lanerisk_base::error::{Error, Result};
+use crate::money::CostSpec;
+use crate::{Cost, Scenario, ScenarioSpec};
+use lanerisk_base::{Document, Error, Fault, Field, Result};
 
-/// Something that could be built or done, with its cost, for [`optimise`](crate::optimise()).
+/// Something that could be built or done, with its cost, for `optimise`.
 ///
 /// Its file is a scenario. It need not run on its own, and so may leave out `extends`.
 #[derive(Debug, Clone)]

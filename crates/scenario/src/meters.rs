@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use crate::triggers::{Period, READING_PERIODS, a_minute, station};
-use lanerisk_base::document::{Checked, Field, is_default};
-use lanerisk_base::error::suggest;
+use crate::Period;
+use crate::triggers::{READING_PERIODS, a_minute, station};
+use lanerisk_base::{Checked, Field, is_default, suggest};
 use lanerisk_network::{Network, Station};
 
 /// In veh/h.

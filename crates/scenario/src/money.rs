@@ -7,24 +7,20 @@ use serde::de::value::MapAccessDeserializer;
 use serde::{Deserialize, Deserializer, Serialize, de};
 
 use crate::Scenario;
-use crate::overlay::overlay;
-use lanerisk_base::document::{Checked, Document, Field, first_format, is_default};
-use lanerisk_base::error::Result;
+use crate::overlay::layer;
+use lanerisk_base::{Checked, Document, Field, Result, first_format, is_default};
 use lanerisk_safety::severity::LEVELS;
 
 pub const MONEY: RangeInclusive<f64> = 0.0..=1e15;
 const LIFE: RangeInclusive<f64> = 1.0..=200.0;
 
-/// A design's cost as its file states it.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub struct CostSpec {
-    #[serde(skip_serializing_if = "is_default")]
-    pub build: Option<f64>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub a_year: Option<f64>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub life: Option<f64>,
+layer! {
+    /// A design's cost as its file states it.
+    pub struct CostSpec {
+        pub build: Option<f64>,
+        pub a_year: Option<f64>,
+        pub life: Option<f64>,
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -38,10 +34,6 @@ pub struct Cost {
 }
 
 impl CostSpec {
-    pub fn overlay(&mut self, top: Self) {
-        overlay!(self, top; build, a_year, life);
-    }
-
     pub fn check(&self, field: &Field) -> Checked {
         if self.build.is_none() && !is_default(self) {
             let remedy = "add `build: ...`, which may be 0";

@@ -3,12 +3,10 @@
 use std::path::Path;
 use std::str::FromStr;
 
-use serde::{Deserialize, Serialize};
-
-use crate::flow::{Flow, FlowChecker};
-use lanerisk_base::document::{Checked, Field, is_default};
-use lanerisk_base::error::{Error, Result, suggest};
-use lanerisk_base::words::{all_of, counted, excerpt};
+use crate::Flow;
+use crate::flow::FlowChecker;
+use crate::overlay::layer;
+use lanerisk_base::{Checked, Error, Field, Result, all_of, counted, excerpt, suggest};
 use lanerisk_network::Network;
 use lanerisk_table::heading::{HOUR, Rate, has_word, is_per_cent, words};
 use lanerisk_table::{Column, Row, Table, TableOptions, is_totals};
@@ -32,20 +30,15 @@ const REMARKS: &[&str] =
 const MAX_ROWS: usize = 2_000_000;
 const DAY: f64 = 24.0 * HOUR;
 
-/// What settles an ambiguous table, with the values that the flags of the same names take.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub struct TableFormat {
-    #[serde(skip_serializing_if = "is_default")]
-    pub delimiter: Option<String>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub decimal: Option<String>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub encoding: Option<String>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub sheet: Option<String>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub date_order: Option<String>,
+layer! {
+    /// What settles an ambiguous table, with the values that the flags of the same names take.
+    pub struct TableFormat {
+        pub delimiter: Option<String>,
+        pub decimal: Option<String>,
+        pub encoding: Option<String>,
+        pub sheet: Option<String>,
+        pub date_order: Option<String>,
+    }
 }
 
 impl TableFormat {

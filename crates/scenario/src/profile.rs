@@ -2,9 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::MAX_SECONDS;
-use crate::flow::Slice;
-use lanerisk_base::document::{Checked, Field, is_default};
+use crate::{MAX_SECONDS, Slice};
+use lanerisk_base::{Checked, Field, is_default};
 
 /// Factors on flows, one for each slice of time. They start again when they run out.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

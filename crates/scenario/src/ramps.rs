@@ -2,15 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::flow::Flow;
 use crate::lane_controls::SHOULDER;
-use crate::ways::Ways;
-use lanerisk_base::document::{Checked, Field, is_default};
-use lanerisk_base::error::suggest;
-use lanerisk_base::words::printable;
-use lanerisk_network::Network;
-use lanerisk_network::check::{MIN_LENGTH, check_chainage, unknown_road};
-use lanerisk_network::spec::{ExtraLane, Join, NetworkSpec, RoadSpec, Side};
+use crate::{Flow, Ways};
+use lanerisk_base::{Checked, Field, is_default, printable, suggest};
+use lanerisk_network::{
+    ExtraLane, Join, MIN_LENGTH, Network, NetworkSpec, RoadSpec, Side, check_chainage, unknown_road,
+};
 
 /// Moves a ramp's nose to chainage `at` of the road that it meets.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

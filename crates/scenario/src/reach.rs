@@ -1,11 +1,9 @@
 //! The road that a change touches, and whether two changes can be built together.
 
-use crate::changes::Change;
 use crate::ramps::{End, Nose};
-use crate::stretch::Stretch;
-use lanerisk_base::document::Field;
-use lanerisk_network::Network;
-use lanerisk_network::rules::Class;
+use crate::{Change, Stretch};
+use lanerisk_base::Field;
+use lanerisk_network::{Class, Network};
 
 /// A ramp's merge or diverge takes up at least this much of the road that it meets, in m.
 const RAMP_INFLUENCE: f64 = 100.0;

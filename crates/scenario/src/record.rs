@@ -3,14 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::layers::Layers;
-use crate::spec::ScenarioSpec;
-use crate::{Scenario, changes};
-use lanerisk_base::document::{Document, Field, to_ron};
-use lanerisk_base::error::Result;
-use lanerisk_network::Network;
-use lanerisk_network::spec::NetworkSpec;
-use lanerisk_safety::Model;
-use lanerisk_safety::model::ModelSpec;
+use crate::{Scenario, ScenarioSpec, changes};
+use lanerisk_base::{Document, Field, Result, to_ron};
+use lanerisk_network::{Network, NetworkSpec};
+use lanerisk_safety::{Model, ModelSpec};
 
 /// It holds no paths, so it is the same on any machine.
 #[derive(Debug, Clone, Serialize, Deserialize)]

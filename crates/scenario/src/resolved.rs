@@ -2,17 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::Scenario;
-use crate::changes::{self, Change};
 use crate::layers::Layers;
 use crate::money::ValuesSpec;
 use crate::sources::Sources;
-use crate::spec::ScenarioSpec;
-use lanerisk_base::document::{Document, Field};
-use lanerisk_base::error::Result;
+use crate::{Change, Scenario, ScenarioSpec, changes};
+use lanerisk_base::{Document, Field, Result};
 use lanerisk_network::Network;
-use lanerisk_safety::Model;
-use lanerisk_safety::model::{BUILT_IN, LEADING};
+use lanerisk_safety::{BUILT_IN, LEADING, Model};
 
 impl Scenario {
     /// As [`load_with`](Self::load_with), for the start of a calibration: the scenario need have

@@ -4,10 +4,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::layers::{Layers, PATHS_ARE_RELATIVE};
-use crate::money::Values;
-use crate::od_table::{self, Flows, TableFormat};
-use lanerisk_base::document::{Checked, Document, Field};
-use lanerisk_base::error::Result;
+use crate::od_table::{self, Flows};
+use crate::{TableFormat, Values};
+use lanerisk_base::{Checked, Document, Field, Result};
 use lanerisk_network::Network;
 use lanerisk_safety::Model;
 

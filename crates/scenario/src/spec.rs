@@ -3,79 +3,51 @@
 use serde::{Deserialize, Serialize};
 
 use crate::cells::CellsSpec;
-use crate::changes::Change;
-use crate::demand::DemandSpec;
-use crate::factors::FactorSet;
-use crate::fleet::FleetSpec;
 use crate::money::{CostSpec, ValuesSpec};
-use crate::overlay::overlay;
-use crate::start::StartingVehicle;
-use lanerisk_base::document::is_default;
+use crate::overlay::{Overlay, layer};
+use crate::{Change, DemandSpec, FactorSet, FleetSpec, StartingVehicle};
 use lanerisk_driver::DriversSpec;
-use lanerisk_safety::year::HOURS_A_YEAR;
+use lanerisk_safety::HOURS_A_YEAR;
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename = "Scenario", deny_unknown_fields, default)]
-pub struct ScenarioSpec {
-    #[serde(skip_serializing_if = "is_default")]
-    pub format: Option<u32>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub name: Option<String>,
-    /// The scenario that this one starts from.
-    #[serde(skip_serializing_if = "is_default")]
-    pub extends: Option<String>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub network: Option<String>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub model: Option<String>,
-    /// In s.
-    #[serde(skip_serializing_if = "is_default")]
-    pub warmup: Option<f64>,
-    /// The scored time after the warm-up, in s.
-    #[serde(skip_serializing_if = "is_default")]
-    pub duration: Option<f64>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub step: Option<f64>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub detector_period: Option<f64>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub cells: CellsSpec,
-    #[serde(skip_serializing_if = "is_default")]
-    pub replications: Option<u32>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub seed: Option<u64>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub surface: Option<Surface>,
-    /// The share of the time for which a dry road is wet, in spells.
-    #[serde(skip_serializing_if = "is_default")]
-    pub wet_share: Option<f64>,
-    /// The hours of a year that have the scored time's traffic: by default, all.
-    #[serde(skip_serializing_if = "is_default")]
-    pub hours_a_year: Option<f64>,
-    /// What crashes and time are worth.
-    #[serde(skip_serializing_if = "is_default")]
-    pub values: Option<ValuesSpec>,
-    /// Of all that sets it apart from the base that it is compared with.
-    #[serde(skip_serializing_if = "is_default")]
-    pub cost: CostSpec,
-    /// Of the measures that give one name here, a package holds at most one.
-    #[serde(skip_serializing_if = "is_default")]
-    pub variant_of: Option<String>,
-    /// A set for each crash model that has been calibrated here.
-    #[serde(skip_serializing_if = "is_default")]
-    pub crash_factors: Option<Vec<FactorSet>>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub demand: DemandSpec,
-    #[serde(skip_serializing_if = "is_default")]
-    pub fleet: FleetSpec,
-    #[serde(skip_serializing_if = "is_default")]
-    pub drivers: DriversSpec,
-    /// On the road at the start of the warm-up.
-    #[serde(skip_serializing_if = "is_default")]
-    pub starting_vehicles: Option<Vec<StartingVehicle>>,
-    /// These add to those of the base.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub changes: Vec<Change>,
+layer! {
+    #[serde(rename = "Scenario")]
+    pub struct ScenarioSpec {
+        pub format: Option<u32>,
+        pub name: Option<String>,
+        /// The scenario that this one starts from.
+        pub extends: Option<String>,
+        pub network: Option<String>,
+        pub model: Option<String>,
+        /// In s.
+        pub warmup: Option<f64>,
+        /// The scored time after the warm-up, in s.
+        pub duration: Option<f64>,
+        pub step: Option<f64>,
+        pub detector_period: Option<f64>,
+        pub cells: CellsSpec,
+        pub replications: Option<u32>,
+        pub seed: Option<u64>,
+        pub surface: Option<Surface>,
+        /// The share of the time for which a dry road is wet, in spells.
+        pub wet_share: Option<f64>,
+        /// The hours of a year that have the scored time's traffic: by default, all.
+        pub hours_a_year: Option<f64>,
+        /// What crashes and time are worth.
+        pub values: Option<ValuesSpec>,
+        /// Of all that sets it apart from the base that it is compared with.
+        pub cost: CostSpec,
+        /// Of the measures that give one name here, a package holds at most one.
+        pub variant_of: Option<String>,
+        /// A set for each crash model that has been calibrated here.
+        pub crash_factors: Option<Vec<FactorSet>>,
+        pub demand: DemandSpec,
+        pub fleet: FleetSpec,
+        pub drivers: DriversSpec,
+        /// On the road at the start of the warm-up.
+        pub starting_vehicles: Option<Vec<StartingVehicle>>,
+        /// These add to those of the base.
+        pub changes: Vec<Change>,
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -87,21 +59,15 @@ pub enum Surface {
 }
 
 impl ScenarioSpec {
-    pub fn overlay(&mut self, top: Self) {
-        // Either says what the weather is, so it replaces both.
+    pub(crate) fn add_layer(&mut self, top: Self) {
+        // Of each of these pairs, either says it all, and so replaces both.
         if top.surface.is_some() || top.wet_share.is_some() {
-            (self.surface, self.wet_share) = (top.surface.or(Some(Surface::Dry)), top.wet_share);
+            (self.surface, self.wet_share) = (Some(Surface::Dry), None);
         }
-        overlay!(self, top; name, network, model, warmup, duration, step, detector_period);
-        overlay!(self, top; replications, seed, hours_a_year, crash_factors);
-        overlay!(self, top; starting_vehicles);
-        overlay!(self, top; values, variant_of);
-        self.cost.overlay(top.cost);
-        self.cells.overlay(top.cells);
-        self.demand.overlay(top.demand);
-        self.fleet.overlay(top.fleet);
-        self.drivers.overlay(top.drivers);
-        self.changes.extend(top.changes);
+        if top.demand.flows.is_some() || top.demand.table.is_some() {
+            (self.demand.flows, self.demand.table) = (None, None);
+        }
+        self.overlay(Self { format: None, extends: None, ..top });
     }
 
     /// Takes away what makes it stand for a year, for a fit to what happened on one occasion.
@@ -113,7 +79,7 @@ impl ScenarioSpec {
     /// The values of a scenario that says nothing.
     pub fn defaults() -> Self {
         Self {
-            format: Some(lanerisk_base::document::FORMAT),
+            format: Some(lanerisk_base::FORMAT),
             model: Some("published".to_owned()),
             warmup: Some(300.0),
             duration: Some(1800.0),
@@ -126,5 +92,11 @@ impl ScenarioSpec {
             fleet: FleetSpec::defaults(),
             ..Self::default()
         }
+    }
+}
+
+impl Overlay for DriversSpec {
+    fn overlay(&mut self, top: Self) {
+        DriversSpec::overlay(self, top);
     }
 }

@@ -2,13 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::ways::Ways;
-use lanerisk_base::document::{Checked, Field, is_default};
-use lanerisk_base::error::suggest;
+use crate::Ways;
+use lanerisk_base::{Checked, Field, is_default, suggest};
 use lanerisk_driver::Fleet;
 use lanerisk_driver::guard::CLEARANCE;
-use lanerisk_network::rules::Class;
-use lanerisk_network::{Network, Road};
+use lanerisk_network::{Class, Network, Road};
 use lanerisk_numeric::KMH;
 
 pub const MAX_SPEED_KMH: f64 = 300.0;

@@ -1,9 +1,7 @@
 //! A length of one road, which most changes hold on.
 
-use lanerisk_base::document::{Checked, Field};
-use lanerisk_network::check::{check_ends, unknown_road};
-use lanerisk_network::span::Span;
-use lanerisk_network::spec::NetworkSpec;
+use lanerisk_base::{Checked, Field};
+use lanerisk_network::{NetworkSpec, Span, check_ends, unknown_road};
 
 /// A checked length of one road.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -66,7 +64,7 @@ macro_rules! on_a_stretch {
             pub(crate) fn stretch(
                 &self,
                 field: &Field,
-                network: &lanerisk_network::spec::NetworkSpec,
+                network: &lanerisk_network::NetworkSpec,
             ) -> Checked<$crate::Stretch> {
                 $crate::Stretch::check(field, network, &self.road, self.from, self.to)
             }

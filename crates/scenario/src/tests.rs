@@ -1,5 +1,4 @@
-use crate::flow::Slice;
-use crate::*;
+use crate::{Slice, *};
 
 const NETWORK: &str = r#"Network(roads: [
     (name: "main", length: 1000, lanes: 2, limits: [(from: 0, to: 600, limit: 90)]),

@@ -5,8 +5,7 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use crate::check_period;
-use lanerisk_base::document::{Checked, Field};
-use lanerisk_base::error::suggest;
+use lanerisk_base::{Checked, Field, suggest};
 use lanerisk_network::{Network, Station};
 
 /// In s.

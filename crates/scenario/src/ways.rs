@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use lanerisk_network::Network;
-use lanerisk_network::routes::RouteTree;
+use lanerisk_network::{Network, RouteTree};
 
 /// It remembers the routes that it has found.
 pub struct Ways<'a> {

@@ -7,13 +7,11 @@ use lanerisk_driver::acceleration::{
     pulling_away, release, shed_within, slowing_for, spacing, travel,
 };
 use lanerisk_driver::{Behaviour, Fleet, GRAVITY};
-use lanerisk_numeric::block::WIDTH;
 use lanerisk_numeric::float::{max, min, select};
 use lanerisk_numeric::random::{bell, draw};
 use lanerisk_numeric::vector::prefetch;
-use lanerisk_numeric::vectorised;
-use lanerisk_safety::States;
-use lanerisk_safety::physics::Physics;
+use lanerisk_numeric::{WIDTH, vectorised};
+use lanerisk_safety::{Physics, States};
 
 /// A driver stops this far before the end of a lane, in m.
 const STOP_SHORT: f32 = 2.0;

@@ -9,10 +9,10 @@ use crate::settle::{Setting, setting};
 use crate::share::{Findings, Sums};
 use crate::traffic::{PART, Part, at, tail};
 use crate::vehicle::{Block, NO_FORK, NO_SEGMENT, Slot};
-use lanerisk_numeric::block::{WIDTH, bits, flags, gather, vector};
+use lanerisk_numeric::block::{bits, flags, gather, vector};
 use lanerisk_numeric::float::max;
 use lanerisk_numeric::vector::prefetch;
-use lanerisk_numeric::vectorised;
+use lanerisk_numeric::{WIDTH, vectorised};
 use lanerisk_safety::States;
 
 /// A slower vehicle counts as stopped, in m/s.

@@ -12,10 +12,9 @@ use rand_pcg::Pcg64Mcg;
 
 use crate::days::Days;
 use crate::itinerary::Trip;
+use lanerisk_numeric::Key;
 use lanerisk_numeric::float::exp;
-use lanerisk_numeric::random::Key;
-use lanerisk_scenario::demand::{Arrivals, Demand};
-use lanerisk_scenario::flow::Slice;
+use lanerisk_scenario::{Arrivals, Demand, Slice};
 
 /// Balanced arrivals come in groups of this many, each within the time that it is expected to take.
 const GROUP: u64 = 100;
@@ -173,7 +172,7 @@ impl Eq for Stream<'_> {}
 #[cfg(test)]
 mod tests {
     use super::*;
-    use lanerisk_scenario::demand::OdPair;
+    use lanerisk_scenario::OdPair;
 
     /// The times of all arrivals, for slices given as (start, end, rate).
     fn times(arrivals: Arrivals, slices: &[(f64, f64, f64)], seed: u64) -> Vec<f64> {

@@ -9,9 +9,8 @@ use lanerisk_driver::lane_change::{
     GapDecisions, GapSituation, GapSituations, OUT_OF_SIGHT, is_blocked,
 };
 use lanerisk_driver::{Behaviour, Draws};
-use lanerisk_numeric::block::WIDTH;
 use lanerisk_numeric::float::clamp;
-use lanerisk_numeric::vectorised;
+use lanerisk_numeric::{WIDTH, vectorised};
 
 /// The place in the next lane that one driver is after.
 #[derive(Debug, Clone, Copy)]

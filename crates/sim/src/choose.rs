@@ -12,11 +12,11 @@ use lanerisk_driver::lane_choice::{
     LaneView, choose, felt_flow, haste, path_pressure, stay_utility, verge_utility,
 };
 use lanerisk_driver::{Behaviour, Draws};
-use lanerisk_numeric::block::{WIDTH, bits, vector};
+use lanerisk_numeric::block::{bits, vector};
 use lanerisk_numeric::float::{max, min, select};
 use lanerisk_numeric::random::{draw, uniform};
 use lanerisk_numeric::vector::prefetch;
-use lanerisk_numeric::vectorised;
+use lanerisk_numeric::{WIDTH, vectorised};
 use lanerisk_safety::States;
 
 /// The utility of a lane that cannot be chosen.

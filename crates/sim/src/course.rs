@@ -4,10 +4,9 @@ use std::ops::Range;
 
 use crate::rulebook::Rulebook;
 use lanerisk_driver::SpeedCues;
-use lanerisk_network::span::Span;
-use lanerisk_network::{LaneSpan, Network};
+use lanerisk_network::{LaneSpan, Network, Span};
 use lanerisk_numeric::KMH;
-use lanerisk_scenario::controls::Controls;
+use lanerisk_scenario::Controls;
 
 /// A station counts vehicles this far past its chainage, in m, so that it sees lanes starting there.
 const STATION_OFFSET: f64 = 0.01;

@@ -8,9 +8,8 @@ use std::borrow::Cow;
 
 use rand::RngExt;
 
-use lanerisk_numeric::random::Key;
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::flow::Slice;
+use lanerisk_numeric::Key;
+use lanerisk_scenario::{Scenario, Slice};
 
 /// In s.
 const BLOCK: f64 = 7200.0;

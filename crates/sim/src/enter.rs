@@ -14,10 +14,10 @@ use lanerisk_driver::guard::Obstacle;
 use lanerisk_driver::lane_choice::{
     edge_utility, entry_lane, look_ahead, path_coefficients, path_pressure,
 };
+use lanerisk_numeric::Key;
 use lanerisk_numeric::float::{max, min};
-use lanerisk_numeric::random::Key;
 use lanerisk_safety::State;
-use lanerisk_scenario::demand::OdPair;
+use lanerisk_scenario::OdPair;
 
 /// An entering vehicle is no faster than lets it match its leader at this braking, in m/s².
 const GENTLE_BRAKING: f32 = 0.4;

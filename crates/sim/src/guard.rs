@@ -8,8 +8,8 @@ use crate::traffic::{Traffic, at};
 use crate::vehicle::Slot;
 use lanerisk_driver::acceleration::travel;
 use lanerisk_driver::guard::{CLEARANCE, Obstacle, travel_at_most};
-use lanerisk_numeric::block::{WIDTH, gather, mask, split};
-use lanerisk_numeric::vectorised;
+use lanerisk_numeric::block::{gather, mask, split};
+use lanerisk_numeric::{WIDTH, vectorised};
 
 /// The part of the clearance that is given up before braking goes beyond the vehicle's limit.
 const LAST_CLEARANCE: f32 = CLEARANCE / 4.0;

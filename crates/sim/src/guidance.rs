@@ -2,9 +2,8 @@
 
 use crate::course::{Course, Onward, Section};
 use crate::rulebook::Marking;
-use lanerisk_network::Network;
-use lanerisk_network::routes::RouteTree;
-use lanerisk_scenario::controls::Controls;
+use lanerisk_network::{Network, RouteTree};
+use lanerisk_scenario::Controls;
 
 /// Drivers see curves and lower limits this far ahead, in m.
 pub(crate) const SLOWING_SIGHT: f32 = 500.0;

@@ -7,8 +7,7 @@
 use crate::Replication;
 use crate::traffic::at;
 use crate::vehicle::Slot;
-use lanerisk_network::Network;
-use lanerisk_network::routes::{RouteGraph, RouteTree};
+use lanerisk_network::{Network, RouteGraph, RouteTree};
 use lanerisk_numeric::random::{draw, uniform};
 use lanerisk_scenario::Scenario;
 

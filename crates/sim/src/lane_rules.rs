@@ -2,10 +2,8 @@
 
 use crate::course::Course;
 use crate::rulebook::{AFTER_LINE, Marking, Rules, warned};
-use lanerisk_network::Network;
-use lanerisk_network::span::Span;
-use lanerisk_scenario::controls::Controls;
-use lanerisk_scenario::lane_controls::LaneRule;
+use lanerisk_network::{Network, Span};
+use lanerisk_scenario::{Controls, LaneRule};
 
 impl Course {
     /// Gives every segment its rules, and marks the sections that have any.

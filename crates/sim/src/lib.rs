@@ -49,11 +49,9 @@ pub use detectors::Passages;
 use enter::Entrance;
 use guidance::Guide;
 use itinerary::Goals;
-use lanerisk_base::document::Field;
-use lanerisk_base::error::Result;
+use lanerisk_base::{Field, Result};
 use lanerisk_driver::{Behaviour, Draws, Fleet};
-use lanerisk_numeric::random::Key;
-use lanerisk_numeric::vector::VectorLevel;
+use lanerisk_numeric::{Key, VectorLevel};
 use lanerisk_safety::Frame;
 use lanerisk_scenario::Scenario;
 pub use lined_off::blocking_lines;
@@ -253,7 +251,7 @@ impl<'a> Replication<'a> {
         observer: &mut dyn FnMut(&Frame) -> Result<()>,
     ) -> Result<()> {
         while self.time < time {
-            lanerisk_base::job::stop_if_asked();
+            lanerisk_base::stop_if_asked();
             self.look();
             self.decide();
             if self.time >= 0 {

@@ -3,13 +3,9 @@
 use crate::course::Course;
 use crate::guidance::{self, Guide, blocking_line};
 use crate::itinerary::{ANYWHERE, Goals};
-use lanerisk_base::document::Field;
-use lanerisk_base::error::Result;
-use lanerisk_network::Network;
-use lanerisk_network::span::Span;
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::changes::Change;
-use lanerisk_scenario::controls::Controls;
+use lanerisk_base::{Field, Result};
+use lanerisk_network::{Network, Span};
+use lanerisk_scenario::{Change, Controls, Scenario};
 
 /// The road of a segment, and the places in its list of the lines that bar a change from there.
 fn lines_at(course: &Course, network: &Network, segment: usize) -> (usize, Vec<usize>) {

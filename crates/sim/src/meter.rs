@@ -3,13 +3,11 @@
 //! A stop line is a wall to every vehicle that has not been let go. A vehicle's **ticket** says
 //! which meter it last met, and whether that holds it.
 
-use crate::Replication;
 use crate::course::Course;
-use crate::detectors::Passages;
 use crate::traffic::{at, tail};
 use crate::vehicle::{FAR, Slot, flank};
-use lanerisk_scenario::meters::Meter;
-use lanerisk_scenario::triggers::Period;
+use crate::{Passages, Replication};
+use lanerisk_scenario::{Meter, Period};
 
 /// A vehicle calls for a green from this far before the line, in m.
 const CALL: f32 = 15.0;

@@ -8,7 +8,7 @@ use crate::traffic::at;
 use crate::vehicle::{FAR, Slot, flank};
 use lanerisk_driver::Driver;
 use lanerisk_driver::lane_choice::look_ahead;
-use lanerisk_network::rules::Class;
+use lanerisk_network::Class;
 use lanerisk_numeric::random::{draw, uniform};
 
 /// One who should not be in a lane means to be out of it this far past the segment's end, in m. So

@@ -1,9 +1,7 @@
 //! Where the rules for single lanes hold: restrictions, special limits, solid lines and stop lines.
 
-use lanerisk_network::Network;
-use lanerisk_network::rules::{Class, SpecialLimit};
-use lanerisk_scenario::controls::Controls;
-use lanerisk_scenario::lane_controls::LaneRule;
+use lanerisk_network::{Class, Network, SpecialLimit};
+use lanerisk_scenario::{Controls, LaneRule};
 
 /// Drivers start to leave a lane this far before it is closed to them, in m.
 const RESTRICTION_SIGHT: f64 = 400.0;

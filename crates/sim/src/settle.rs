@@ -12,9 +12,9 @@ use crate::signals::Signals;
 use crate::traffic::head;
 use crate::vehicle::{Block, FAR, NO_SEGMENT, Slot};
 use lanerisk_driver::{Behaviour, Driver, SpeedCues};
-use lanerisk_numeric::KMH;
-use lanerisk_numeric::block::{WIDTH, split};
+use lanerisk_numeric::block::split;
 use lanerisk_numeric::vector::prefetch;
+use lanerisk_numeric::{KMH, WIDTH};
 use lanerisk_safety::States;
 
 /// The road as it is this second: all that a vehicle needs to settle, and nothing of other vehicles.

@@ -9,8 +9,8 @@ use crate::settle::{Setting, setting};
 use crate::slot_list::SlotList;
 use crate::traffic::Part;
 use crate::{Measured, Replication, Simulator};
-use lanerisk_base::error::Result;
-use lanerisk_numeric::block::WIDTH;
+use lanerisk_base::Result;
+use lanerisk_numeric::WIDTH;
 use lanerisk_safety::{Frame, States};
 
 /// With fewer vehicles, handing work over takes longer than doing it.
@@ -46,7 +46,7 @@ impl Simulator {
         // The last second, if it has yet to be observed. Its blocks are in `copy`.
         let mut waiting: Option<Frame> = None;
         while run.time < self.scenario.timing.duration {
-            lanerisk_base::job::stop_if_asked();
+            lanerisk_base::stop_if_asked();
             run.is_shared = run.traffic.len() >= CROWD && idle();
             run.look();
             // Little of deciding can be shared out, so that is when another thread observes.

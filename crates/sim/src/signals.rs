@@ -1,12 +1,10 @@
 //! Phase: controls set the limits that are shown and the lanes that are closed or restricted.
 
+use crate::Passages;
 use crate::course::{CLOSURE_SIGHT, Course};
-use crate::detectors::Passages;
 use lanerisk_driver::SpeedCues;
 use lanerisk_numeric::KMH;
-use lanerisk_scenario::controls::{Controls, DetectorRule, LimitZone};
-use lanerisk_scenario::lane_controls::Shoulder;
-use lanerisk_scenario::triggers::Period;
+use lanerisk_scenario::{Controls, DetectorRule, LimitZone, Period, Shoulder};
 
 /// A closure in force. Positions are along its track.
 #[derive(Debug, Clone, Copy)]

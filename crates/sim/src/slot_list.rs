@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 
 use crate::vehicle::Slot;
-use lanerisk_numeric::block::WIDTH;
+use lanerisk_numeric::WIDTH;
 
 /// For each byte, the places of its bits that are set, lowest first.
 static PLACES: [[u32; 8]; 256] = {
@@ -101,8 +101,7 @@ impl DerefMut for SlotList {
 mod tests {
     use super::*;
     use lanerisk_numeric::block::flagged;
-    use lanerisk_numeric::vector::VectorLevel;
-    use lanerisk_numeric::vectorised;
+    use lanerisk_numeric::{VectorLevel, vectorised};
 
     #[test]
     fn every_choice_of_places_is_listed_in_order() {

@@ -3,7 +3,7 @@
 use crate::Replication;
 use crate::enter::Placement;
 use lanerisk_driver::Driver;
-use lanerisk_numeric::random::Key;
+use lanerisk_numeric::Key;
 
 impl Replication<'_> {
     /// Each gets a driver drawn afresh for the replication, whatever speed it starts at.

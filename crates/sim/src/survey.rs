@@ -6,8 +6,8 @@ use fearless_simd::u32x16;
 use crate::Replication;
 use crate::traffic::{Bodies, BodyRow, PART, Part, Traffic, at};
 use crate::vehicle::Slot;
-use lanerisk_numeric::block::{WIDTH, bits, split, vector};
-use lanerisk_numeric::vectorised;
+use lanerisk_numeric::block::{bits, split, vector};
+use lanerisk_numeric::{WIDTH, vectorised};
 
 /// From further off than this, in m, a search along a track is worth a better start.
 const FAR_HINT: f32 = 1000.0;

@@ -13,7 +13,8 @@ use fearless_simd::{f32x16, mask32x16, u32x16};
 
 use crate::vehicle::{Block, FAR, Motion, OPEN_SPACING, Slot};
 use lanerisk_driver::Driver;
-use lanerisk_numeric::block::{CACHED_VEHICLES, WIDTH, first, flags, split, vector};
+use lanerisk_numeric::WIDTH;
+use lanerisk_numeric::block::{CACHED_VEHICLES, first, flags, split, vector};
 use lanerisk_numeric::transpose::{to_columns, to_rows};
 use lanerisk_safety::{Frame, State, States};
 

@@ -6,7 +6,7 @@
 use crate::Replication;
 use crate::accelerate::Brakes;
 use crate::traffic::at;
-use lanerisk_numeric::random::Key;
+use lanerisk_numeric::Key;
 use lanerisk_scenario::Scenario;
 
 /// From the start of one spell to the next, in s, as nearly as fits the run. Two replications then

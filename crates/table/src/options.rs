@@ -2,8 +2,7 @@
 
 use std::str::FromStr;
 
-use lanerisk_base::error::{Error, Result, suggest};
-use lanerisk_base::files::Encoding;
+use lanerisk_base::{Encoding, Error, Result, suggest};
 
 /// How to read a table. Whatever is `None` is worked out from the file.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

@@ -4,8 +4,7 @@ use std::path::Path;
 
 use crate::Names;
 use crate::ssam::TrjWriter;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::Staging;
+use lanerisk_base::{Error, Result, Staging};
 use lanerisk_network::{Network, Road};
 use lanerisk_safety::features::{NAMES, OBSERVED};
 use lanerisk_safety::{Frame, Model, Scores, State};

@@ -5,10 +5,9 @@ use std::collections::HashMap;
 use serde_json::{Value, json};
 use unicode_normalization::UnicodeNormalization;
 
+use crate::Names;
 use crate::assumed::LONGEST_GAP;
-use crate::sample::Names;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::words::excerpt;
+use lanerisk_base::{Error, Result, excerpt};
 use lanerisk_numeric::KMH;
 use lanerisk_safety::{Frame, State};
 

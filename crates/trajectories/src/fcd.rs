@@ -4,15 +4,14 @@ use std::f64::consts::FRAC_PI_2;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use crate::field::Field;
-use crate::limits;
 use crate::sample::{Contents, Sample};
 use crate::sighting::{Sighting, SightingFile, Sightings};
-use lanerisk_base::error::{Error, Result};
+use crate::{Field, limits};
+use lanerisk_base::{Error, Result};
 use lanerisk_import::sumo::{VehicleTypes, parse_time};
 use lanerisk_import::xml::{Element, Xml};
+use lanerisk_network::Origin;
 use lanerisk_network::plan::Pose;
-use lanerisk_network::spec::Origin;
 use lanerisk_table::{Column, DecimalMark, Row, Table, TableOptions};
 
 /// The length of SUMO's default car, in m.
@@ -141,7 +140,7 @@ impl Input {
         loop {
             match self {
                 Self::Xml(xml) => {
-                    let Some(element) = xml.next()? else { return Ok(false) };
+                    let Some(element) = xml.next_element()? else { return Ok(false) };
                     match (element.name(), element.depth()) {
                         ("timestep", 1) => {
                             let step = step_time(element.require("time")?, *time);

@@ -1,6 +1,6 @@
 //! The things that a row of trajectories can say, and their units.
 
-use lanerisk_base::error::{Error, Result, suggest};
+use lanerisk_base::{Error, Result, suggest};
 use lanerisk_numeric::{KMH, MILE};
 use lanerisk_table::heading::words;
 

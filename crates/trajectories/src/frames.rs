@@ -3,7 +3,8 @@
 use crate::place::nearest_span;
 use crate::point::Point;
 use lanerisk_network::Network;
-use lanerisk_numeric::block::{WIDTH, split};
+use lanerisk_numeric::WIDTH;
+use lanerisk_numeric::block::split;
 use lanerisk_safety::{Frame, State, States};
 
 /// A line along which vehicles are ordered: a network's track, or else one lane of one road.

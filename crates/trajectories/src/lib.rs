@@ -38,9 +38,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use field::Field;
-use lanerisk_base::error::{Error, Result, suggest};
-use lanerisk_base::files::open_input;
-use lanerisk_base::parallel::Progress;
+use lanerisk_base::{Error, Progress, Result, open_input, suggest};
 use lanerisk_import::sumo::LaneMap;
 use lanerisk_import::xml::is_xml;
 use lanerisk_network::Network;

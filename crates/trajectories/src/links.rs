@@ -11,7 +11,7 @@ use crate::limits;
 use crate::sample::Numbering;
 use crate::sighting::{Sighting, lacks};
 use crate::spine::{self, Spine};
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 use lanerisk_network::plan::Pose;
 
 /// Crossings kept for each join.

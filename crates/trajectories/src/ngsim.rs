@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::field::Field;
+use crate::Field;
 
 /// The columns of the freeway files, which have no header.
 pub(crate) const COLUMNS: [&str; 18] = [

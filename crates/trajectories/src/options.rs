@@ -6,9 +6,9 @@ use std::str::FromStr;
 
 use serde::Serialize;
 
-use crate::field::{ByField, FIELDS, Field};
-use crate::labels;
-use lanerisk_base::error::{Error, Result, suggest};
+use crate::field::{ByField, FIELDS};
+use crate::{Field, labels};
+use lanerisk_base::{Error, Result, suggest};
 use lanerisk_table::TableOptions;
 
 /// How to read a file of trajectories. The default suits lanerisk's own table, NGSIM, SUMO's

@@ -1,15 +1,13 @@
 //! Puts each row on a road, in a lane, at the chainage of its front bumper.
 
 use crate::assumed::{HEAVY_FROM, LONGEST_GAP};
-use crate::field::Field;
 use crate::options::Mapping;
 use crate::point::Point;
-use crate::reading::Reading;
 use crate::sample::{Contents, Sample, Spot};
-use lanerisk_base::error::{Error, Result};
+use crate::{Field, Reading};
+use lanerisk_base::{Error, Result};
 use lanerisk_network::plan::LANE_WIDTH;
-use lanerisk_network::snap::{Snap, Snapper};
-use lanerisk_network::{LaneSpan, Network, Road};
+use lanerisk_network::{LaneSpan, Network, Road, Snap, Snapper};
 
 /// A point further than this from every lane is not on the network, in m.
 const SNAP_REACH: f64 = 10.0;

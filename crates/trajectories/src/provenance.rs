@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use crate::Field;
 use crate::assumed::{HEAVY_FROM, WISH_SECONDS};
-use crate::field::{ByField, Field};
+use crate::field::ByField;
 use crate::options::Mapping;
 use crate::sample::Contents;
 

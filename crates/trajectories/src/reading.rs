@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use crate::faults::Faults;
-use crate::field::{ByField, Field};
-use crate::limits;
+use crate::field::ByField;
 use crate::point::Point;
 use crate::provenance::Provenance;
-use crate::sample::{Contents, Names};
-use lanerisk_base::error::{Error, Result};
+use crate::sample::Contents;
+use crate::{Field, Names, limits};
+use lanerisk_base::{Error, Result};
 use lanerisk_numeric::KMH;
 use lanerisk_safety::Frame;
 
@@ -23,9 +23,9 @@ pub struct Reading {
     pub rows: u64,
     /// Unbroken records of a vehicle.
     pub(crate) trips: u64,
-    /// The roads' names, by [`State::road`](crate::State::road).
+    /// The roads' names, by [`State::road`](lanerisk_safety::State::road).
     pub roads: Vec<String>,
-    /// The vehicles' names, by [`State::vehicle`](crate::State::vehicle).
+    /// The vehicles' names, by [`State::vehicle`](lanerisk_safety::State::vehicle).
     pub vehicles: Vec<String>,
     /// From the first second with traffic to the end of the last.
     pub seconds: Range<i64>,

@@ -3,15 +3,13 @@
 use std::collections::HashMap;
 
 use crate::assumed::{LONGEST_GAP, WISH_SECONDS};
-use crate::field::Field;
 use crate::frames::FrameBuilder;
-use crate::limits;
 use crate::options::Mapping;
 use crate::point::Point;
-use crate::reading::Reading;
 use crate::sample::Contents;
 use crate::trip::{SAME_TIME, Trip};
-use lanerisk_base::error::{Error, Result};
+use crate::{Field, Reading, limits};
+use lanerisk_base::{Error, Result};
 use lanerisk_network::Network;
 use lanerisk_safety::Frame;
 

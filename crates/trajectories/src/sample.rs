@@ -3,10 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::field::Field;
-use crate::limits;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::words::excerpt;
+use crate::{Field, limits};
+use lanerisk_base::{Error, Result, excerpt};
 use lanerisk_network::Network;
 
 /// The mean lengths of the default fleet's cars and heavy vehicles, in m.

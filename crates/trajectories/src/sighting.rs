@@ -1,7 +1,7 @@
 //! Other simulators' files, which place vehicles on links of their own networks.
 
 use crate::sample::{Contents, Sample};
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 use lanerisk_network::plan::Pose;
 
 /// One vehicle at one instant, as such a file has it.

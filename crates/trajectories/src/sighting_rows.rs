@@ -1,13 +1,11 @@
 //! Sightings as samples: placed on a network's roads, or on roads learned from the links.
 
-use crate::field::Field;
 use crate::links::{Follower, Layout};
 use crate::parking::Parking;
-use crate::sample::{Contents, Names, Rows, Sample, Source, Spot};
+use crate::sample::{Contents, Rows, Sample, Source, Spot};
 use crate::sighting::{Sighting, SightingFile, Sightings, lacks};
-use crate::{REPORT_EVERY, Report};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::words::excerpt;
+use crate::{Field, Names, REPORT_EVERY, Report};
+use lanerisk_base::{Error, Result, excerpt};
 use lanerisk_import::sumo::LaneMap;
 use lanerisk_network::Network;
 use lanerisk_network::plan::Pose;

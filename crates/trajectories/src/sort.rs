@@ -7,7 +7,7 @@ use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 use crate::sample::{Sample, Spot};
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 
 /// Rows sorted in memory at once: about 60 MB.
 pub(crate) const RUN_ROWS: usize = 500_000;

@@ -5,8 +5,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::{StagedFile, Staging};
+use lanerisk_base::{Error, Result, StagedFile, Staging};
 use lanerisk_network::plan::Pose;
 use lanerisk_network::{Network, Road};
 use lanerisk_safety::State;

@@ -119,7 +119,7 @@ fn times_to_collision_match_sumos_safety_device() {
 
         let (mut xml, mut pair) = (Xml::open(&sample("ssm.xml")).unwrap(), Default::default());
         let mut errors = Vec::new();
-        while let Some(element) = xml.next().unwrap() {
+        while let Some(element) = xml.next_element().unwrap() {
             if element.name() == "conflict" {
                 pair = ["ego", "foe"].map(|key| element.require(key).unwrap().to_owned());
             }

@@ -4,13 +4,12 @@ use std::collections::HashMap;
 use std::io::{BufRead, ErrorKind, Read};
 use std::path::Path;
 
-use crate::field::{FOOT, Field};
-use crate::limits;
+use crate::field::FOOT;
 use crate::sample::{Contents, Sample};
 use crate::sighting::{Sighting, SightingFile, Sightings};
 use crate::ssam::{DIMENSIONS, FORMAT, PLAIN_VERSION, TIMESTEP, VEHICLE};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::{Input, open_input};
+use crate::{Field, limits};
+use lanerisk_base::{Error, Input, Result, open_input};
 use lanerisk_import::sumo::LaneMap;
 use lanerisk_network::plan::Pose;
 

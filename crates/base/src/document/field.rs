@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use crate::error::Error;
+use crate::Error;
 
 /// The outcome of checking parsed values.
 pub type Checked<T = ()> = Result<T, Fault>;
@@ -77,6 +77,7 @@ impl Field {
     }
 }
 
+#[doc(hidden)]
 impl From<Fault> for Error {
     fn from(fault: Fault) -> Self {
         Error::input(fault.cause).remedy(fault.remedy)

@@ -5,7 +5,7 @@
 
 mod field;
 mod locate;
-pub mod written;
+mod written;
 
 use std::path::{Path, PathBuf};
 
@@ -13,8 +13,9 @@ use ron::extensions::Extensions;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::error::{Error, Result, suggest};
+use crate::{Error, Result, suggest};
 pub use field::{Checked, Fault, Field};
+pub use written::{NETWORK_DEPTH, SCENARIO_DEPTH, commented_ron};
 
 /// The newest `format` of networks, scenarios, models and studies that this build reads.
 pub const FORMAT: u32 = 1;

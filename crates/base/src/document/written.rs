@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::to_ron;
-use crate::error::Result;
+use crate::Result;
 
 const LINE_WIDTH: usize = 100;
 /// Deep enough to put each of a road's spans, and each flow, on a line of its own.
@@ -11,7 +11,12 @@ pub const NETWORK_DEPTH: usize = 4;
 pub const SCENARIO_DEPTH: usize = 3;
 
 /// A file called `kind`, under a comment.
-pub fn text(comment: &str, kind: &str, value: &impl Serialize, depth: usize) -> Result<String> {
+pub fn commented_ron(
+    comment: &str,
+    kind: &str,
+    value: &impl Serialize,
+    depth: usize,
+) -> Result<String> {
     let mut lines: Vec<String> = comment.lines().map(|line| format!("// {line}")).collect();
     let ron = to_ron(kind, value, depth)?;
     let mut source = ron.lines().map(without_zero_decimals);

@@ -10,8 +10,7 @@ use flate2::CrcWriter;
 use flate2::read::MultiGzDecoder;
 
 use super::limits;
-use crate::error::{Error, Result, nearest};
-use crate::words::printable;
+use crate::{Error, Result, nearest, printable};
 
 /// In bytes.
 pub(super) const BUFFER: usize = 1 << 16;

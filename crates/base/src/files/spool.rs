@@ -33,7 +33,7 @@ impl<T> Default for Spool<T> {
 }
 
 impl<T: Clone + Serialize + DeserializeOwned> Spool<T> {
-    pub fn len(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.items.len()
     }
 

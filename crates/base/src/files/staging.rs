@@ -9,8 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use tempfile::TempPath;
 
 use super::temporary::{Claim, Hold};
-use crate::error::{Error, Result};
-use crate::job::{self, WrittenFile};
+use crate::{Error, Result, WrittenFile, job};
 
 /// Result files that replace their targets together, on [`commit`](Self::commit).
 ///

@@ -11,8 +11,7 @@ use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 
 use super::input::{BUFFER, BytesRead};
 use super::{Input, limits, open_input};
-use crate::error::{Error, Result};
-use crate::words::excerpt;
+use crate::{Error, Result, excerpt};
 
 /// A text encoding, parsed from a name such as `utf-8`, `windows-1250` or `shift_jis`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use lanerisk_network::Network;
-use lanerisk_records::crashes::recorded::CrashRecords;
-use lanerisk_safety::scale::Span;
+use lanerisk_records::CrashRecords;
+use lanerisk_safety::Span;
 
 /// The lengths, in m, on which crashes are compared: the first that has so many crashes on average.
 const STRETCHES: [f64; 4] = [200.0, 500.0, 1000.0, 2000.0];

@@ -11,14 +11,12 @@ use serde::Serialize;
 
 use bayes::Counts;
 use grid::{Grid, of_all_kinds};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_numeric::statistics::interval::Interval;
-use lanerisk_records::crashes::recorded::CrashRecords;
-use lanerisk_runs::workers::Workers;
-use lanerisk_safety::Factor;
-use lanerisk_safety::factors::poisson_interval;
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::factors::{FACTORS, FactorSet};
+use lanerisk_base::{Error, Result};
+use lanerisk_numeric::Interval;
+use lanerisk_records::CrashRecords;
+use lanerisk_runs::Workers;
+use lanerisk_safety::{Factor, poisson_interval};
+use lanerisk_scenario::{FACTORS, FactorSet, Scenario};
 pub use places::PlaceEstimate;
 use places::Places;
 use simulate::Simulated;
@@ -151,7 +149,7 @@ pub fn calibrate(
 
 /// To five significant digits, which is plenty, and reads well in a file.
 pub(crate) fn rounded(value: f64) -> f64 {
-    format!("{value:.4e}").parse().unwrap_or(value)
+    lanerisk_report::rounding::significant(value, 5)
 }
 
 /// Its check and its factor on rates are still to be filled in.

@@ -10,10 +10,9 @@ use super::grid::{Grid, of_all_kinds};
 use super::rounded;
 use super::skill::{Skill, Trial};
 use lanerisk_network::Network;
-use lanerisk_records::crashes::recorded::CrashRecords;
-use lanerisk_safety::CrashKind;
-use lanerisk_safety::factors::Step;
-use lanerisk_scenario::factors::RoadRecord;
+use lanerisk_records::CrashRecords;
+use lanerisk_safety::{CrashKind, Step};
+use lanerisk_scenario::RoadRecord;
 
 /// Factors are stored to the nearest power of e^this, so that a region needs few steps.
 const GRAIN: f64 = 0.1;

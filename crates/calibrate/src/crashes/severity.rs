@@ -1,7 +1,8 @@
 //! What the records say of severity.
 
 use super::rounded;
-use lanerisk_records::crashes::recorded::{CrashRecords, Severity};
+use lanerisk_records::CrashRecords;
+use lanerisk_records::crashes::recorded::Severity;
 use lanerisk_safety::severity::SHARE_ERRORS;
 
 /// An outcome's own share of injury crashes is drawn to that of all kinds, as by this many crashes.

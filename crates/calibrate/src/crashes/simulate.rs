@@ -5,12 +5,10 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::grid::Grid;
-use lanerisk_base::error::Result;
-use lanerisk_records::crashes::recorded::CrashRecords;
-use lanerisk_runs::Replicator;
-use lanerisk_runs::workers::Workers;
-use lanerisk_safety::scale::Scale;
-use lanerisk_safety::{Assessor, Risk};
+use lanerisk_base::Result;
+use lanerisk_records::CrashRecords;
+use lanerisk_runs::{Replicator, Workers};
+use lanerisk_safety::{Assessor, Risk, Scale};
 use lanerisk_scenario::Scenario;
 
 /// The replications whose cells are held at once, for each thread.

@@ -5,8 +5,8 @@ use serde::Serialize;
 use super::observed::Observed;
 use super::simulated::Simulated;
 use crate::fit::{Fit, Geh};
-use lanerisk_base::error::Result;
-use lanerisk_runs::workers::Workers;
+use lanerisk_base::Result;
+use lanerisk_runs::Workers;
 use lanerisk_scenario::Scenario;
 
 /// How well the mean of some replications matches some readings.

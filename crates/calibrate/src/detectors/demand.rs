@@ -6,13 +6,10 @@ use std::ops::Range;
 
 use super::observed::Observed;
 use super::sight;
-use lanerisk_network::routes::Leg;
 use lanerisk_network::routes::parallel::Load;
-use lanerisk_network::{LaneSpan, Network};
+use lanerisk_network::{LaneSpan, Leg, Network};
 use lanerisk_numeric::solvers::least_squares::{Column, solve};
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::demand::OdPair;
-use lanerisk_scenario::flow::{Flow, MAX_FLOW, Slice};
+use lanerisk_scenario::{Flow, MAX_FLOW, OdPair, Scenario, Slice};
 
 /// The prior variance of a flow is its seed times this share of a station's usual flow. Flows then
 /// change in proportion, as in Furness's method, and give way to the counts.

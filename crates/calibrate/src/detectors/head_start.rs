@@ -8,11 +8,11 @@
 use super::hold;
 use super::simulated::Simulated;
 use super::trial::Bench;
-use lanerisk_base::error::Result;
+use lanerisk_base::Result;
 use lanerisk_driver::PARAMETERS;
-use lanerisk_numeric::random::Key;
+use lanerisk_numeric::Key;
 use lanerisk_numeric::solvers::evolution::Evolution;
-use lanerisk_numeric::statistics::quantile::quantile;
+use lanerisk_numeric::statistics::quantile;
 
 /// Free speeds this close, as a ratio, are left as they are.
 const SPEED_TOLERANCE: f64 = 0.015;

@@ -2,11 +2,8 @@
 
 use super::observed::Observed;
 use super::simulated::Simulated;
-use lanerisk_numeric::statistics::quantile::quantile;
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::changes::Change;
-use lanerisk_scenario::controls::{HELD_KMH, HeldSpeed, HoldSpeed};
-use lanerisk_scenario::spec::ScenarioSpec;
+use lanerisk_numeric::statistics::quantile;
+use lanerisk_scenario::{Change, HELD_KMH, HeldSpeed, HoldSpeed, Scenario, ScenarioSpec};
 
 /// A hold starts this far past its station, in m, unless that leaves it less road than this.
 const CLEARANCE: f64 = 20.0;

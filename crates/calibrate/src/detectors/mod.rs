@@ -21,10 +21,10 @@ mod window;
 
 pub(crate) use assess::Assessment;
 pub use assess::{DetectorFit, Runs, StationFit, mean};
-use lanerisk_base::error::Result;
+use lanerisk_base::Result;
 use lanerisk_records::clock::Clock;
 use lanerisk_records::screen::{Finding, Screening};
-use lanerisk_runs::workers::Workers;
+use lanerisk_runs::Workers;
 use lanerisk_scenario::Scenario;
 use observed::Observed;
 pub use options::DetectorCalibrationOptions;

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 use lanerisk_network::{Network, Station};
-use lanerisk_numeric::statistics::quantile::quantile;
+use lanerisk_numeric::statistics::quantile;
 use lanerisk_records::clock::Clock;
 use lanerisk_records::screen::{Reading, Screening};
 use lanerisk_scenario::{MAX_SECONDS, Scenario};

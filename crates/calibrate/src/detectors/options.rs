@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::parameters;
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 
 const MAX_SIMULATIONS: u32 = 1_000_000;
 const USUAL_SLICE: i64 = 900;
@@ -93,7 +93,7 @@ impl DetectorCalibrationOptions {
         self.slice.map_or(USUAL_SLICE.max(period), i64::from)
     }
 
-    /// Where the chosen parameters stand in [`PARAMETERS`](crate::PARAMETERS), in its order.
+    /// Where the chosen parameters stand in `PARAMETERS`, in its order.
     /// There is queueing for `queued` seconds.
     pub(super) fn parameter_indices(&self, queued: i64) -> Result<Vec<usize>> {
         let (mut names, (name, from)) = (self.parameters.clone(), FOR_LONG_QUEUES);

@@ -4,17 +4,13 @@ use super::demand::{Matrix, SMALL_FLOW};
 use super::observed::Observed;
 use super::trial::Bench;
 use super::{DetectorCalibrationOptions, head_start, hold, weights};
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 use lanerisk_driver::PARAMETERS;
-use lanerisk_numeric::random::Key;
+use lanerisk_numeric::Key;
 use lanerisk_numeric::solvers::spsa::{Search, Unknown};
-use lanerisk_numeric::statistics::quantile::quantile;
-use lanerisk_runs::workers::Workers;
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::demand::Arrivals;
-use lanerisk_scenario::fleet::FleetSpec;
-use lanerisk_scenario::flow::MAX_FLOW;
-use lanerisk_scenario::spec::ScenarioSpec;
+use lanerisk_numeric::statistics::quantile;
+use lanerisk_runs::Workers;
+use lanerisk_scenario::{Arrivals, FleetSpec, MAX_FLOW, Scenario, ScenarioSpec};
 
 /// All flows perturbed at once move a station's count by about this share, however many they are.
 const FLOW_PROBE: f64 = 0.06;

@@ -1,7 +1,6 @@
 //! The part of a route's traffic that a station counts, where it does not see every lane.
 
-use lanerisk_network::routes::Leg;
-use lanerisk_network::{LaneSpan, Network, Road, Station};
+use lanerisk_network::{LaneSpan, Leg, Network, Road, Station};
 
 /// Within this distance of an entry, an exit or a lane's end, in m, the route decides the lane.
 const REACH: f64 = 200.0;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use lanerisk_base::error::Result;
+use lanerisk_base::Result;
 use lanerisk_sim::{Measured, Passages, Simulator};
 
 /// What the stations measured in one replication.

@@ -12,11 +12,11 @@ use serde::{Deserialize, Serialize};
 use super::demand::Matrix;
 use super::observed::Observed;
 use super::simulated::Simulated;
-use lanerisk_base::error::Result;
+use lanerisk_base::Result;
 use lanerisk_network::Network;
 use lanerisk_numeric::KMH;
 use lanerisk_safety::Frame;
-use lanerisk_scenario::flow::MAX_FLOW;
+use lanerisk_scenario::MAX_FLOW;
 use lanerisk_sim::{Passages, Simulator};
 
 /// Seconds from one look at the stations to the next.

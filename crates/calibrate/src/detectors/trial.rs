@@ -5,12 +5,11 @@ use super::hold::restate_holds;
 use super::observed::Observed;
 use super::simulated::Simulated;
 use super::steering::{Steered, steer};
-use lanerisk_base::error::Result;
+use lanerisk_base::Result;
 use lanerisk_driver::{DriversSpec, PARAMETERS};
 use lanerisk_numeric::solvers::spsa::{Trial, Unknown, mean_square};
-use lanerisk_runs::workers::Workers;
-use lanerisk_scenario::controls::HoldSpeed;
-use lanerisk_scenario::{MAX_REPLICATIONS, Scenario};
+use lanerisk_runs::Workers;
+use lanerisk_scenario::{HoldSpeed, MAX_REPLICATIONS, Scenario};
 use lanerisk_sim::Simulator;
 
 /// Errors are divided by these shares of the mean count and the mean speed. A speed gets more room,

@@ -3,7 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::DetectorCalibrationOptions;
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 use lanerisk_records::clock::{Clock, DAY, day_of, parse_day, parse_time};
 use lanerisk_records::screen::{Reading, Screening};
 

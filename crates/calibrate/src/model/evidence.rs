@@ -1,10 +1,9 @@
 //! What a crash model is fitted to: located records on some sites, and effects that are known.
 
-use lanerisk_base::document::Field;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_records::crashes::recorded::{CrashRecords, unknown_outcome};
-use lanerisk_safety::model::Exposure;
-use lanerisk_safety::{CrashKind, Model};
+use lanerisk_base::{Error, Field, Result};
+use lanerisk_records::CrashRecords;
+use lanerisk_records::crashes::recorded::unknown_outcome;
+use lanerisk_safety::{CrashKind, Exposure, Model};
 use lanerisk_scenario::Scenario;
 
 /// All that a crash model's coefficients are fitted to.

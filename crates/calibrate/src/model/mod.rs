@@ -11,11 +11,9 @@ use serde::Serialize;
 
 use crate::crashes::{Skill, rounded, severity};
 pub use evidence::{EffectEvidence, ModelEvidence};
-use lanerisk_base::document::Document;
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Document, Error, Result};
 use lanerisk_runs::RunOptions;
-use lanerisk_safety::Model;
-use lanerisk_safety::model::Provenance;
+use lanerisk_safety::{Model, Provenance};
 use observe::Observed;
 use posterior::{Posterior, PosteriorMode};
 
@@ -189,10 +187,7 @@ fn fitted(evidence: &ModelEvidence, observed: &Observed, mode: &PosteriorMode) -
         crashes: evidence.sites.iter().map(|(_, records)| records.total() as usize).sum(),
         unidentified: Vec::new(),
     });
-    Model::from_document(Document::new(
-        "model.ron",
-        lanerisk_base::document::to_ron("Model", &spec, 4)?,
-    ))
+    Model::from_document(Document::new("model.ron", lanerisk_base::to_ron("Model", &spec, 4)?))
 }
 
 fn warnings(evidence: &ModelEvidence, model: &Model, has_settled: bool) -> Vec<String> {

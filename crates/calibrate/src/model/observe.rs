@@ -6,12 +6,10 @@ use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 use super::evidence::{ModelEvidence, Rate};
 use super::sample::{Reweighted, Sample, Sampler, Terms};
 use crate::crashes::grid::Grid;
-use lanerisk_base::error::Result;
-use lanerisk_base::parallel::Counter;
-use lanerisk_records::crashes::recorded::CrashRecords;
+use lanerisk_base::{Counter, Result};
+use lanerisk_records::CrashRecords;
 use lanerisk_runs::{Recorder, Replicator, RunOptions};
-use lanerisk_safety::scale::{Scale, Span};
-use lanerisk_safety::{Assessor, CrashKind, Model, Risk};
+use lanerisk_safety::{Assessor, CrashKind, Model, Risk, Scale, Span};
 use lanerisk_scenario::Scenario;
 
 /// The most observations that are kept of an outcome: on a stretch, and on all of an effect's road.

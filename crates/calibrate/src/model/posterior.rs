@@ -9,7 +9,7 @@ use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 use statrs::function::gamma::ln_gamma;
 
 use super::observe::{Effect, Observed, ObservedStretch};
-use lanerisk_safety::model::{ModelSpec, Sign};
+use lanerisk_safety::{ModelSpec, Sign};
 
 const MOST_STEPS: usize = 200;
 /// The search ends when a step promises less than this in log-probability.

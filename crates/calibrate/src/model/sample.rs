@@ -6,11 +6,9 @@
 
 use nalgebra::DVector;
 
-use lanerisk_base::error::Result;
-use lanerisk_numeric::block::WIDTH;
-use lanerisk_numeric::vector::VectorLevel;
-use lanerisk_safety::model::ModelSpec;
-use lanerisk_safety::{Frame, Model, Scorer};
+use lanerisk_base::Result;
+use lanerisk_numeric::{VectorLevel, WIDTH};
+use lanerisk_safety::{Frame, Model, ModelSpec, Scorer};
 
 /// For each outcome, each term's coefficient as an index into the model's parameters, and its scale.
 #[derive(Debug, Clone)]

@@ -8,17 +8,14 @@ use serde_json::json;
 
 use super::{Common, places};
 use crate::crashes::{self, CrashCalibration, OutcomeFit, StretchFit};
-use lanerisk_base::error::Result;
-use lanerisk_base::files::Staging;
-use lanerisk_base::words::{counted, printable};
-use lanerisk_numeric::statistics::interval::Interval;
-use lanerisk_records::crashes::recorded::CrashRecords;
+use lanerisk_base::{Result, Staging, counted, printable};
+use lanerisk_numeric::Interval;
+use lanerisk_records::CrashRecords;
 use lanerisk_report::html::{
     self, Axis, Chart, IntervalRow, Point, Size, Tone, cautions, finding, intervals, page, section,
 };
-use lanerisk_report::rows::Rows;
-use lanerisk_report::scenario_files;
 use lanerisk_report::text::{interval, mean_count, outcome_title};
+use lanerisk_report::{Rows, scenario_files};
 
 /// The places that the terminal lists.
 const LISTED: usize = 10;

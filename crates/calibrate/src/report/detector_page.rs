@@ -3,13 +3,13 @@
 use maud::{Markup, html};
 
 use crate::detectors::{DetectorCalibration, StationFit, mean};
-use lanerisk_numeric::statistics::quantile::quantile;
+use lanerisk_numeric::statistics::quantile;
 use lanerisk_records::clock::{Clock, DAY};
 use lanerisk_records::screen::report as screening;
+use lanerisk_report::Rows;
 use lanerisk_report::html::{
     Axis, Chart, Point, Size, Tone, cautions, figure, finding, grid, page, section,
 };
-use lanerisk_report::rows::Rows;
 use lanerisk_report::text::duration;
 
 const MOST_CHARTED: usize = 60;

@@ -14,8 +14,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use lanerisk_base::error::Result;
-use lanerisk_base::files::Staging;
+use lanerisk_base::{Result, Staging};
 use lanerisk_report::{scenario_files, summary};
 use lanerisk_scenario::Scenario;
 
@@ -39,7 +38,7 @@ struct Common<'a> {
 impl Common<'_> {
     fn stage(self, staging: &mut Staging, folder: &Path) -> Result<()> {
         scenario_files::stage(staging, folder, self.scenario, &self.comment)?;
-        summary::write(staging.create(folder.join(SUMMARY))?, &self.summary)?;
+        summary::write(staging, folder.join(SUMMARY), &self.summary)?;
         staging.write(folder.join("calibration.html"), self.page)
     }
 }

@@ -9,12 +9,10 @@ use serde_json::json;
 use super::Common;
 use super::places::{skill_caption, skill_rows};
 use crate::model::ModelCalibration;
-use lanerisk_base::error::Result;
-use lanerisk_base::files::Staging;
-use lanerisk_base::words::printable;
-use lanerisk_records::crashes::recorded::CrashRecords;
+use lanerisk_base::{Result, Staging, printable};
+use lanerisk_records::CrashRecords;
+use lanerisk_report::Rows;
 use lanerisk_report::html::{Tone, cautions, finding, page, section};
-use lanerisk_report::rows::Rows;
 use lanerisk_report::text::figure;
 use lanerisk_scenario::Scenario;
 

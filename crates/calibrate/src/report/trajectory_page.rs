@@ -7,8 +7,7 @@ use crate::trajectories::{Sensitivity, TrajectoryCalibration};
 use lanerisk_report::html::{
     Axis, Chart, Point, Size, Tone, cautions, figure, finding, grid, page, section, with_code,
 };
-use lanerisk_report::rows::Rows;
-use lanerisk_report::text;
+use lanerisk_report::{Rows, text};
 
 pub(super) fn render(done: &TrajectoryCalibration) -> String {
     let verdict = done.verdict();

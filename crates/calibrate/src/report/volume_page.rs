@@ -4,12 +4,13 @@ use maud::{Markup, html};
 
 use crate::volumes::{CountFit, SectionFlow, VolumeCalibration};
 use lanerisk_records::volumes::profile::HOURS;
+use lanerisk_report::Rows;
 use lanerisk_report::html::{
     Axis, Chart, Palette, Point, Ramp, Size, Tone, cautions, facts, figure, finding, grid, page,
     section, with_code,
 };
 use lanerisk_report::page::{Scale, Sketch, Stroke};
-use lanerisk_report::rows::{Rows, percent};
+use lanerisk_report::rows::percent;
 
 /// What a section's flow can rest on, from the firmest down.
 pub(super) const BASES: [&str; 4] = ["counted", "derived", "guessed", "unused"];

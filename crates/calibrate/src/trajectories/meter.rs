@@ -6,7 +6,7 @@
 use serde::Serialize;
 
 use super::measures::{Quantity, Statistics};
-use lanerisk_numeric::statistics::quantile::{quantile_of_sorted, sort};
+use lanerisk_numeric::statistics::{quantile_of_sorted, sort};
 use lanerisk_safety::{Frame, State};
 
 /// A vehicle further away than this is no neighbour, in m.

@@ -14,13 +14,12 @@ mod trial;
 use serde::Serialize;
 
 use crate::parameters;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::parallel::Progress;
+use lanerisk_base::{Error, Progress, Result};
 use lanerisk_driver::PARAMETERS;
-use lanerisk_numeric::random::Key;
+use lanerisk_numeric::Key;
 use lanerisk_numeric::solvers::evolution::Evolution;
 use lanerisk_numeric::statistics::sobol::MAX_SAMPLES;
-use lanerisk_runs::workers::Workers;
+use lanerisk_runs::Workers;
 use lanerisk_scenario::{MAX_REPLICATIONS, Scenario};
 use lanerisk_trajectories::Trajectories;
 pub use measures::Inequality;

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use super::measures::{Quantity, Statistics};
 use super::meter::{Coverage, Meter};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::parallel::Progress;
+use lanerisk_base::{Error, Progress, Result};
 use lanerisk_safety::State;
 use lanerisk_trajectories::Trajectories;
 

@@ -2,8 +2,7 @@
 
 use serde::Serialize;
 
-use lanerisk_base::document::Field;
-use lanerisk_base::error::Result;
+use lanerisk_base::{Field, Result};
 use lanerisk_driver::PARAMETERS;
 use lanerisk_numeric::statistics::sobol::MAX_SAMPLES;
 

@@ -5,9 +5,9 @@ use serde::Serialize;
 
 use super::TrajectoryCalibrationOptions;
 use super::trial::Bench;
-use lanerisk_base::error::Result;
+use lanerisk_base::Result;
 use lanerisk_driver::PARAMETERS;
-use lanerisk_numeric::random::Key;
+use lanerisk_numeric::Key;
 use lanerisk_numeric::statistics::sobol::{Design, SobolIndices};
 use lanerisk_scenario::MAX_REPLICATIONS;
 

@@ -4,18 +4,14 @@ use std::collections::BTreeMap;
 
 use super::TrajectoryCalibrationOptions;
 use super::observed::{Observed, Trip};
-use lanerisk_base::error::Result;
-use lanerisk_network::rules::Class;
-use lanerisk_network::{Network, Road};
+use lanerisk_base::Result;
+use lanerisk_network::{Class, Network, Road};
 use lanerisk_numeric::KMH;
 use lanerisk_safety::State;
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::changes::Change;
-use lanerisk_scenario::controls::{HELD_KMH, HeldSpeed, HoldSpeed};
-use lanerisk_scenario::demand::DemandSpec;
-use lanerisk_scenario::flow::Flow;
-use lanerisk_scenario::start::{LENGTHS, MAX_SPEED_KMH, StartingVehicle};
-use lanerisk_scenario::ways::Ways;
+use lanerisk_scenario::{
+    Change, DemandSpec, Flow, HELD_KMH, HeldSpeed, HoldSpeed, LENGTHS, MAX_SPEED_KMH, Scenario,
+    StartingVehicle, Ways,
+};
 
 /// Entries are counted, and speeds held, in periods of this many seconds.
 const PERIOD: i64 = 60;

@@ -3,10 +3,10 @@
 use super::measures::Statistics;
 use super::meter::Meter;
 use super::observed::Observed;
-use lanerisk_base::error::Result;
+use lanerisk_base::Result;
 use lanerisk_driver::{DriversSpec, PARAMETERS};
 use lanerisk_numeric::solvers::spsa::Trial;
-use lanerisk_runs::workers::Workers;
+use lanerisk_runs::Workers;
 use lanerisk_scenario::Scenario;
 
 /// A scenario made ready to try points on. A point has a value for each of [`PARAMETERS`].

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::day::{Day, Shape};
 use super::flows::Daily;
-use lanerisk_base::words::{counted, printable};
+use lanerisk_base::{counted, printable};
 use lanerisk_network::Network;
 use lanerisk_records::sections::Section;
 use lanerisk_records::volumes::counts::Count;

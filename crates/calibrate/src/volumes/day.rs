@@ -6,10 +6,7 @@ use super::trips::Trips;
 use lanerisk_network::Network;
 use lanerisk_records::clock::DAY;
 use lanerisk_records::volumes::profile::{HOURS, Hourly, HourlyProfile};
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::demand::DemandSpec;
-use lanerisk_scenario::flow::Flow;
-use lanerisk_scenario::profile::Profile;
+use lanerisk_scenario::{DemandSpec, Flow, Profile, Scenario};
 
 /// Per cent of the day's cars, and of its lorries. The sums from 06:00, 18:00 and 22:00 are those of
 /// 583 stations on Germany's motorways (BASt, 2017). The shape within each is assumed.

@@ -19,16 +19,13 @@ use crate::fit::Fit;
 pub use assess::{CountFit, SectionFlow};
 use day::Day;
 use flows::Daily;
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 use lanerisk_records::clock::DAY;
-use lanerisk_records::sections;
-use lanerisk_records::volumes::counts::{self, Count, UnusedCount, VolumeCounts};
+use lanerisk_records::volumes::counts::{self, Count, UnusedCount};
 use lanerisk_records::volumes::profile::HourlyProfile;
-use lanerisk_safety::year::HOURS_A_YEAR;
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::cells::CellFormat;
-use lanerisk_scenario::changes::Change;
-use lanerisk_scenario::demand::DemandSpec;
+use lanerisk_records::{VolumeCounts, sections};
+use lanerisk_safety::HOURS_A_YEAR;
+use lanerisk_scenario::{CellFormat, Change, DemandSpec, Scenario};
 use simulate::Simulated;
 
 /// On more road than this, in km, even hourly cells come to more rows than a spreadsheet holds.

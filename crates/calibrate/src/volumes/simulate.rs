@@ -5,12 +5,11 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::VolumeCalibration;
-use lanerisk_base::error::Result;
-use lanerisk_network::Network;
-use lanerisk_network::spec::StationSpec;
+use lanerisk_base::Result;
+use lanerisk_network::{Network, StationSpec};
 use lanerisk_records::clock::DAY;
 use lanerisk_records::volumes::profile::HOURS;
-use lanerisk_runs::workers::Workers;
+use lanerisk_runs::Workers;
 use lanerisk_scenario::Scenario;
 use lanerisk_sim::Tally;
 

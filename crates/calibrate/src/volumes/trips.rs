@@ -1,7 +1,6 @@
 //! The trips that a network allows, and their flows by a gravity model.
 
-use lanerisk_network::routes::RouteTree;
-use lanerisk_network::{Network, Road};
+use lanerisk_network::{Network, Road, RouteTree};
 use lanerisk_numeric::KMH;
 use lanerisk_records::sections::Section;
 

@@ -1,9 +1,8 @@
 //! What turns a scenario's scored time into a year, and into money.
 
 use lanerisk_runs::Run;
-use lanerisk_safety::year::Annualisation;
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::money::Values;
+use lanerisk_safety::Annualisation;
+use lanerisk_scenario::{Scenario, Values};
 
 #[derive(Debug, Clone)]
 pub struct Basis {

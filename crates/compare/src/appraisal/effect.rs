@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::comparison::{Indicator, Ratio, find};
-use lanerisk_numeric::statistics::interval::Interval;
-use lanerisk_numeric::statistics::jackknife::Jackknife;
+use lanerisk_numeric::Interval;
+use lanerisk_numeric::statistics::Jackknife;
 use lanerisk_runs::Run;
 use lanerisk_safety::CrashKind;
 use lanerisk_safety::severity::LEVELS;

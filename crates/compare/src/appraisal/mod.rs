@@ -9,7 +9,7 @@ mod worth;
 use crate::comparison::{Alternative, Comparison};
 pub(crate) use basis::Basis;
 pub(crate) use effect::{DesignTotals, Effect};
-use lanerisk_numeric::statistics::interval::Interval;
+use lanerisk_numeric::Interval;
 pub(crate) use worth::{annuity, appraise};
 
 /// What one design saves against the base. A saving below 0 is a loss.

@@ -1,8 +1,8 @@
 use super::effect::Travel;
 use super::*;
-use lanerisk_base::document::Document;
-use lanerisk_safety::year::Annualisation;
-use lanerisk_scenario::money::{Cost, Values};
+use lanerisk_base::Document;
+use lanerisk_safety::Annualisation;
+use lanerisk_scenario::{Cost, Values};
 
 /// An hour that stands for 1,000, with a fifth of its vehicles heavy: one of its hours is worth
 /// 0.8 × 1.5 × 10 + 0.2 × 40 = 20.

@@ -10,8 +10,9 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::effect::ByLevel;
 use super::{Appraisal, Basis, Effect, PresentValues, YearlySaving};
-use lanerisk_numeric::statistics::interval::{Interval, Z_95};
-use lanerisk_scenario::money::Cost;
+use lanerisk_numeric::Interval;
+use lanerisk_numeric::statistics::Z_95;
+use lanerisk_scenario::Cost;
 
 const DRAWS: u32 = 4096;
 

@@ -5,7 +5,7 @@ use super::paired::Paired;
 use super::ratio::{Ratio, Series, Verdict, crashes, find, is_unchanged};
 use super::stretches::{StretchRatios, by_stretch, by_zone};
 use super::{DesignRun, Indicator};
-use lanerisk_numeric::statistics::interval::Interval;
+use lanerisk_numeric::Interval;
 use lanerisk_runs::Run;
 use lanerisk_safety::CrashKind;
 use lanerisk_safety::severity::LEVELS;
@@ -131,7 +131,7 @@ pub(crate) fn overall_ratios(runs: [&Run; 2]) -> Vec<Ratio> {
             runs.map(|run| Series::of(&run.replications, trips)),
         );
     }
-    if is_unchanged(runs) && risk.replications.len() > 1 {
+    if is_unchanged(runs) && risk.replications.count() > 1 {
         let one = Interval::new(1.0, Some(1.0), Some(1.0));
         ratios.iter_mut().for_each(|ratio| ratio.ratio = Some(one));
     }

@@ -3,8 +3,7 @@
 use super::ratio::{crashes, is_unchanged};
 use super::{Alternative, Comparison, Indicator, Verdict, find};
 use lanerisk_runs::Run;
-use lanerisk_safety::risk::HEAVY_TAIL;
-use lanerisk_safety::{CrashKind, Risk};
+use lanerisk_safety::{CrashKind, HEAVY_TAIL, Risk};
 
 /// Fewer replications than this say little about their own spread.
 const FEW: u32 = 5;

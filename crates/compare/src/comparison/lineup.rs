@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use lanerisk_base::document::Field;
-use lanerisk_base::error::Result;
+use lanerisk_base::{Field, Result};
 use lanerisk_safety::Model;
 use lanerisk_scenario::Scenario;
 

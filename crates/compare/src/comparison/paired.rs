@@ -7,12 +7,9 @@ use std::collections::{BTreeMap, HashMap};
 use super::Indicator;
 use super::ratio::Ratio;
 use lanerisk_numeric::KMH;
-use lanerisk_numeric::statistics::components::ErrorComponents;
-use lanerisk_numeric::statistics::jackknife::Jackknife;
-use lanerisk_safety::cells::Place;
-use lanerisk_safety::risk::PlaceRisk;
+use lanerisk_numeric::statistics::{ErrorComponents, Jackknife};
 use lanerisk_safety::risk::errors::{Anchor, CrashErrors};
-use lanerisk_safety::{CrashKind, Risk};
+use lanerisk_safety::{CrashKind, Place, PlaceRisk, Risk};
 
 /// The base's risk and an alternative's.
 pub(super) struct Paired<'a> {

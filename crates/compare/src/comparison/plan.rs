@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::lineup::{Entry, Lineup, Swept};
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 use lanerisk_scenario::{MAX_REPLICATIONS, Scenario};
 
 /// What to compare, and how closely. Every side runs the base's number of replications.

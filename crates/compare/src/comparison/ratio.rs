@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::Indicator;
-use lanerisk_numeric::statistics::interval::Interval;
+use lanerisk_numeric::Interval;
 use lanerisk_runs::Run;
 use lanerisk_safety::{CrashKind, Risk};
 

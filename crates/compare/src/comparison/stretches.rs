@@ -5,8 +5,7 @@
 use super::paired::Paired;
 use super::{Indicator, Ratio};
 use lanerisk_runs::Run;
-use lanerisk_safety::Risk;
-use lanerisk_safety::cells::Place;
+use lanerisk_safety::{Place, Risk};
 use lanerisk_scenario::Stretch;
 
 /// The ratios on one length of one road.

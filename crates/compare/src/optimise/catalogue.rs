@@ -3,11 +3,9 @@
 use super::menu::{MAX_MEASURES, Menu, Set};
 use super::{Goal, OptimisationPlan};
 use crate::appraisal::{Basis, annuity};
-use lanerisk_base::document::Field;
-use lanerisk_base::error::{Error, Result, nearest};
+use lanerisk_base::{Error, Field, Result, nearest};
 use lanerisk_runs::Size;
-use lanerisk_scenario::money::{Cost, MONEY};
-use lanerisk_scenario::{Addition, Scenario};
+use lanerisk_scenario::{Addition, Cost, MONEY, Scenario};
 use lanerisk_sim::Simulator;
 
 /// What stands for the package of no measures.

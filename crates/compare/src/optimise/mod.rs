@@ -12,13 +12,10 @@ use std::str::FromStr;
 
 use crate::appraisal::{Appraisal, appraise};
 pub use catalogue::Catalogue;
-use lanerisk_base::error::{Error, Result, suggest};
-use lanerisk_base::words::{counted, printable};
-use lanerisk_numeric::statistics::interval::Interval;
-use lanerisk_runs::RunOptions;
-use lanerisk_runs::checkpoint::Checkpoint;
-use lanerisk_scenario::money::Cost;
-use lanerisk_scenario::{Measure, Scenario};
+use lanerisk_base::{Error, Result, counted, printable, suggest};
+use lanerisk_numeric::Interval;
+use lanerisk_runs::{Checkpoint, RunOptions};
+use lanerisk_scenario::{Cost, Measure, Scenario};
 use menu::Set;
 use search::{FINALISTS, Trial, search};
 use trials::{Rerun, Trials};

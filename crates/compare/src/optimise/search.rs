@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::menu::{Menu, Set, best_by};
-use lanerisk_base::error::Result;
+use lanerisk_base::Result;
 
 /// With no more packages than this, all of them race.
 const ALL_UP_TO: usize = 64;
@@ -142,7 +142,7 @@ mod tests {
     use rand_distr::StandardNormal;
 
     use super::*;
-    use lanerisk_numeric::random::Key;
+    use lanerisk_numeric::Key;
 
     /// Measures that each save up to 10% or add up to 2%, where a quarter of all pairs overlap or
     /// help each other by up to as much as the lesser saves.

@@ -9,13 +9,9 @@ use super::Catalogue;
 use super::menu::Set;
 use crate::appraisal::{Appraisal, DesignTotals, Effect, appraise};
 use crate::comparison::overall_ratios;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::parallel::Progress;
-use lanerisk_base::words::{counted, printable};
-use lanerisk_numeric::random::Key;
-use lanerisk_runs::checkpoint::Checkpoint;
-use lanerisk_runs::workers::Workers;
-use lanerisk_runs::{Run, RunOptions, replicate_each, run};
+use lanerisk_base::{Error, Progress, Result, counted, printable};
+use lanerisk_numeric::Key;
+use lanerisk_runs::{Checkpoint, Run, RunOptions, Workers, replicate_each, run};
 use lanerisk_scenario::Scenario;
 
 pub(super) struct Trials<'a> {

@@ -6,12 +6,10 @@ use serde_json::{Map, Value as Json, json};
 
 use crate::appraisal::{Appraisal, Basis};
 use crate::comparison::Comparison;
-use lanerisk_base::error::Result;
-use lanerisk_base::files::Staging;
-use lanerisk_numeric::statistics::interval::Interval;
+use lanerisk_base::{Result, Staging};
+use lanerisk_numeric::Interval;
 use lanerisk_report::rounding::{significant, supported};
-use lanerisk_report::rows::Rows;
-use lanerisk_report::text;
+use lanerisk_report::{Rows, text};
 use lanerisk_runs::Run;
 use lanerisk_safety::severity::LEVELS;
 use lanerisk_scenario::Scenario;

@@ -8,11 +8,8 @@ use serde_json::{Value as Json, json};
 use super::appraisal::{self, amount, number, share};
 use super::page::of_optimisation;
 use crate::optimise::{Goal, Optimisation, Package, Standing};
-use lanerisk_base::error::Result;
-use lanerisk_base::files::{StagedFile, Staging};
-use lanerisk_base::words::{counted, printable};
-use lanerisk_report::rows::Rows;
-use lanerisk_report::{page, scenario_files, summary, text};
+use lanerisk_base::{Result, Staging, counted, printable};
+use lanerisk_report::{Rows, page, scenario_files, summary, text};
 use lanerisk_runs::Run;
 use lanerisk_table::Kind::{Integer, Number, Text};
 use lanerisk_table::{TableWriter, Value};
@@ -31,13 +28,8 @@ const FIGURES: [(&str, bool); 8] = [
     ("benefit_cost_ratio", true),
 ];
 
-pub fn stage(
-    staging: &mut Staging,
-    summary_file: StagedFile,
-    folder: &Path,
-    done: &Optimisation,
-) -> Result<()> {
-    summary::write(summary_file, &json(done))?;
+pub fn stage(staging: &mut Staging, folder: &Path, done: &Optimisation) -> Result<()> {
+    summary::write(staging, folder.join(summary::FILE), &json(done))?;
     packages(staging, folder, done)?;
     let comment = format!("The best package that `lanerisk optimise` found.\n{}", set_up(done));
     scenario_files::stage_with_changes(staging, folder, done.best(), &comment)?;

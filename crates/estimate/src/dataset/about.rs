@@ -4,10 +4,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use lanerisk_base::document::Field;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::read_text;
-use lanerisk_safety::model::CellSize;
+use lanerisk_base::{Error, Field, Result, read_text};
+use lanerisk_safety::CellSize;
 
 /// Other keys are allowed, so that whoever makes a data set can record how.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -6,7 +6,7 @@ mod read;
 use std::path::PathBuf;
 
 pub use about::About;
-use lanerisk_safety::model::CellSize;
+use lanerisk_safety::CellSize;
 pub use read::ENDINGS;
 
 /// The outcome of an event without a crash.

@@ -4,10 +4,9 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::{About, Dataset, Event, NO_CRASH, Replication};
-use lanerisk_base::error::{Error, Result, suggest};
-use lanerisk_base::words::excerpt;
+use lanerisk_base::{Error, Result, excerpt, suggest};
+use lanerisk_safety::ModelSpec;
 use lanerisk_safety::features::is_of_driving;
-use lanerisk_safety::model::ModelSpec;
 use lanerisk_table::{Column, Row, Table, TableOptions};
 
 pub const ENDINGS: [&str; 4] = ["csv", "csv.gz", "parquet", "xlsx"];

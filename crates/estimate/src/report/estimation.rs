@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use crate::{Estimate, EstimateStatus, Estimates};
-use lanerisk_base::words::excerpt;
+use lanerisk_base::excerpt;
 use lanerisk_report::text::columns;
 
 impl Display for Estimates {

@@ -5,8 +5,7 @@ use std::path::Path;
 use serde_json::json;
 
 use crate::{Estimates, Validation};
-use lanerisk_base::error::Result;
-use lanerisk_base::files::Staging;
+use lanerisk_base::{Result, Staging};
 use lanerisk_report::summary;
 
 impl Estimates {
@@ -22,7 +21,7 @@ impl Estimates {
             Err(_) if model_path.exists() => return model.map(drop),
             Err(_) => {}
         }
-        summary::write(staging.create(folder.as_ref().join("estimates.json"))?, &json!(self))?;
+        summary::write(&mut staging, folder.as_ref().join("estimates.json"), &json!(self))?;
         staging.commit()?;
         model.map(drop)
     }

@@ -8,12 +8,11 @@ use serde_json::json;
 
 use super::estimation::{data_name, or_dash};
 use crate::{Performance, ProbabilityRatio, Validation, ValidationCheck};
-use lanerisk_base::error::Result;
-use lanerisk_base::files::Staging;
+use lanerisk_base::{Result, Staging};
 use lanerisk_report::html::{self, Axis, Chart, Size, Tone};
-use lanerisk_report::rows::{Rows, percent};
-use lanerisk_report::summary;
+use lanerisk_report::rows::percent;
 use lanerisk_report::text::columns;
+use lanerisk_report::{Rows, summary};
 use lanerisk_safety::CrashKind;
 use lanerisk_table::{Kind, TableWriter};
 
@@ -22,7 +21,7 @@ const SYNTHETIC: &str = "The data are synthetic, so these figures say nothing ab
 
 impl Validation {
     pub(crate) fn stage(&self, staging: &mut Staging, folder: &Path) -> Result<()> {
-        summary::write(staging.create(folder.join("validation.json"))?, &json!(self))?;
+        summary::write(staging, folder.join("validation.json"), &json!(self))?;
         self.write_curves(staging, &folder.join("roc.csv"))?;
         staging.write(folder.join("validation.html"), page(self))
     }

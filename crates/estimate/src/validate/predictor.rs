@@ -1,19 +1,17 @@
 //! The crash model and the two baselines that it is set against.
 
 use super::split::Split;
+use crate::EstimateOptions;
 use crate::dataset::{Dataset, Event, Replication, Source};
 use crate::design::Design;
 use crate::estimates::unidentified;
 use crate::fit::Fit;
 use crate::likelihood::probabilities;
-use crate::options::EstimateOptions;
 use crate::sample::Cell;
 use crate::search::Stop;
-use lanerisk_base::error::Result;
-use lanerisk_base::words::excerpt;
+use lanerisk_base::{Result, excerpt};
 use lanerisk_numeric::KMH;
-use lanerisk_safety::model::{CellSize, ModelSpec, Outcome};
-use lanerisk_safety::term::Term;
+use lanerisk_safety::{CellSize, ModelSpec, Outcome, Term};
 
 const TTC: &str = "ttc";
 const SPEED: &str = "speed";

@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use crate::dataset::Dataset;
 use crate::sample::{ALL, Cell, cells};
-use lanerisk_numeric::random::Key;
+use lanerisk_numeric::Key;
 
 #[derive(Debug, Clone)]
 pub(super) struct Split {

@@ -10,14 +10,13 @@ use crate::simulate::{Fate, Reached};
 use crate::statistics::Statistics;
 use crate::weights::Strata;
 use crate::{EventFit, Generated, Statistic};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::{Staging, checksum};
+use lanerisk_base::{Error, Result, Staging, checksum};
 use lanerisk_estimate::{About, ENDINGS};
 use lanerisk_numeric::KMH;
 use lanerisk_records::clock::Clock;
 use lanerisk_report::summary;
 use lanerisk_report::tables::single;
-use lanerisk_runs::checkpoint::Checkpoint;
+use lanerisk_runs::Checkpoint;
 use lanerisk_table::Kind::{Integer, Number, Text};
 use lanerisk_table::{Kind, TableWriter, Value};
 
@@ -166,8 +165,11 @@ impl<'a> Writer<'a> {
             files,
             inputs,
         };
-        let about = self.staging.create(self.folder.join(About::FILE))?;
-        summary::write(about, &serde_json::json!(generated))?;
+        summary::write(
+            &mut self.staging,
+            self.folder.join(About::FILE),
+            &serde_json::json!(generated),
+        )?;
         // An earlier data set may have its observations in the other format.
         let _ = fs::remove_file(self.folder.join(OBSERVATIONS[1 - observations_file(plan)]));
         self.staging.commit()?;

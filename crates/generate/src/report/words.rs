@@ -3,8 +3,9 @@
 use std::fmt;
 
 use crate::{Generated, Statistic, Stratum};
-use lanerisk_base::words::printable;
-use lanerisk_report::rows::{Rows, percent};
+use lanerisk_base::printable;
+use lanerisk_report::Rows;
+use lanerisk_report::rows::percent;
 use lanerisk_report::text::figure;
 
 /// Warnings of events that were lost in ways that weights cannot well make up for.

@@ -14,9 +14,7 @@ use crate::roads::graph::MAX_POINTS;
 use crate::roads::notes::Notes;
 use crate::roads::select::Bounds;
 use crate::xml::{Element, Xml};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::open_input;
-use lanerisk_base::words::excerpt;
+use lanerisk_base::{Error, Result, excerpt, open_input};
 use lanerisk_table::contain;
 
 /// OpenStreetMap itself allows 2,000.
@@ -104,7 +102,7 @@ impl Extract {
     fn read_xml(&mut self, path: &Path, pass: Pass, notes: &mut Notes) -> Result<()> {
         let mut xml = Xml::open(path)?;
         let mut open = None;
-        while let Some(element) = xml.next()? {
+        while let Some(element) = xml.next_element()? {
             if element.depth() == 1 {
                 self.close(open.take(), pass, notes)?;
             }

@@ -5,8 +5,7 @@ use rstar::primitives::Line;
 
 use crate::roads::graph::{Edge, Graph, Kind};
 use crate::roads::notes::Notes;
-use lanerisk_network::line;
-use lanerisk_network::spec::Hand;
+use lanerisk_network::{Hand, line};
 
 /// Carriageways farther apart than this, in m, may belong to different roads.
 const WIDEST_MEDIAN: f64 = 50.0;

@@ -5,9 +5,7 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::read_text;
-use lanerisk_base::words::excerpt;
+use lanerisk_base::{Error, Result, excerpt, read_text};
 
 #[derive(Deserialize)]
 pub(super) struct Answer {

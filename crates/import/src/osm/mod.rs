@@ -16,8 +16,8 @@ use crate::roads::notes::Notes;
 use crate::roads::rules::set_pooled_share;
 use crate::roads::select::{self, Bounds};
 pub(crate) use extract::Encoding;
-use lanerisk_base::error::Result;
-use lanerisk_network::spec::Hand;
+use lanerisk_base::Result;
+use lanerisk_network::Hand;
 
 /// Lays out the part with these road numbers and within these bounds, if any are given.
 pub(crate) fn read(

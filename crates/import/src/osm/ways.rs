@@ -11,10 +11,9 @@ use crate::roads::graph::{
 };
 use crate::roads::notes::Notes;
 use crate::roads::{OSM_CREDIT, RAMP_END, select};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_network::line;
+use lanerisk_base::{Error, Result};
 use lanerisk_network::plan::LANE_WIDTH;
-use lanerisk_network::spec::Origin;
+use lanerisk_network::{Origin, line};
 
 /// Stands in for `maxspeed=none`, in km/h: Germany's advisory speed.
 const UNLIMITED: f64 = 130.0;

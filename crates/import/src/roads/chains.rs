@@ -3,8 +3,7 @@
 use super::graph::{Edge, Graph, Kind, Turn};
 use super::notes::Notes;
 use super::sides::Through;
-use lanerisk_network::check::{MAX_ROAD_LENGTH, MIN_LENGTH};
-use lanerisk_network::line;
+use lanerisk_network::{MAX_ROAD_LENGTH, MIN_LENGTH, line};
 
 /// The most lane numbers that one road runs through, as lanes come on one side and go on the other.
 const MOST_LANE_NUMBERS: i32 = 14;

@@ -3,9 +3,8 @@
 //! Along an arc the heading changes at a steady rate, one over the radius. So the heading is
 //! averaged over a window, which evens out misplaced points, and then cut into straight lines.
 
-use lanerisk_network::check::RADII;
 use lanerisk_network::line::{self, Point};
-use lanerisk_network::spec::{Curve, Hand};
+use lanerisk_network::{Curve, Hand, RADII};
 
 /// A sideways error of this size, in m, passes as noise.
 const NOISE: f64 = 2.0;

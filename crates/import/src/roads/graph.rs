@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::edge_rules::EdgeRules;
 use lanerisk_network::line::{self, Point};
-use lanerisk_network::spec::{Hand, Origin};
+use lanerisk_network::{Hand, Origin};
 
 /// The most lanes that an edge keeps. Only toll plazas have more.
 pub(crate) const MAX_LANES: i32 = 10;

@@ -4,8 +4,7 @@ use super::chains::Chain;
 use super::graph::{EdgeOnRoad, Graph, Kind};
 use super::lanes::Lanes;
 use super::sides::{Through, shift};
-use lanerisk_network::check::{LANE_NUMBERS, MIN_LENGTH};
-use lanerisk_network::spec::{Join, RoadSpec, Side};
+use lanerisk_network::{Join, LANE_NUMBERS, MIN_LENGTH, RoadSpec, Side};
 
 /// A join names its lane if anything else happens this near, in m: a taper's length and a little.
 const CROWDED: f64 = 80.0;

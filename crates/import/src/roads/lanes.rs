@@ -1,7 +1,6 @@
 //! A road's lanes along its length, and their numbers.
 
-use lanerisk_network::check::{LANE_NUMBERS, MIN_LENGTH};
-use lanerisk_network::spec::ExtraLane;
+use lanerisk_network::{ExtraLane, LANE_NUMBERS, MIN_LENGTH};
 
 /// Lane 1 is the outermost lane that runs this share of the length of the longest.
 const THROUGH_SHARE: f64 = 0.75;

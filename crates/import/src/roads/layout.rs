@@ -8,13 +8,11 @@ use super::notes::Notes;
 use super::rules::{self, build};
 use super::sides::Through;
 use super::{curves, names, select};
-use lanerisk_base::document::FORMAT;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_network::Network;
-use lanerisk_network::check::{MAX_NETWORK_LENGTH, MAX_ROADS, MIN_LENGTH};
+use lanerisk_base::{Error, FORMAT, Result};
 use lanerisk_network::line::{self, Point};
-use lanerisk_network::rules::LIMITS_KMH;
-use lanerisk_network::spec::{Limit, NetworkSpec, RoadSpec};
+use lanerisk_network::{
+    LIMITS_KMH, Limit, MAX_NETWORK_LENGTH, MAX_ROADS, MIN_LENGTH, Network, NetworkSpec, RoadSpec,
+};
 
 /// In m. It leaves room to join a road before its last [`MIN_LENGTH`].
 const SHORTEST_ROAD: f64 = 1.5 * MIN_LENGTH;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use lanerisk_base::words::{counted, excerpt};
+use lanerisk_base::{counted, excerpt};
 
 const MOST_EXAMPLES: usize = 6;
 /// Only a file of nonsense has more kinds of thing than this.

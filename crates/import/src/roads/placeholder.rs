@@ -9,8 +9,7 @@ use super::layout::Layout;
 use super::notes::Notes;
 use lanerisk_network::routes::parallel::Load;
 use lanerisk_network::{Network, Road};
-use lanerisk_scenario::demand::DemandSpec;
-use lanerisk_scenario::flow::Flow;
+use lanerisk_scenario::{DemandSpec, Flow};
 
 /// Flows in veh/h: from each lane of a carriageway, and from a road of one lane.
 const LANE_FLOW: f64 = 800.0;

@@ -1,8 +1,8 @@
 //! A table of the imported roads, for matching them with someone's counts.
 
 use super::layout::Layout;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_network::spec::Join;
+use lanerisk_base::{Error, Result};
+use lanerisk_network::Join;
 use lanerisk_table::guarded;
 
 const COLUMNS: &str = "road,kind,length_m,lanes,limit_kmh,leaves,leaves_at_m,joins,joins_at_m,\

@@ -3,13 +3,11 @@
 use super::edge_rules::{Cars, LaneRules};
 use super::graph::{Edge, EdgeOnRoad, Graph};
 use super::notes::Notes;
-use lanerisk_base::document::Field;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_network::Network;
-use lanerisk_network::check::FRICTION_FACTORS;
-use lanerisk_network::rules::{Bars, Class, LIMITS_KMH, Line, Restriction, SpecialLimit, has_lane};
-use lanerisk_network::span::Span;
-use lanerisk_network::spec::{Friction, NetworkSpec, RoadSpec};
+use lanerisk_base::{Error, Field, Result};
+use lanerisk_network::{
+    Bars, Class, FRICTION_FACTORS, Friction, LIMITS_KMH, Line, Network, NetworkSpec, Restriction,
+    RoadSpec, Span, SpecialLimit, has_lane,
+};
 use lanerisk_sim::blocking_lines;
 
 /// The share of cars that may use a lane for high-occupancy vehicles, where no file says.

@@ -7,9 +7,9 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::graph::{Edge, Graph, Kind, Stream};
 use super::notes::Notes;
-use lanerisk_base::error::{Error, Result, suggest};
+use lanerisk_base::{Error, Result, suggest};
+use lanerisk_network::Origin;
 use lanerisk_network::line::Point;
-use lanerisk_network::spec::Origin;
 
 /// A rectangle on Earth, in degrees.
 #[derive(Debug, Clone, Copy)]

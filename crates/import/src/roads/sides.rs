@@ -3,8 +3,7 @@
 use std::cmp::Reverse;
 
 use super::graph::{Graph, Kind, towards_median};
-use lanerisk_network::line;
-use lanerisk_network::spec::Side;
+use lanerisk_network::{Side, line};
 
 /// No road carries on through a junction by a sharper turn than this, in radians.
 const SHARPEST: f64 = 1.2;

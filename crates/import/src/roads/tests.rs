@@ -9,9 +9,8 @@ use super::layout::Layout;
 use super::notes::Notes;
 use crate::Import;
 use lanerisk_network::line::{self, Point};
-use lanerisk_network::spec::{Hand, Side};
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::spec::ScenarioSpec;
+use lanerisk_network::{Hand, Side};
+use lanerisk_scenario::{Scenario, ScenarioSpec};
 use lanerisk_sim::Simulator;
 
 fn edge(id: &str, kind: Kind, lanes: i32, shape: &[Point]) -> Edge {

@@ -10,13 +10,10 @@ use super::trips::{Class, Trips, Way};
 use crate::roads::graph::{Graph, Stream, trace};
 use crate::roads::layout::Layout;
 use crate::roads::notes::Notes;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_network::routes::RouteTree;
+use lanerisk_base::{Error, Result};
+use lanerisk_network::RouteTree;
 use lanerisk_numeric::KMH;
-use lanerisk_scenario::demand::DemandSpec;
-use lanerisk_scenario::fleet::{ClassSpec, FleetSpec};
-use lanerisk_scenario::flow::Flow;
-use lanerisk_scenario::spec::ScenarioSpec;
+use lanerisk_scenario::{ClassSpec, DemandSpec, FleetSpec, Flow, ScenarioSpec};
 
 /// In s: the longest run that is set up, and the run for flows that never end.
 const LONGEST_RUN: i64 = 86_400;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::run::{Run, seconds};
 use crate::roads::notes::Notes;
 use crate::xml::{Element, Xml};
-use lanerisk_base::error::Result;
+use lanerisk_base::Result;
 
 /// These stop a file that includes itself, or a few that each include the next many times.
 const DEEPEST_INCLUDE: usize = 16;
@@ -29,7 +29,7 @@ impl Config {
     pub fn read(mut xml: Xml, notes: &mut Notes) -> Result<Self> {
         let (mut config, mut group) = (Self::default(), String::new());
         let no_net = xml.current().error("this configuration names no `net-file`");
-        while let Some(option) = xml.next()? {
+        while let Some(option) = xml.next_element()? {
             if option.depth() == 1 {
                 option.name().clone_into(&mut group);
             }
@@ -91,7 +91,7 @@ fn read(
         }
         _ => xml.nest(depth - 1),
     }
-    while let Some(element) = xml.next()? {
+    while let Some(element) = xml.next_element()? {
         if element.name() != "include" {
             take(element)?;
             continue;

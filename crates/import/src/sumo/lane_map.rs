@@ -12,7 +12,7 @@ use super::projection::Utm;
 use crate::roads::layout::Layout;
 use crate::roads::notes::Notes;
 use crate::xml::Xml;
-use lanerisk_base::error::Result;
+use lanerisk_base::Result;
 use lanerisk_network::Network;
 use lanerisk_network::line::Point;
 

@@ -2,7 +2,7 @@
 
 use crate::roads::edge_rules::{Cars, LaneRules};
 use crate::xml::Element;
-use lanerisk_network::spec::Hand;
+use lanerisk_network::Hand;
 
 pub(super) fn lane_rules(lane: &Element, drive_on: Hand) -> LaneRules {
     let cars = match (admits(lane, "passenger"), admits(lane, "hov")) {

@@ -8,8 +8,8 @@ use crate::roads::names::{self, Unique};
 use crate::roads::notes::Notes;
 use crate::roads::rules;
 use crate::xml::Element;
-use lanerisk_base::error::Result;
-use lanerisk_network::spec::StationSpec;
+use lanerisk_base::Result;
+use lanerisk_network::StationSpec;
 use lanerisk_scenario::MAX_SECONDS;
 
 /// Loops in different lanes within this distance are at one place, in m.

@@ -9,8 +9,7 @@ use crate::roads::layout::Layout;
 use crate::roads::notes::Notes;
 use crate::roads::select::{self, Bounds};
 use crate::xml::Element;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::words::excerpt;
+use lanerisk_base::{Error, Result, excerpt};
 
 /// A lane that is imported: its edge, and its index among that edge's imported lanes.
 pub(super) type CarLane = (usize, i32);

@@ -11,11 +11,9 @@ use crate::roads::edge_rules::{EdgeRules, LaneRules};
 use crate::roads::graph::{Edge, Kind, MAX_LANES, MAX_POINTS, MAX_TURNS, Turn};
 use crate::roads::notes::Notes;
 use crate::xml::{Element, Xml};
-use lanerisk_base::error::Result;
-use lanerisk_base::words::excerpt;
-use lanerisk_network::check::MAX_ROAD_LENGTH;
+use lanerisk_base::{Result, excerpt};
 use lanerisk_network::line::Point;
-use lanerisk_network::spec::Hand;
+use lanerisk_network::{Hand, MAX_ROAD_LENGTH};
 use lanerisk_numeric::KMH;
 
 /// Edges, lanes and connections together.
@@ -71,7 +69,7 @@ pub(crate) fn read_net(mut xml: Xml, notes: &mut Notes) -> Result<Net> {
         reader.net.graph.drive_on = Hand::Left;
     }
     let mut elements = 0;
-    while let Some(element) = xml.next()? {
+    while let Some(element) = xml.next_element()? {
         elements += usize::from(matches!(element.name(), "edge" | "lane" | "connection"));
         if elements > MAX_ELEMENTS || reader.points > MAX_POINTS {
             let limit =

@@ -1,7 +1,7 @@
 //! The times of a SUMO run, and the periods that they are cut into.
 
 use crate::xml::Element;
-use lanerisk_base::error::Result;
+use lanerisk_base::Result;
 
 /// Single vehicles are counted over slices of this many seconds.
 pub(super) const SLICE: i64 = 300;

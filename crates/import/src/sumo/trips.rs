@@ -7,9 +7,8 @@ use super::run::{LATEST, Period, Run, SLICE, seconds};
 use super::vehicle_types::{DEFAULT_TYPE, MAX_MEMBERS, VehicleTypes, WEIGHTS, listed};
 use crate::roads::notes::Notes;
 use crate::xml::Element;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::words::excerpt;
-use lanerisk_scenario::flow::MAX_FLOW;
+use lanerisk_base::{Error, Result, excerpt};
+use lanerisk_scenario::MAX_FLOW;
 
 /// SUMO stops a flow with no end after a day.
 const DAY: f64 = 86_400.0;

@@ -6,8 +6,7 @@ use std::path::Path;
 
 use super::files::each_element;
 use crate::xml::Element;
-use lanerisk_base::error::Result;
-use lanerisk_base::words::excerpt;
+use lanerisk_base::{Result, excerpt};
 
 pub(super) const DEFAULT_TYPE: &str = "DEFAULT_VEHTYPE";
 pub(super) const WEIGHTS: RangeInclusive<f64> = 0.0..=1e12;

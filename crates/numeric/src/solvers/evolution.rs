@@ -6,8 +6,8 @@
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use crate::random::Key;
-use lanerisk_base::error::Result;
+use crate::Key;
+use lanerisk_base::Result;
 
 /// One member in so many is of the elite.
 const ELITE_ONE_IN: usize = 4;

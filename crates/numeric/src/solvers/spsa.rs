@@ -10,8 +10,8 @@
 
 use rand::RngExt;
 
-use crate::random::Key;
-use lanerisk_base::error::Result;
+use crate::Key;
+use lanerisk_base::Result;
 
 /// Spall's exponents for the decay of the step and of the perturbation.
 const STEP_DECAY: f64 = 0.602;

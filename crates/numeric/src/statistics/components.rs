@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::random::Key;
+use crate::Key;
 
 /// How far a figure moves with one standard deviation of each independent source of error.
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -88,7 +88,7 @@ mod tests {
     use rand_distr::{Distribution, LogNormal};
 
     use super::*;
-    use crate::random::Key;
+    use crate::Key;
 
     #[test]
     fn intervals_cover_the_mean_of_a_skewed_figure() {

@@ -1,8 +1,14 @@
 //! Statistics that know nothing of traffic.
 
-pub mod components;
-pub mod interval;
-pub mod jackknife;
-pub mod quantile;
-pub mod rank;
+mod components;
+mod interval;
+mod jackknife;
+mod quantile;
+mod rank;
 pub mod sobol;
+
+pub use components::ErrorComponents;
+pub use interval::{Interval, Z_95};
+pub use jackknife::Jackknife;
+pub use quantile::{quantile, quantile_of_sorted, sort};
+pub use rank::rank_correlation;

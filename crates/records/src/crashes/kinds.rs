@@ -6,8 +6,7 @@ use std::collections::BTreeMap;
 use super::CrashFormat;
 use super::recorded::unknown_outcome;
 use crate::fields::Pattern;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::words::excerpt;
+use lanerisk_base::{Error, Result, excerpt};
 use lanerisk_safety::Model;
 use lanerisk_table::Table;
 

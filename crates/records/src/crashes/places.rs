@@ -6,10 +6,8 @@ use super::CrashFormat;
 use crate::fields::{FlagValues, Pattern, with_word};
 use crate::points::{self, Points};
 use crate::sections::is_ramp;
-use lanerisk_base::document::Field;
-use lanerisk_base::error::{Error, Result, suggest};
-use lanerisk_network::snap::{Snap, Snapper};
-use lanerisk_network::{Network, Road};
+use lanerisk_base::{Error, Field, Result, suggest};
+use lanerisk_network::{Network, Road, Snap, Snapper};
 use lanerisk_numeric::MILE;
 use lanerisk_table::{Column, Row, Table};
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use crate::clock::DAY;
-use lanerisk_base::error::{Error, Result, suggest};
+use lanerisk_base::{Error, Result, suggest};
 use lanerisk_safety::Model;
 
 /// Recorded crashes on a network, by the kinds of a crash model.
@@ -45,7 +45,7 @@ pub struct CrashRecords {
 pub struct Crash {
     pub outcome: usize,
     pub count: u64,
-    /// On the dated [clock](crate::records::clock).
+    /// On the dated [clock](crate::clock).
     pub time: Option<i64>,
     /// The road and the chainage.
     pub place: Option<(usize, f64)>,

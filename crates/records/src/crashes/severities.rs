@@ -6,8 +6,7 @@ use super::CrashFormat;
 use super::recorded::Severity;
 use super::recorded::Severity::{DamageOnly, Fatal, Injury, Serious, Slight};
 use crate::fields::{FlagValues, Pattern, plain};
-use lanerisk_base::error::{Error, Result, suggest};
-use lanerisk_base::words::some_of;
+use lanerisk_base::{Error, Result, some_of, suggest};
 use lanerisk_table::{Column, Row, Table};
 
 const COLUMNS: &[&str] = &[

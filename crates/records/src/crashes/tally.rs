@@ -5,8 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::kinds::Kinds;
 use super::places::Found;
 use crate::fields::{FlagValues, undecided};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::words::{counted, some_of};
+use lanerisk_base::{Error, Result, counted, some_of};
 use lanerisk_table::heading::words;
 use lanerisk_table::{Column, Row, Table, is_totals};
 

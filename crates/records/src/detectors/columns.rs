@@ -3,7 +3,7 @@
 use super::DetectorFormat;
 use crate::fields::{FlagValues, undecided, with_word};
 use crate::times::{Times, time_zone};
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 use lanerisk_numeric::{KMH, KMH_PER_MPH};
 use lanerisk_table::heading::{Rate, is_per_cent, words};
 use lanerisk_table::{Column, Table};

@@ -11,7 +11,7 @@ use std::path::Path;
 use crate::clock::Clock;
 use crate::fields::Filter;
 use columns::{Columns, Units};
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 use lanerisk_network::Network;
 use lanerisk_table::{Column, Row, TableOptions};
 use samples::{DetectorData, Sample};

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use lanerisk_base::error::Result;
+use lanerisk_base::Result;
 use lanerisk_table::{DateOrder, Table, TableOptions};
 
 /// How the clearinghouse's station files start, by 5 minutes or by the hour. They have no header,

@@ -4,8 +4,7 @@ use std::collections::HashMap;
 
 use super::samples::{Channel, Sample, StationSamples};
 use crate::fields::same_label;
-use lanerisk_base::error::{Error, Result, suggest};
-use lanerisk_base::words::some_of;
+use lanerisk_base::{Error, Result, some_of, suggest};
 use lanerisk_network::Network;
 
 /// Lanes times replications, for one station.

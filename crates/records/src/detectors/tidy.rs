@@ -8,7 +8,7 @@ use super::samples::{Channel, DetectorData, Sample};
 use super::stations::lanes_of;
 use crate::clock::{Clock, DAY};
 use crate::times::commonest_step;
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 use lanerisk_network::Network;
 use lanerisk_table::heading::HOUR;
 

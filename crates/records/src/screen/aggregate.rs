@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Flag, Reading, Reason, StationReadings};
 use crate::clock::day_of;
 use crate::detectors::samples::{Sample, StationSamples};
-use lanerisk_base::words::counted;
+use lanerisk_base::counted;
 
 /// A lane needs this share of a period's samples. Its count is then scaled up for the rest.
 const LEAST_COVERAGE: f64 = 0.5;

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use serde::{Serialize, Serializer};
 
-use lanerisk_base::error::{Error, Result, suggest};
+use lanerisk_base::{Error, Result, suggest};
 
 /// Something wrong with one station on one day.
 #[derive(Debug, Clone, PartialEq, Serialize)]

@@ -15,7 +15,7 @@ use std::path::PathBuf;
 use crate::clock::{Clock, DAY, day_of};
 use crate::detectors::samples::{DetectorData, StationSamples};
 pub use finding::{Finding, Reason};
-use lanerisk_base::error::{Error, Result};
+use lanerisk_base::{Error, Result};
 use lanerisk_network::Network;
 
 const USUAL_PERIOD: i64 = 300;

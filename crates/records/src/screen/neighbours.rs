@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use super::{Flag, Reason, Screening, StationReadings};
 use crate::detectors::samples::DetectorData;
 use lanerisk_network::{Network, Station};
-use lanerisk_numeric::statistics::quantile::quantile;
+use lanerisk_numeric::statistics::quantile;
 
 /// The ratio beyond which counts contradict each other, or their usual ratio.
 const TOLERANCE: f64 = 1.25;

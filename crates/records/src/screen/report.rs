@@ -6,9 +6,8 @@ use std::path::Path;
 
 use super::{Finding, Reason, Screening};
 use crate::clock::Clock;
-use lanerisk_base::error::Result;
-use lanerisk_base::files::{Staging, spare};
-use lanerisk_report::rows::Rows;
+use lanerisk_base::{Result, Staging, spare};
+use lanerisk_report::Rows;
 use lanerisk_table::Kind::{Integer, Number, Text};
 use lanerisk_table::{TableWriter, Value};
 

@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::*;
 use crate::detectors::samples::{Channel, Sample};
-use lanerisk_numeric::random::Key;
+use lanerisk_numeric::Key;
 
 const DAYS: i64 = 7;
 const BAD_DAY: i64 = 3;

@@ -7,8 +7,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::sites::Site;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::words::{counted, printable};
+use lanerisk_base::{Error, Result, counted, printable};
 use lanerisk_network::Network;
 
 const ON_NO_ROUTE: &str = "on a road that no route uses";

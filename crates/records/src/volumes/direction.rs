@@ -2,8 +2,7 @@
 
 use super::sites::Heading;
 use crate::fields::{Pattern, plain};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::words::excerpt;
+use lanerisk_base::{Error, Result, excerpt};
 
 /// In English, German, Dutch, French, Italian, Spanish, Portuguese and the Nordic languages.
 const WORDS: [(f64, &[&str]); 4] = [

@@ -2,7 +2,7 @@
 
 use super::VolumeFormat;
 use crate::fields::{FlagValues, undecided, with_word};
-use lanerisk_base::error::Result;
+use lanerisk_base::Result;
 use lanerisk_table::{Column, Row, Table};
 
 pub(super) const FIELDS: [&str; 7] = [

@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::words::printable;
+use lanerisk_base::{Error, Result, printable};
 use lanerisk_table::{Column, Row, Table, TableOptions};
 
 const FLOW: [&str; 5] = ["flow", "share", "count", "volume", "factor"];

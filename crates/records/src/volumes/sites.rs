@@ -1,8 +1,7 @@
 //! Which carriageway or ramp a count belongs to, where several lie close.
 
 use crate::sections::{self, Section};
-use lanerisk_network::Network;
-use lanerisk_network::snap::Snapper;
+use lanerisk_network::{Network, Snapper};
 
 /// How far apart a road's two carriageways may lie, and the two halves of a ramp, in m.
 const MEDIAN_REACH: f64 = 120.0;

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::{Axis, Tone, px};
 use crate::text;
-use lanerisk_numeric::statistics::interval::Interval;
+use lanerisk_numeric::Interval;
 
 #[derive(Debug, Clone)]
 pub struct IntervalRow {

@@ -37,7 +37,7 @@ mod tests {
     use maud::html;
 
     use super::*;
-    use lanerisk_numeric::statistics::interval::Interval;
+    use lanerisk_numeric::Interval;
 
     #[test]
     fn names_stay_text_and_odd_numbers_stay_out_of_drawings() {

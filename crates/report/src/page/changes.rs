@@ -3,8 +3,7 @@
 use maud::{Markup, html};
 
 use super::sketch::Mark;
-use lanerisk_scenario::changes::Change;
-use lanerisk_scenario::{Scenario, Stretch};
+use lanerisk_scenario::{Change, Scenario, Stretch};
 
 /// One way in which an alternative differs from its base.
 pub struct Difference<'a> {

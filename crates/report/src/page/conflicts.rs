@@ -5,8 +5,7 @@ use maud::{Markup, html};
 use super::{Subject, percent, sentence};
 use crate::html::{Axis, Chart, Column, Point, Size, figure, grid, section, table};
 use crate::text::count;
-use lanerisk_safety::CrashKind;
-use lanerisk_safety::conflicts::{PET_LIMIT, TTC_LIMIT};
+use lanerisk_safety::{CrashKind, PET_LIMIT, TTC_LIMIT};
 
 const MOST_POINTS: usize = 800;
 /// With fewer conflicts than this, their ranking of places is mostly chance.

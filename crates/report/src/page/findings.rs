@@ -8,8 +8,7 @@ use crate::html::{Column, Tone, cautions, finding, section, table};
 use crate::rounding::significant;
 use crate::spots::Spot;
 use crate::text::{self, interval};
-use lanerisk_safety::CrashKind;
-use lanerisk_safety::risk::{HEAVY_TAIL, PlaceRisk};
+use lanerisk_safety::{CrashKind, HEAVY_TAIL, PlaceRisk};
 
 /// An outcome with less of a place's risk than this goes unmentioned.
 const MENTIONED: f64 = 0.05;
@@ -75,7 +74,7 @@ fn totals(subject: &Subject) -> Markup {
     html! {
         (table(&columns, rows.chain(by_severity)))
         p.aside {
-            @if risk.replications.len() > 1 { "In brackets: the 95% interval. " }
+            @if risk.replications.count() > 1 { "In brackets: the 95% interval. " }
             "The last column is the part of the risk that lies in the worst 0.01% of vehicle-seconds. "
             "Where it is over half, a few moments decide the figure."
         }

@@ -7,10 +7,9 @@ use super::{Subject, percent};
 use crate::html::{Column, section, table};
 use crate::rounding::significant;
 use crate::text::{self, duration};
-use lanerisk_base::words::counted;
+use lanerisk_base::counted;
 use lanerisk_network::Network;
-use lanerisk_safety::model::Exposure;
-use lanerisk_safety::{Model, Risk};
+use lanerisk_safety::{Exposure, Model, Risk};
 use lanerisk_scenario::Scenario;
 
 const DAY: i64 = 86_400;

@@ -10,7 +10,7 @@ use super::subject::Piece;
 use crate::html::{Palette, Ramp, px, section};
 use lanerisk_network::Road;
 use lanerisk_numeric::KMH;
-use lanerisk_safety::replay::{Replay, Sighting};
+use lanerisk_safety::{Replay, Sighting};
 
 const WIDTH: f64 = 900.0;
 /// In pixels.
@@ -105,7 +105,7 @@ pub(super) fn player(subject: &Subject) -> Markup {
     let ramp = half_decades(risks);
     let body = html! {
         p {
-            "A busy time" @if subject.risk.replications.len() > 1 { " in the first replication" }
+            "A busy time" @if subject.risk.replications.count() > 1 { " in the first replication" }
             ". Traffic runs to the right and on to the next line, with the lowest lane at the bottom. "
             "Each vehicle has the colour of its chance of a crash in that second, with no local factors."
         }

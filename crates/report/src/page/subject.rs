@@ -7,11 +7,8 @@ use crate::html::{Palette, Ramp};
 use crate::spots::{self, Spot};
 use crate::text;
 use lanerisk_network::Network;
-use lanerisk_safety::cells::Place;
-use lanerisk_safety::risk::PlaceRisk;
-use lanerisk_safety::{CrashKind, Model, Risk};
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::factors::RecordedCrash;
+use lanerisk_safety::{CrashKind, Model, Place, PlaceRisk, Risk};
+use lanerisk_scenario::{RecordedCrash, Scenario};
 
 const MOST_MAIN_ROADS: usize = 4;
 /// A main road carries at least this share of the busiest one's vehicle-km.
@@ -78,7 +75,7 @@ impl<'a> Subject<'a> {
 
     /// A sum over replications, as a mean.
     pub fn mean(&self, sum: f64) -> f64 {
-        sum / self.risk.replications.len() as f64
+        sum / self.risk.replications.count() as f64
     }
 
     /// The roads that carry most of the traffic, in order, each with the chainages that have any.

@@ -8,9 +8,7 @@ use serde_json::{Value, json};
 
 use super::stations;
 use crate::Run;
-use lanerisk_base::error::Result;
-use lanerisk_base::files::{StagedFile, Staging};
-use lanerisk_base::words::printable;
+use lanerisk_base::{Result, Staging, printable};
 use lanerisk_report::html::{self, facts, section};
 use lanerisk_report::page::{self, Sketch, Subject, changes, evidence, findings, inputs};
 use lanerisk_report::tables::{self, single};
@@ -19,13 +17,8 @@ use lanerisk_report::{geojson, summary};
 use lanerisk_table::Kind::{Integer, Number, Text};
 use lanerisk_table::TableWriter;
 
-pub fn stage(
-    staging: &mut Staging,
-    summary_file: StagedFile,
-    folder: &Path,
-    run: &Run,
-) -> Result<()> {
-    summary::write(summary_file, &summary_of(run))?;
+pub fn stage(staging: &mut Staging, folder: &Path, run: &Run) -> Result<()> {
+    summary::write(staging, folder.join(summary::FILE), &summary_of(run))?;
     let cells = run.scenario().spec.cells.format.unwrap_or_default().file();
     tables::cells(staging, &folder.join(cells), run.risk())?;
     tables::conflicts(staging, folder, run.risk(), Into::into)?;

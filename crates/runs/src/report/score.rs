@@ -7,20 +7,13 @@ use maud::{Markup, html};
 use serde_json::{Map, Value, json};
 
 use crate::score::{Reasons, Scored};
-use lanerisk_base::error::Result;
-use lanerisk_base::files::{StagedFile, Staging};
-use lanerisk_base::words::counted;
+use lanerisk_base::{Result, Staging, counted};
 use lanerisk_report::html::{self, facts, section};
 use lanerisk_report::page::{self, Sketch, Subject, evidence, findings, inputs};
 use lanerisk_report::{geojson, summary, tables, text};
 
-pub fn stage(
-    staging: &mut Staging,
-    summary_file: StagedFile,
-    folder: &Path,
-    scored: &Scored,
-) -> Result<()> {
-    summary::write(summary_file, &scored.summary())?;
+pub fn stage(staging: &mut Staging, folder: &Path, scored: &Scored) -> Result<()> {
+    summary::write(staging, folder.join(summary::FILE), &scored.summary())?;
     tables::cells(staging, &folder.join("cells.csv"), scored.risk())?;
     let name = |vehicle: u32| (&scored.reading.vehicles[vehicle as usize]).into();
     tables::conflicts(staging, folder, scored.risk(), name)?;

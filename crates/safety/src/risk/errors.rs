@@ -4,11 +4,10 @@
 //! crash modification factors. Each source is kept apart, so that what two designs share cancels in their ratio.
 
 use super::{PlaceRisk, Risk};
-use crate::CrashKind;
-use crate::cells::Place;
 use crate::severity::{self, POWER_ERROR, POWERS, SHARE_ERRORS};
-use lanerisk_numeric::random::Key;
-use lanerisk_numeric::statistics::components::ErrorComponents;
+use crate::{CrashKind, Place};
+use lanerisk_numeric::Key;
+use lanerisk_numeric::statistics::ErrorComponents;
 
 /// The factors of places within this distance, in m, are taken to err together.
 const TOGETHER: f64 = 500.0;

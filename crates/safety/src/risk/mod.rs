@@ -8,22 +8,18 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use crate::CrashKind;
-use crate::assess::Assessment;
-use crate::cells::{CellTable, Place, Traffic};
-use crate::conflicts::Conflict;
-use crate::model::{CellSize, Exposure, Model};
-use crate::replay::Replay;
-use crate::scale::{Scale, Span};
+use crate::cells::{CellTable, Traffic};
 use crate::sensitivity::Sensitivity;
 use crate::severity::LEVELS;
 use crate::tail::Tail;
-use crate::year::Annualisation;
+use crate::{
+    Annualisation, Assessment, CellSize, Conflict, CrashKind, Exposure, Model, Place, Replay,
+    Scale, Span,
+};
 use errors::CrashErrors;
-use lanerisk_base::files::Spool;
-use lanerisk_numeric::statistics::components::ErrorComponents;
-use lanerisk_numeric::statistics::interval::Interval;
-use lanerisk_numeric::statistics::rank::rank_correlation;
+use lanerisk_base::Spool;
+use lanerisk_numeric::Interval;
+use lanerisk_numeric::statistics::{ErrorComponents, rank_correlation};
 
 /// A tail that holds more than this share of a risk is worth a word.
 pub const HEAVY_TAIL: f64 = 0.5;
@@ -219,7 +215,7 @@ impl Risk {
     pub fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
         let mut rows: Vec<_> = self.cells.rows().collect();
         rows.sort_by_key(|(key, ..)| (key.place, key.period));
-        let replications = self.replications.len() as f64;
+        let replications = self.replications.count() as f64;
         rows.into_iter().map(move |(key, traffic, sums)| {
             let span = self.span_of(key.place, self.kept.length);
             let count = match self.exposure {
@@ -342,7 +338,7 @@ impl Risk {
             sums.iter_mut().zip(own).for_each(|(sum, more)| *sum += more);
         }
         self.worked_out = WorkedOut::default();
-        let replication = self.replications.len() as u32;
+        let replication = self.replications.count() as u32;
         let numbered = assessment.conflicts.iter().map(|own| Conflict { replication, ..*own });
         self.conflicts.push(numbered.collect());
         self.all_conflicts.take();

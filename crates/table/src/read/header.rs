@@ -5,8 +5,7 @@ use std::collections::HashMap;
 
 use super::number;
 use crate::source::Record;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::words::excerpt;
+use lanerisk_base::{Error, Result, excerpt};
 
 #[derive(Debug, Default, Clone, Copy)]
 pub(super) struct Header {

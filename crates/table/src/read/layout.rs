@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::header::{self, Header};
 use crate::source::{Format, Record, Source, Workbook, declared_delimiter};
 use crate::{Delimiter, TableOptions};
-use lanerisk_base::error::{Error, Result, suggest};
+use lanerisk_base::{Error, Result, suggest};
 
 /// The records that are searched for a header.
 const SAMPLE_RECORDS: usize = 100;

@@ -15,8 +15,7 @@ use self::survey::Conventions;
 use crate::source::{Record, Records};
 use crate::{TableOptions, heading};
 pub use date::Zone;
-use lanerisk_base::error::{Error, Result, suggest};
-use lanerisk_base::words::{counted, excerpt};
+use lanerisk_base::{Error, Result, counted, excerpt, suggest};
 pub use row::Row;
 
 /// A table in any supported format, open for one pass over its rows.

@@ -10,8 +10,7 @@ use super::number::{self, Reading};
 use super::survey::Evidence;
 use super::{Column, Table, header};
 use crate::{DateOrder, DecimalMark, heading};
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::words::excerpt;
+use lanerisk_base::{Error, Result, excerpt};
 
 const DATE_ORDER_FLAG: &str = "`--date-order dmy` or `--date-order mdy`";
 

@@ -8,7 +8,7 @@ use super::date;
 use super::number::{self, Reading};
 use crate::source::{Record, Source};
 use crate::{DateOrder, DecimalMark, Delimiter, TableOptions};
-use lanerisk_base::error::Result;
+use lanerisk_base::Result;
 
 /// What is known of how a file spells numbers and dates.
 pub(super) struct Conventions {

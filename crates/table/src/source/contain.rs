@@ -5,8 +5,7 @@ use std::fmt::Display;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::words::excerpt;
+use lanerisk_base::{Error, Result, excerpt};
 
 thread_local! {
     static CONTAINING: Cell<bool> = const { Cell::new(false) };

@@ -7,8 +7,8 @@ use std::path::Path;
 
 use super::{Reader, Record, too_many_columns};
 use crate::Delimiter;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::{Encoding, Lines, limits};
+use lanerisk_base::files::limits;
+use lanerisk_base::{Encoding, Error, Lines, Result};
 
 pub(super) struct DelimitedReader {
     lines: Lines,

@@ -13,8 +13,8 @@ use std::sync::Arc;
 use crate::Delimiter;
 pub use contain::contain;
 pub(crate) use delimited::declared_delimiter;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::{Encoding, input, limits};
+use lanerisk_base::files::{input, limits};
+use lanerisk_base::{Encoding, Error, Result};
 pub(crate) use record::Record;
 pub(crate) use xlsx::{Sheet, Workbook};
 
@@ -79,7 +79,7 @@ impl Source {
 impl Records {
     /// Replaces `record` with the next one that holds anything. False at the end.
     pub(crate) fn next_into(&mut self, record: &mut Record) -> Result<bool> {
-        lanerisk_base::job::stop_if_asked();
+        lanerisk_base::stop_if_asked();
         for _ in 0..=limits::EMPTY_ROWS {
             record.clear();
             if !self.0.read(record)? {

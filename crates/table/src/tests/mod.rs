@@ -10,8 +10,7 @@ use std::io::Write;
 use tempfile::NamedTempFile;
 
 use crate::{Column, Kind, Row, Table, TableOptions, TableWriter, Value};
-use lanerisk_base::error::Result;
-use lanerisk_base::files::Staging;
+use lanerisk_base::{Result, Staging};
 
 fn file(bytes: impl AsRef<[u8]>) -> NamedTempFile {
     let mut file = NamedTempFile::new().unwrap();

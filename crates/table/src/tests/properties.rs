@@ -88,9 +88,8 @@ fn saved(rows: &[(String, f64)], style: &Style) -> Vec<u8> {
 /// Asks every cell for everything, and checks that each failure blames the input file.
 fn assert_read_or_refused(bytes: &[u8]) {
     let file = file(bytes);
-    let blames_file = |error: lanerisk_base::error::Error| {
-        assert!(error.is_bad_input() && error.file().is_some())
-    };
+    let blames_file =
+        |error: lanerisk_base::Error| assert!(error.is_bad_input() && error.file().is_some());
     let read = || {
         let mut table = Table::open(file.path(), &TableOptions::default(), &["station"])?;
         let columns: Vec<_> = table.columns().iter().filter_map(|n| table.column(n)).collect();

@@ -2,7 +2,8 @@
 
 use super::*;
 use crate::Delimiter;
-use lanerisk_base::files::{limits, read_text};
+use lanerisk_base::files::limits;
+use lanerisk_base::read_text;
 
 const CLEAN: &str = "station,speed_kmh\nNó Sul,88.5\nB,101\n";
 
@@ -148,7 +149,7 @@ fn files_beyond_the_limits_are_refused() {
     assert_refused(speeds(blank), Some(limits::EMPTY_ROWS as u64 + 4), "empty rows");
 
     let bomb = file(gzip(vec![b' '; limits::MIB]).repeat(65));
-    let mut input = lanerisk_base::files::open_input(bomb.path()).unwrap();
+    let mut input = lanerisk_base::open_input(bomb.path()).unwrap();
     let error = std::io::copy(&mut input, &mut std::io::sink()).unwrap_err();
     assert!(error.to_string().contains("times its size"), "{error}");
 }

@@ -7,7 +7,7 @@ use flate2::write::GzEncoder;
 
 use super::{Kind, Value};
 use crate::{digits, formula};
-use lanerisk_base::files::StagedFile;
+use lanerisk_base::StagedFile;
 
 pub(super) struct CsvWriter(csv::Writer<Sink>);
 

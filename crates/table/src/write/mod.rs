@@ -8,8 +8,7 @@ use std::path::{Path, PathBuf};
 
 use self::csv::CsvWriter;
 use self::parquet::ParquetWriter;
-use lanerisk_base::error::{Error, Result};
-use lanerisk_base::files::Staging;
+use lanerisk_base::{Error, Result, Staging};
 pub use value::{Kind, Value};
 
 /// A table being written, in the format that its file's ending names.
@@ -54,7 +53,7 @@ impl TableWriter {
 
     /// Adds a row, with one value for each column.
     pub fn row(&mut self, values: &[Value]) -> Result<()> {
-        lanerisk_base::job::stop_if_asked();
+        lanerisk_base::stop_if_asked();
         let fits = values.len() == self.kinds.len()
             && values.iter().zip(&self.kinds).all(|(value, &kind)| value.fits(kind));
         if !fits {

@@ -12,7 +12,7 @@ use parquet::schema::types::Type;
 
 use super::{Kind, Value};
 use crate::digits;
-use lanerisk_base::files::StagedFile;
+use lanerisk_base::StagedFile;
 
 /// Rows held in memory before they are written as a row group.
 const GROUP_ROWS: usize = 1 << 16;

@@ -5,14 +5,12 @@ mod signs;
 
 use std::path::Path;
 
-use crate::field::{ByField, FIELDS, Field};
-use crate::ngsim;
+use crate::field::{ByField, FIELDS};
 use crate::options::Mapping;
-use crate::sample::{Contents, Names, Rows, Sample, Source};
-use lanerisk_base::error::{Error, Result, suggest};
-use lanerisk_base::words::excerpt;
-use lanerisk_network::Network;
-use lanerisk_network::spec::Origin;
+use crate::sample::{Contents, Rows, Sample, Source};
+use crate::{Field, Names, ngsim};
+use lanerisk_base::{Error, Result, excerpt, suggest};
+use lanerisk_network::{Network, Origin};
 use lanerisk_records::fields::Filter;
 use lanerisk_records::points::Crs;
 use lanerisk_table::{Column, Row, Table};

@@ -1,11 +1,9 @@
 //! One row of a table as a sample, in SI units.
 
 use super::{Layout, Locator, TableSource};
-use crate::field::Field;
-use crate::sample::{Names, Sample, Spot};
-use crate::{labels, limits, ngsim};
-use lanerisk_base::error::{Error, Result, suggest};
-use lanerisk_base::words::excerpt;
+use crate::sample::{Sample, Spot};
+use crate::{Field, Names, labels, limits, ngsim};
+use lanerisk_base::{Error, Result, excerpt, suggest};
 use lanerisk_network::Network;
 use lanerisk_table::{Column, EPOCH, Row};
 

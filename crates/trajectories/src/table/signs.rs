@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::TableSource;
-use crate::field::Field;
-use crate::sample::{Names, Source, Spot};
-use lanerisk_base::error::Result;
+use crate::sample::{Source, Spot};
+use crate::{Field, Names};
+use lanerisk_base::Result;
 
 /// Positions are compared over this time, in s, so that their noise matters little.
 const BASE: f64 = 1.0;

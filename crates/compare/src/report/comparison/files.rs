@@ -8,8 +8,7 @@ use crate::appraisal::Appraisal;
 use crate::comparison::{Alternative, Comparison, Indicator, Ratio, find};
 use crate::report::appraisal;
 use crate::report::page::of_comparison;
-use lanerisk_base::error::Result;
-use lanerisk_base::files::{StagedFile, Staging};
+use lanerisk_base::{Result, Staging};
 use lanerisk_report::page;
 use lanerisk_report::summary::{FILE, joined, write};
 use lanerisk_runs::report::run;
@@ -34,21 +33,15 @@ const BASE: &str = "base";
 const ALTERNATIVE: &str = "alternative-";
 
 /// Stages all the files, with each side's own in a folder beneath.
-pub fn stage(
-    staging: &mut Staging,
-    summary_file: StagedFile,
-    folder: &Path,
-    comparison: &Comparison,
-) -> Result<()> {
+pub fn stage(staging: &mut Staging, folder: &Path, comparison: &Comparison) -> Result<()> {
     let appraisals = comparison.appraisals();
-    write(summary_file, &summary(comparison, &appraisals))?;
+    write(staging, folder.join(FILE), &summary(comparison, &appraisals))?;
     appraisal::stage(staging, folder, comparison, &appraisals)?;
     tables(staging, folder, comparison)?;
     staging.write(folder.join(page::FILE), of_comparison(comparison, &appraisals))?;
     for (side, results) in comparison.runs().enumerate() {
         let folder = folder.join(folder_of(side));
-        let summary_file = staging.create(folder.join(FILE))?;
-        run::stage(staging, summary_file, &folder, results)?;
+        run::stage(staging, &folder, results)?;
     }
     Ok(())
 }

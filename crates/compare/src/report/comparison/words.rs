@@ -4,8 +4,8 @@ use std::fmt;
 
 use crate::comparison::{Alternative, Comparison, Indicator, Ratio, StretchRatios, Verdict, find};
 use crate::report::appraisal;
-use lanerisk_base::words::printable;
-use lanerisk_numeric::statistics::interval::Interval;
+use lanerisk_base::printable;
+use lanerisk_numeric::Interval;
 use lanerisk_report::rounding::supported;
 use lanerisk_report::text::{self, columns, figure, kind_title};
 use lanerisk_runs::Run;

@@ -5,12 +5,11 @@ use maud::{Markup, html};
 use crate::appraisal::{Appraisal, Basis};
 use crate::comparison::Comparison;
 use crate::report::appraisal::{self as words, Shown, amount, number, odds, share};
-use lanerisk_base::words::counted;
+use lanerisk_base::counted;
 use lanerisk_report::html::{Tone, facts, finding, with_code};
 use lanerisk_report::page::{changes, sentence};
 use lanerisk_report::text;
-use lanerisk_scenario::Scenario;
-use lanerisk_scenario::changes::Change;
+use lanerisk_scenario::{Change, Scenario};
 
 /// These keep it to one sheet: the table's lines, and the letters of a name that fit on one.
 const MOST_LINES: usize = 20;
