@@ -88,10 +88,9 @@ pub use commands::{
     calibrate_trajectories_to, calibrate_volumes_to, compare_shard_to, compare_to,
     generate_shard_to, generate_to, merge_to, optimise_to, run_shard_to, run_to, score_to,
 };
-pub use lanerisk_base::{Encoding, abandon_results};
-pub use lanerisk_base::{Error, Result};
-pub use lanerisk_base::{Job, WrittenFile};
-pub use lanerisk_base::{Progress, set_threads};
+pub use lanerisk_base::{
+    Encoding, Error, Job, Progress, Result, WrittenFile, abandon_results, set_threads,
+};
 pub use lanerisk_calibrate::crashes::{CrashCalibration, OutcomeFit, PlaceEstimate, Skill};
 pub use lanerisk_calibrate::detectors::{
     DetectorCalibration, DetectorCalibrationOptions, DetectorFit, StationFit,
@@ -121,17 +120,15 @@ pub use lanerisk_estimate::{
 pub use lanerisk_generate::{Generated, Stratum, Study};
 pub use lanerisk_import::{Import, ImportOptions};
 pub use lanerisk_network::{Network, Road};
-pub use lanerisk_numeric::Interval;
-pub use lanerisk_numeric::VectorLevel;
-pub use lanerisk_records::CrashRecords;
-pub use lanerisk_records::VolumeCounts;
+pub use lanerisk_numeric::{Interval, VectorLevel};
 pub use lanerisk_records::crashes::CrashFormat;
 pub use lanerisk_records::detectors::DetectorFormat;
 pub use lanerisk_records::detectors::samples::DetectorData;
-pub use lanerisk_records::screen::{Finding, Reason, ScreenOptions, Screening};
+pub use lanerisk_records::screen::Reason;
 pub use lanerisk_records::volumes::VolumeFormat;
 pub use lanerisk_records::volumes::counts::UnusedCount;
 pub use lanerisk_records::volumes::profile::HourlyProfile;
+pub use lanerisk_records::{CrashRecords, Finding, ScreenOptions, Screening, VolumeCounts};
 pub use lanerisk_runs::score::{Scored, score};
 pub use lanerisk_runs::{DetectorReading, Run, RunOptions, Shard, run};
 pub use lanerisk_safety::{Cell, Conflict, Factor, Frame, HotSpot, Model, Risk, State};

@@ -10,9 +10,8 @@ use lanerisk_calibrate::model::{ModelCalibration, ModelEvidence, calibrate_model
 use lanerisk_calibrate::report::{self, COMPARED, INDICES, LEFT_OUT, PLACES, SECTIONS};
 use lanerisk_calibrate::trajectories::{self, TrajectoryCalibration, TrajectoryCalibrationOptions};
 use lanerisk_calibrate::volumes::{self, VolumeCalibration, VolumeCalibrationOptions};
-use lanerisk_records::screen::Screening;
 use lanerisk_records::screen::report::FINDINGS;
-use lanerisk_records::{CrashRecords, VolumeCounts};
+use lanerisk_records::{CrashRecords, Screening, VolumeCounts};
 use lanerisk_report::scenario_files;
 use lanerisk_runs::{Checkpoint, RunOptions, Workers};
 use lanerisk_scenario::Scenario;

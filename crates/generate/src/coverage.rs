@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 use crate::Study;
 use crate::history::History;
 use lanerisk_network::Network;
-use lanerisk_records::clock::{DAY, day_of};
+use lanerisk_records::DAY;
+use lanerisk_records::clock::day_of;
 
 /// A station whose fault cost the study a day.
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -5,11 +5,9 @@ use std::path::PathBuf;
 use crate::Study;
 use crate::spec::StudySpec;
 use lanerisk_base::{Error, Field, Result};
-use lanerisk_records::CrashRecords;
-use lanerisk_records::clock::Clock;
 use lanerisk_records::detectors::samples::DetectorData;
-use lanerisk_records::screen::Screening;
 use lanerisk_records::weather::Weather;
+use lanerisk_records::{Clock, CrashRecords, Screening};
 
 /// Where a history's tables are.
 pub(crate) struct Tables {

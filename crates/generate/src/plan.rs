@@ -11,8 +11,9 @@ use crate::coverage::{Coverage, Fault, parts};
 use crate::history::History;
 use lanerisk_base::{Checked, Field, Result, some_of};
 use lanerisk_numeric::Key;
-use lanerisk_records::clock::{Clock, DAY, day_of};
+use lanerisk_records::clock::day_of;
 use lanerisk_records::crashes::recorded::Crash;
+use lanerisk_records::{Clock, DAY};
 use lanerisk_safety::CellSize;
 
 /// A time without crashes that should have had this many is more likely a time without records.

@@ -7,9 +7,9 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use lanerisk_base::{Checked, Field, first_format};
 use lanerisk_calibrate::detectors::DetectorCalibrationOptions;
+use lanerisk_records::ScreenOptions;
 use lanerisk_records::crashes::CrashFormat;
 use lanerisk_records::detectors::DetectorFormat;
-use lanerisk_records::screen::ScreenOptions;
 use lanerisk_records::weather::WeatherFormat;
 use lanerisk_scenario::TableFormat;
 

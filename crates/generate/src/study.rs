@@ -10,7 +10,8 @@ use crate::plan::Plan;
 use crate::spec::StudySpec;
 use crate::synthetic;
 use lanerisk_base::{Checked, Document, Error, Fault, Field, Result, checksum};
-use lanerisk_records::clock::{DAY, parse_day};
+use lanerisk_records::DAY;
+use lanerisk_records::clock::parse_day;
 use lanerisk_safety::{BUILT_IN, Model};
 use lanerisk_scenario::{Scenario, existing};
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lanerisk_records::clock::DAY;
+use lanerisk_records::DAY;
 use lanerisk_scenario::{Flow, OdPair, Scenario, ScenarioSpec, Surface};
 
 /// Steady flows for the time `when`, each scaled by its origin's `factor`; `None` leaves it out.

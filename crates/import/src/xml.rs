@@ -5,14 +5,12 @@
 use std::io::{self, BufRead, Read};
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use quick_xml::XmlVersion;
 use quick_xml::encoding::DecodingReader;
 use quick_xml::events::{BytesStart, Event};
 
-use lanerisk_base::{Error, Input, Result, excerpt, open_input};
+use lanerisk_base::{BytesRead, Error, Input, Result, excerpt, open_input};
 
 const MAX_DEPTH: usize = 64;
 const MAX_ATTRIBUTES: usize = 256;
@@ -28,7 +26,7 @@ pub struct Xml {
     /// Added to every depth, in a file that another includes.
     base_depth: usize,
     /// The file's bytes read so far, and in all.
-    progress: (Arc<AtomicU64>, u64),
+    read: BytesRead,
 }
 
 /// A start tag.
@@ -49,12 +47,12 @@ impl Xml {
         let mut input = open_input(path)?;
         let declared =
             declared_encoding(input.fill_buf().map_err(|e| Error::unreadable(path, &e))?);
-        let progress = (Arc::default(), input.progress().1);
-        let mut decoded = DecodingReader::new(Watched(input, Arc::clone(&progress.0)));
+        let read = input.read.clone();
+        let mut decoded = DecodingReader::new(input);
         decoded.set_encoding(declared.unwrap_or(encoding_rs::UTF_8));
         let reader = quick_xml::Reader::from_reader(Metered { decoded, line: 1, token_bytes: 0 });
         let element = Element { path: path.to_owned(), ..Element::default() };
-        let mut xml = Self { reader, token: Vec::new(), element, open: 0, base_depth: 0, progress };
+        let mut xml = Self { reader, token: Vec::new(), element, open: 0, base_depth: 0, read };
         if xml.next_element()?.is_none() {
             let error = Error::input("this is not XML: it has no elements");
             return Err(error.in_file(path).remedy("check that this is the right file"));
@@ -69,7 +67,7 @@ impl Xml {
 
     /// The file's bytes read so far and in all, for a progress bar.
     pub fn progress(&self) -> (u64, u64) {
-        (self.progress.0.load(Ordering::Relaxed), self.progress.1)
+        self.read.progress()
     }
 
     /// Counts the root as lying at this depth.
@@ -217,26 +215,6 @@ fn declared_encoding(start: &[u8]) -> Option<&'static encoding_rs::Encoding> {
     encoding_rs::Encoding::for_label(label).filter(|encoding| encoding.is_ascii_compatible())
 }
 
-/// Tells how much of a file has been read, which the decoder that owns it does not.
-struct Watched(Input, Arc<AtomicU64>);
-
-impl BufRead for Watched {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.1.store(self.0.progress().0, Ordering::Relaxed);
-        self.0.fill_buf()
-    }
-
-    fn consume(&mut self, count: usize) {
-        self.0.consume(count);
-    }
-}
-
-impl Read for Watched {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer)
-    }
-}
-
 /// Whether a file that starts so is XML, in UTF-8, UTF-16 or any encoding that extends ASCII.
 pub fn is_xml(start: &[u8]) -> bool {
     first_character(start) == Some(b'<')
@@ -251,7 +229,7 @@ pub(crate) fn first_character(start: &[u8]) -> Option<u8> {
 
 /// Counts lines, and stops a token that never ends before it fills the memory.
 struct Metered {
-    decoded: DecodingReader<Watched>,
+    decoded: DecodingReader<Input>,
     line: u64,
     token_bytes: usize,
 }

@@ -11,5 +11,7 @@ mod times;
 pub mod volumes;
 pub mod weather;
 
+pub use clock::{Clock, DAY};
 pub use crashes::recorded::CrashRecords;
+pub use screen::{Finding, Reading, ScreenOptions, Screening};
 pub use volumes::counts::VolumeCounts;

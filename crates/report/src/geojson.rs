@@ -26,7 +26,7 @@ pub fn cells(
         *counts.entry(Place::at(crash.road as u32, inside, risk.size.length)).or_default() +=
             crash.count;
     }
-    let feature = |(place, sum): (Place, PlaceRisk)| {
+    let feature = |(&place, sum): (&Place, &PlaceRisk)| {
         let (road, (from, to)) = (&network.roads()[place.road as usize], risk.ends(place));
         let on_earth = |(x, y)| {
             let (lat, lon) = origin.to_earth(x, y);
@@ -39,14 +39,14 @@ pub fn cells(
             ("to_m".to_owned(), json!(to)),
             ("place".to_owned(), json!(road.landmark(from, to))),
         ]);
-        properties.extend(figures(risk, &sum));
+        properties.extend(figures(risk, sum));
         if !recorded.is_empty() {
             properties.insert("recorded".to_owned(), json!(counts.get(&place).unwrap_or(&0)));
         }
         let geometry = json!({ "type": "LineString", "coordinates": line });
         json!({ "type": "Feature", "geometry": geometry, "properties": properties }).to_string()
     };
-    let features: Vec<_> = risk.places().into_iter().map(feature).collect();
+    let features: Vec<_> = risk.pooled.iter().map(feature).collect();
     let text = format!(
         "{{\"type\":\"FeatureCollection\",\"attribution\":{},\"calibrated\":{},\"features\":[\n{}\n]}}\n",
         json!(network.spec.credit),

@@ -168,7 +168,7 @@ pub fn risk(
     model: &Model,
     network: Option<&Network>,
 ) -> fmt::Result {
-    let spots = spots::merged(risk, &risk.places());
+    let spots = spots::merged(risk, &risk.pooled);
     if !spots.is_empty() {
         writeln!(f, "Worst places, by share of expected crashes")?;
         let row = |(rank, spot): (usize, &Spot)| {

@@ -3,6 +3,7 @@
 use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde_json::json;
 
 use crate::{Checkpoint, build};
 use lanerisk_base::{Counter, Result};
@@ -32,15 +33,12 @@ impl Workers<'_> {
         jobs: &[J],
         work: impl Fn(&J) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let checkpoint = self.checkpoint.map(|checkpoint| {
-            let inputs = (&scenario.spec, &scenario.network.spec, &scenario.model.spec);
-            let inputs = serde_json::json!(inputs).to_string();
-            (checkpoint, Key::new(0).named(&build()).named(&inputs))
-        });
+        let inputs = (&scenario.spec, &scenario.network.spec, &scenario.model.spec);
+        let key = self.checkpoint.map(|_| Key::new(0).named(&json!((build(), inputs)).to_string()));
         let one = |job: &J| {
-            let result = match checkpoint {
-                Some((checkpoint, key)) => {
-                    checkpoint.recall_or(key.named(&json(job)), || work(job))
+            let result = match self.checkpoint.zip(key) {
+                Some((saved, key)) => {
+                    saved.recall_or(key.named(&json!(job).to_string()), || work(job))
                 }
                 None => work(job),
             };
@@ -53,8 +51,4 @@ impl Workers<'_> {
             jobs.iter().map(one).collect()
         }
     }
-}
-
-fn json(value: &impl Serialize) -> String {
-    serde_json::to_string(value).expect("inputs and results are plain data")
 }

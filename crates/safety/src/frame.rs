@@ -24,37 +24,24 @@ columns! {
         /// In m.
         pub length: f32 = 0.0,
         /// The lane that the driver wants, less its own; 0 if it is content.
-        #[doc(hidden)]
-        pub wish: i32 = 0,
+        #[doc(hidden)] pub wish: i32 = 0,
         /// Infinite on a straight.
-        #[doc(hidden)]
-        pub radius: f32 = f32::INFINITY,
-        #[doc(hidden)]
-        pub grade: f32 = 0.0,
-        #[doc(hidden)]
-        pub superelevation: f32 = 0.0,
+        #[doc(hidden)] pub radius: f32 = f32::INFINITY,
+        #[doc(hidden)] pub grade: f32 = 0.0,
+        #[doc(hidden)] pub superelevation: f32 = 0.0,
         /// The factor on the friction of an ordinary surface.
-        #[doc(hidden)]
-        pub friction: f32 = 1.0,
+        #[doc(hidden)] pub friction: f32 = 1.0,
         /// See [`Frame::leader`].
-        #[doc(hidden)]
-        pub leader: u32 = 0,
+        #[doc(hidden)] pub leader: u32 = 0,
         /// Gaps are infinite where there is no such vehicle.
-        #[doc(hidden)]
-        pub leader_gap: f32 = f32::INFINITY,
-        #[doc(hidden)]
-        pub leader_speed: f32 = 0.0,
-        #[doc(hidden)]
-        pub leader_acceleration: f32 = 0.0,
+        #[doc(hidden)] pub leader_gap: f32 = f32::INFINITY,
+        #[doc(hidden)] pub leader_speed: f32 = 0.0,
+        #[doc(hidden)] pub leader_acceleration: f32 = 0.0,
         /// The lead and lag vehicles are in the wanted lane, and mean nothing without a wish.
-        #[doc(hidden)]
-        pub lead_gap: f32 = f32::INFINITY,
-        #[doc(hidden)]
-        pub lead_speed: f32 = 0.0,
-        #[doc(hidden)]
-        pub lag_gap: f32 = f32::INFINITY,
-        #[doc(hidden)]
-        pub lag_speed: f32 = 0.0,
+        #[doc(hidden)] pub lead_gap: f32 = f32::INFINITY,
+        #[doc(hidden)] pub lead_speed: f32 = 0.0,
+        #[doc(hidden)] pub lag_gap: f32 = f32::INFINITY,
+        #[doc(hidden)] pub lag_speed: f32 = 0.0,
         /// Whether it is a heavy vehicle.
         pub heavy: bool = false,
         /// Whether the road is wet.

@@ -305,14 +305,7 @@ impl Change {
             Self::MoveRamp(change) => change.edit(field, network, base)?,
             Self::CloseRamp(change) => change.edit(field, network)?,
             Self::OpenShoulder(change) => change.edit(field, network)?,
-            Self::VariableLimit(_)
-            | Self::Enforcement(_)
-            | Self::ExitSign(_)
-            | Self::LaneClosure(_)
-            | Self::HoldSpeed(_)
-            | Self::RestrictLane(_)
-            | Self::RampMeter(_)
-            | Self::KnownEffect(_) => {}
+            _ => debug_assert!(self.is_control()),
         }
         Ok(())
     }

@@ -121,11 +121,9 @@ impl Simulator {
 
     /// Runs one replication, numbered from 0, and lends `observer` each scored second's states.
     pub fn replicate(&self, replication: u32, mut observer: impl FnMut(&Frame)) -> Tally {
-        let watched = self.measure(replication, &mut |frame| {
-            observer(frame);
-            Ok(())
-        });
-        watched.expect("only an observer can fail").tally
+        let mut run = self.begin(replication);
+        run.run_until(self.scenario.timing.duration, &mut observer);
+        run.finish().tally
     }
 }
 
@@ -142,15 +140,11 @@ impl Simulator {
         Self { vector, ..self }
     }
 
-    /// As [`replicate`](Self::replicate), but stops at the observer's first error.
-    pub fn measure(
-        &self,
-        replication: u32,
-        observer: &mut dyn FnMut(&Frame) -> Result<()>,
-    ) -> Result<Measured> {
+    /// One replication, with nobody watching.
+    pub fn measure(&self, replication: u32) -> Measured {
         let mut run = self.begin(replication);
-        run.run_until(self.scenario.timing.duration, observer)?;
-        Ok(run.finish())
+        run.run_until(self.scenario.timing.duration, &mut |_| {});
+        run.finish()
     }
 
     /// A replication at the start of its warm-up, for a caller that acts on it as it goes.
@@ -245,22 +239,17 @@ impl<'a> Replication<'a> {
     }
 
     /// Simulates every second before `time`.
-    pub fn run_until(
-        &mut self,
-        time: i64,
-        observer: &mut dyn FnMut(&Frame) -> Result<()>,
-    ) -> Result<()> {
+    pub fn run_until(&mut self, time: i64, observer: &mut dyn FnMut(&Frame)) {
         while self.time < time {
             lanerisk_base::stop_if_asked();
             self.look();
             self.decide();
             if self.time >= 0 {
-                observer(&self.traffic.frame(self.time))?;
+                observer(&self.traffic.frame(self.time));
             }
             self.act();
         }
         self.traffic.close_up();
-        Ok(())
     }
 
     pub fn finish(mut self) -> Measured {

@@ -35,7 +35,8 @@ pub(crate) struct Sums {
 
 #[doc(hidden)]
 impl Simulator {
-    /// As [`measure`](Self::measure), with the help of other threads while some are `idle`.
+    /// One replication, with the help of other threads while some are `idle`. It stops at the observer's
+    /// first error.
     pub fn measure_sharing(
         &self,
         replication: u32,

@@ -9,7 +9,7 @@ fn each_second(mut check: impl FnMut(&mut Replication)) {
     let simulator = Simulator::new(&Scenario::load("scenarios/a44-peak.ron").unwrap()).unwrap();
     let mut run = simulator.begin(0);
     for time in 0..300 {
-        run.run_until(time, &mut |_| Ok(())).unwrap();
+        run.run_until(time, &mut |_| {});
         assert!(run.traffic.len() > 100);
         check(&mut run);
     }

@@ -247,6 +247,6 @@ impl Sightings for Reader<'_> {
     }
 
     fn progress(&self) -> (u64, u64) {
-        self.input.progress()
+        self.input.read.progress()
     }
 }

@@ -18,17 +18,18 @@ pub(super) const BUFFER: usize = 1 << 16;
 /// A file's content, unpacked on the way if it is gzipped.
 pub struct Input {
     reader: BufReader<Content>,
-    pub(super) read: BytesRead,
+    pub read: BytesRead,
 }
 
 /// How much of a file has been read, for whoever has handed its [`Input`] on.
 #[derive(Clone)]
-pub(super) struct BytesRead {
+pub struct BytesRead {
     so_far: Arc<AtomicU64>,
     size: u64,
 }
 
 impl BytesRead {
+    /// The bytes read so far and in all, as they lie on the disk.
     pub fn progress(&self) -> (u64, u64) {
         (self.so_far.load(Ordering::Relaxed), self.size)
     }
@@ -102,13 +103,6 @@ pub fn first_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     open_file(path)?.0.take(8).read_to_end(&mut bytes).map_err(|e| Error::unreadable(path, &e))?;
     Ok(bytes)
-}
-
-impl Input {
-    /// The bytes read so far and in all, as they lie on the disk.
-    pub fn progress(&self) -> (u64, u64) {
-        self.read.progress()
-    }
 }
 
 impl Read for Input {

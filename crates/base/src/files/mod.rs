@@ -7,7 +7,7 @@ mod staging;
 mod temporary;
 mod text;
 
-pub use input::{Input, checksum, first_bytes, open_file, open_input};
+pub use input::{BytesRead, Input, checksum, first_bytes, open_file, open_input};
 pub use spool::Spool;
 pub use staging::{StagedFile, Staging, spare};
 pub use temporary::abandon_results;

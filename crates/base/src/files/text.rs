@@ -9,8 +9,8 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 
-use super::input::{BUFFER, BytesRead};
-use super::{Input, limits, open_input};
+use super::input::BUFFER;
+use super::{BytesRead, Input, limits, open_input};
 use crate::{Error, Result, excerpt};
 
 /// A text encoding, parsed from a name such as `utf-8`, `windows-1250` or `shift_jis`.

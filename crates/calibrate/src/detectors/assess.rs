@@ -56,8 +56,10 @@ impl Assessment {
         workers: &Workers,
     ) -> Result<Self> {
         let (simulator, numbers) = (workers.simulator(scenario)?, Vec::from_iter(0..replications));
-        let runs =
-            Runs(workers.map(scenario, &numbers, |&number| Simulated::new(&simulator, number))?);
+        let runs = Runs(
+            workers
+                .map(scenario, &numbers, |&number| Ok(Simulated::of(simulator.measure(number))))?,
+        );
         let stations = scenario.network().stations.iter().enumerate();
         let stations =
             stations.filter(|(index, _)| observed.has(*index)).map(|(index, station)| {

@@ -5,8 +5,7 @@ use std::ops::Range;
 use lanerisk_base::{Error, Result};
 use lanerisk_network::{Network, Station};
 use lanerisk_numeric::statistics::quantile;
-use lanerisk_records::clock::Clock;
-use lanerisk_records::screen::{Reading, Screening};
+use lanerisk_records::{Clock, Reading, Screening};
 use lanerisk_scenario::{MAX_SECONDS, Scenario};
 
 /// Traffic below this share of a station's free speed is queueing.

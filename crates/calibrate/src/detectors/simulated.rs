@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use lanerisk_base::Result;
-use lanerisk_sim::{Measured, Passages, Simulator};
+use lanerisk_sim::{Measured, Passages};
 
 /// What the stations measured in one replication.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -15,10 +14,6 @@ pub struct Simulated {
 }
 
 impl Simulated {
-    pub(super) fn new(simulator: &Simulator, replication: u32) -> Result<Self> {
-        simulator.measure(replication, &mut |_| Ok(())).map(Self::of)
-    }
-
     pub fn of(Measured { tally, detectors, .. }: Measured) -> Self {
         let row = |periods: &Vec<Passages>| {
             periods

@@ -68,10 +68,10 @@ pub(super) fn steer(
     let pilots = (0..network.roads().len()).map(|road| Pilot::new(network, road, matrix, observed));
     let mut pilots: Vec<_> = pilots.filter(|pilot| !pilot.stretches.is_empty()).collect();
     let (mut run, mut steered) = (simulator.begin(replication), flows.to_vec());
-    run.run_until(-EVERY, &mut |_| Ok(()))?;
+    run.run_until(-EVERY, &mut |_| {});
     for time in (0..observed.duration()).step_by(EVERY as usize) {
         let before = run.passages().to_vec();
-        run.run_until(time, &mut |_| Ok(()))?;
+        run.run_until(time, &mut |_| {});
         let now = time as f64;
         let slice = matrix.slices.partition_point(|slice| slice.end <= now);
         let mut changes = vec![0.0; matrix.pairs.len()];
@@ -97,7 +97,7 @@ pub(super) fn steer(
             }
         }
     }
-    run.run_until(observed.duration(), &mut |_| Ok(()))?;
+    run.run_until(observed.duration(), &mut |_| {});
     let flows = steered.into_iter().map(|flow| flow.min(MAX_FLOW)).collect();
     Ok(Steered { simulated: Simulated::of(run.finish()), flows })
 }

@@ -115,7 +115,7 @@ impl<'a> Bench<'a> {
     pub fn simulate(&mut self, trials: &[Trial]) -> Result<Vec<Simulated>> {
         self.spent += trials.len();
         self.workers.map(self.scenario(), trials, |(point, seed)| {
-            Simulated::new(&self.simulator_at(point), MAX_REPLICATIONS + seed)
+            Ok(Simulated::of(self.simulator_at(point).measure(MAX_REPLICATIONS + seed)))
         })
     }
 

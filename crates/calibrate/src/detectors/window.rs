@@ -4,8 +4,8 @@ use std::ops::{Range, RangeInclusive};
 
 use super::DetectorCalibrationOptions;
 use lanerisk_base::{Error, Result};
-use lanerisk_records::clock::{Clock, DAY, day_of, parse_day, parse_time};
-use lanerisk_records::screen::{Reading, Screening};
+use lanerisk_records::clock::{day_of, parse_day, parse_time};
+use lanerisk_records::{Clock, DAY, Reading, Screening};
 
 /// Whole periods, from the first reading that the options allow to the last.
 pub(super) fn choose(

@@ -4,8 +4,8 @@ use maud::{Markup, html};
 
 use crate::detectors::{DetectorCalibration, StationFit, mean};
 use lanerisk_numeric::statistics::quantile;
-use lanerisk_records::clock::{Clock, DAY};
 use lanerisk_records::screen::report as screening;
+use lanerisk_records::{Clock, DAY};
 use lanerisk_report::Rows;
 use lanerisk_report::html::{
     Axis, Chart, Point, Size, Tone, cautions, figure, finding, grid, page, section,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::trips::Trips;
 use lanerisk_network::Network;
-use lanerisk_records::clock::DAY;
+use lanerisk_records::DAY;
 use lanerisk_records::volumes::profile::{HOURS, Hourly, HourlyProfile};
 use lanerisk_scenario::{DemandSpec, Flow, Profile, Scenario};
 

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::VolumeCalibration;
 use lanerisk_base::Result;
 use lanerisk_network::{Network, StationSpec};
-use lanerisk_records::clock::DAY;
+use lanerisk_records::DAY;
 use lanerisk_records::volumes::profile::HOURS;
 use lanerisk_runs::Workers;
 use lanerisk_scenario::Scenario;
@@ -38,7 +38,7 @@ impl VolumeCalibration {
         let watched = self.with_detectors()?;
         let simulator = workers.simulator(&watched)?;
         let replications: Vec<u32> = (0..watched.replications()).collect();
-        let run = |&replication: &u32| simulator.measure(replication, &mut |_| Ok(()));
+        let run = |&replication: &u32| Ok(simulator.measure(replication));
         let runs = workers.map(&watched, &replications, run)?;
 
         let days = (runs.len() as i64 * watched.timing.duration / DAY) as f64;

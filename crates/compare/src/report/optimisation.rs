@@ -6,7 +6,7 @@ use std::path::Path;
 use serde_json::{Value as Json, json};
 
 use super::appraisal::{self, amount, number, share};
-use super::page::of_optimisation;
+use super::page::optimisation::of_optimisation;
 use crate::optimise::{Goal, Optimisation, Package, Standing};
 use lanerisk_base::{Result, Staging, counted, printable};
 use lanerisk_report::{Rows, page, scenario_files, summary, text};

@@ -13,7 +13,7 @@ use crate::{EventFit, Generated, Statistic};
 use lanerisk_base::{Error, Result, Staging, checksum};
 use lanerisk_estimate::{About, ENDINGS};
 use lanerisk_numeric::KMH;
-use lanerisk_records::clock::Clock;
+use lanerisk_records::Clock;
 use lanerisk_report::summary;
 use lanerisk_report::tables::single;
 use lanerisk_runs::Checkpoint;

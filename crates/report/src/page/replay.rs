@@ -173,5 +173,5 @@ fn data(replay: &Replay, strips: &[Strip], ramp: &Ramp) -> String {
         strips: strips.iter().map(|strip| (strip.top, strip.row_height())).collect(),
         frames: replay.frames().map(frame).collect::<Vec<_>>(),
     };
-    serde_json::to_string(&data).expect("it is plain data")
+    super::sketch::json(&data)
 }

@@ -19,7 +19,7 @@ pub struct Subject<'a> {
     pub model: &'a Model,
     pub network: Option<&'a Network>,
     /// Summed over replications.
-    pub places: BTreeMap<Place, PlaceRisk>,
+    pub places: &'a BTreeMap<Place, PlaceRisk>,
     /// The sum of `places`.
     pub whole: PlaceRisk,
     /// The length of `places`, in m.
@@ -39,11 +39,11 @@ pub struct Piece {
 
 impl<'a> Subject<'a> {
     pub fn new(risk: &'a Risk, model: &'a Model, network: Option<&'a Network>) -> Self {
-        let places = risk.places();
+        let places = &risk.pooled;
         let mut whole = PlaceRisk::blank(risk.outcomes().len());
         places.values().for_each(|place| whole.add(place));
         let length = places.keys().map(|&place| risk.ends(place)).map(|(from, to)| to - from).sum();
-        let spots = spots::merged(risk, &places);
+        let spots = spots::merged(risk, places);
         Self { risk, model, network, places, whole, length, spots, crashes: Vec::new() }
     }
 
@@ -98,7 +98,7 @@ impl<'a> Subject<'a> {
     /// The places of each road that `group` gives one number, taken together.
     pub fn joined(&self, group: impl Fn(Place) -> i32) -> Vec<Piece> {
         let mut pieces = BTreeMap::new();
-        for (&place, sum) in &self.places {
+        for (&place, sum) in self.places {
             let (road, (from, to)) = (place.road as usize, self.risk.ends(place));
             let blank = || Piece { road, from, to, sum: PlaceRisk::blank(sum.expected.len()) };
             let piece = pieces.entry((road, group(place))).or_insert_with(blank);

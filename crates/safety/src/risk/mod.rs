@@ -411,11 +411,6 @@ impl Risk {
         self.conflicts.iter().flat_map(|own| own.into_owned())
     }
 
-    /// Every place that had traffic, summed over replications.
-    pub fn places(&self) -> BTreeMap<Place, PlaceRisk> {
-        self.pooled.clone()
-    }
-
     /// Expected crashes of all kinds on each of some sets of places.
     pub fn crashes_on(&self, sets: &[Vec<Place>]) -> Vec<Interval> {
         let mut series = vec![Vec::new(); sets.len()];

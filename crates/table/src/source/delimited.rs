@@ -7,8 +7,7 @@ use std::path::Path;
 
 use super::{Reader, Record, too_many_columns};
 use crate::Delimiter;
-use lanerisk_base::files::limits;
-use lanerisk_base::{Encoding, Error, Lines, Result};
+use lanerisk_base::{Encoding, Error, Lines, Result, limits};
 
 pub(super) struct DelimitedReader {
     lines: Lines,

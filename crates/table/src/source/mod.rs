@@ -13,8 +13,7 @@ use std::sync::Arc;
 use crate::Delimiter;
 pub use contain::contain;
 pub(crate) use delimited::declared_delimiter;
-use lanerisk_base::files::{input, limits};
-use lanerisk_base::{Encoding, Error, Result};
+use lanerisk_base::{Encoding, Error, Result, input, limits};
 pub(crate) use record::Record;
 pub(crate) use xlsx::{Sheet, Workbook};
 

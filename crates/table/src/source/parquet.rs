@@ -13,8 +13,7 @@ use parquet::file::reader::{FileReader, SerializedFileReader};
 use super::contain::{contain, damaged};
 use super::parquet_column::{ColumnBatch, Meaning};
 use super::{Reader, Record, too_many_columns};
-use lanerisk_base::files::{input, limits};
-use lanerisk_base::{Error, Result};
+use lanerisk_base::{Error, Result, input, limits};
 
 const PARQUET: &str = "Parquet";
 

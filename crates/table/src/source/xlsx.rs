@@ -10,8 +10,7 @@ use calamine::{DataRef, ExcelDateTime, Reader as _, SheetType, SheetVisible, Xls
 use super::contain::{contain, damaged};
 use super::{Reader, Record, too_many_columns};
 use crate::digits;
-use lanerisk_base::files::{input, limits};
-use lanerisk_base::{Error, Result};
+use lanerisk_base::{Error, Result, input, limits};
 
 const XLSX: &str = "an xlsx workbook";
 const UNCALCULATED: &str = "(a formula saved without its result)";

@@ -2,8 +2,7 @@
 
 use super::*;
 use crate::Delimiter;
-use lanerisk_base::files::limits;
-use lanerisk_base::read_text;
+use lanerisk_base::{limits, read_text};
 
 const CLEAN: &str = "station,speed_kmh\nNó Sul,88.5\nB,101\n";
 

@@ -7,7 +7,7 @@ use serde_json::{Map, Value as Json, json};
 use crate::appraisal::Appraisal;
 use crate::comparison::{Alternative, Comparison, Indicator, Ratio, find};
 use crate::report::appraisal;
-use crate::report::page::of_comparison;
+use crate::report::page::comparison::of_comparison;
 use lanerisk_base::{Result, Staging};
 use lanerisk_report::page;
 use lanerisk_report::summary::{FILE, joined, write};

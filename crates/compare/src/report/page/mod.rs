@@ -1,8 +1,5 @@
 //! `report.html` of a comparison and of a search.
 
-mod comparison;
+pub(super) mod comparison;
 mod opening;
-mod optimisation;
-
-pub(super) use comparison::of_comparison;
-pub(super) use optimisation::of_optimisation;
+pub(super) mod optimisation;

@@ -184,7 +184,7 @@ impl Render for Sketch<'_> {
     }
 }
 
-fn json(data: &impl Serialize) -> String {
+pub(super) fn json(data: &impl Serialize) -> String {
     serde_json::to_string(data).expect("it is plain data")
 }
 
