@@ -51,19 +51,19 @@ mod signals {
 
     use super::*;
 
-    fn hidden_files(folder: &Folder) -> usize {
+    fn hidden_files(folder: &Folder) -> impl Iterator<Item = std::fs::DirEntry> {
         let entries = folder.path("out").read_dir().into_iter().flatten().flatten();
-        entries.filter(|entry| entry.file_name().to_string_lossy().starts_with('.')).count()
+        entries.filter(|entry| entry.file_name().to_string_lossy().starts_with('.'))
     }
 
-    /// A long run, once it has opened its files.
+    /// A long run, once it is writing trajectories. That file and its claim on the folder are hidden.
     fn start(folder: &Folder) -> Child {
         let words = "run s.ron -o out --threads 1 --replications 100 --set duration=86400 \
             --set detector_period=3600 --trajectories out/t.csv.gz";
         let mut command = Command::new(env!("CARGO_BIN_EXE_lanerisk"));
         command.current_dir(folder.path("")).args(words.split(' ')).stderr(Stdio::null());
         let mut child = command.spawn().unwrap();
-        while hidden_files(folder) < 3 {
+        while !hidden_files(folder).any(|file| file.metadata().is_ok_and(|about| about.len() > 0)) {
             assert_eq!(child.try_wait().unwrap(), None);
             std::thread::sleep(std::time::Duration::from_millis(10));
         }
@@ -84,11 +84,11 @@ mod signals {
         let (folder, short) = (crowded(), "run s.ron -o out --replications 1 --set duration=60");
         let mut child = start(&folder);
         folder.succeeds(short, &[]);
-        let while_running = hidden_files(&folder);
+        let while_running = hidden_files(&folder).count();
         child.kill().unwrap();
         child.wait().unwrap();
-        assert_eq!((while_running, hidden_files(&folder)), (3, 3));
+        assert_eq!((while_running, hidden_files(&folder).count()), (2, 2));
         folder.succeeds(short, &[]);
-        assert_eq!(hidden_files(&folder), 0);
+        assert_eq!(hidden_files(&folder).count(), 0);
     }
 }

@@ -48,26 +48,15 @@ impl Study {
         path: impl AsRef<Path>,
         settings: impl IntoIterator<Item = (K, V)>,
     ) -> Result<Self> {
-        let owned = |(key, value): (K, V)| (key.as_ref().to_owned(), value.as_ref().to_owned());
-        Self::read(path.as_ref(), settings.into_iter().map(owned).collect())
-    }
-
-    /// The study's name; by default, its file's.
-    pub fn name(&self) -> &str {
-        self.spec.name.as_deref().unwrap_or_default()
-    }
-}
-
-#[doc(hidden)]
-impl Study {
-    fn read(path: &Path, settings: Vec<(String, String)>) -> Result<Self> {
+        let path = path.as_ref();
         let mut document = Document::read(path)?;
         document.parse::<StudySpec>()?;
         let mut of_scenario = Vec::new();
         for (key, value) in settings {
+            let (key, value) = (key.as_ref(), value.as_ref());
             match key.strip_prefix("scenario.") {
-                Some(key) => of_scenario.push((key.to_owned(), value)),
-                None => document = set(&document, &key, &value)?,
+                Some(key) => of_scenario.push((key.to_owned(), value.to_owned())),
+                None => document = set(&document, key, value)?,
             }
         }
         let mut spec: StudySpec = document.parse()?;
@@ -85,6 +74,14 @@ impl Study {
         Ok(Self { document, spec, scenario, known_model, days, roads })
     }
 
+    /// The study's name; by default, its file's.
+    pub fn name(&self) -> &str {
+        self.spec.name.as_deref().unwrap_or_default()
+    }
+}
+
+#[doc(hidden)]
+impl Study {
     /// Reads the history, unless it must be simulated, and says in a few words what it holds.
     pub fn describe(&self) -> Result<String> {
         let Some(history) = &self.spec.synthetic_history else {

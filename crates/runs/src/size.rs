@@ -62,7 +62,8 @@ impl Size {
 
     /// Refuses a job whose results the folder has no room for.
     pub fn check_folder(&self, folder: &Path) -> Result<()> {
-        fits(self.results, "detector readings", folder)
+        let existing = folder.ancestors().find(|above| above.exists());
+        fits(self.results, "detector readings", existing.unwrap_or(Path::new(".")))
     }
 }
 

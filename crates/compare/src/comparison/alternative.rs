@@ -20,7 +20,6 @@ pub struct Alternative {
     stretches: Vec<StretchRatios>,
     pub(super) warnings: Vec<String>,
     pub(crate) swept: Option<Swept>,
-
     where_changed: Vec<Ratio>,
     elsewhere: Vec<Ratio>,
     second_opinion: (String, Vec<Ratio>),
@@ -32,16 +31,13 @@ impl Alternative {
     pub(super) fn new(lineup: &Lineup, entry: &Entry, base: &DesignRun, side: DesignRun) -> Self {
         let runs = [&base.run, &side.run];
         let [where_changed, elsewhere] = by_zone(runs);
-
         let second_opinion = (lineup.second_model().name().to_owned(), second_ratios(base, &side));
-
         Self {
             name: entry.name.clone(),
             ratios: overall_ratios(runs),
             stretches: by_stretch(runs, lineup.stretch_m),
             warnings: Vec::new(),
             swept: entry.swept.clone(),
-
             where_changed,
             elsewhere,
             second_opinion,
