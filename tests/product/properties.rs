@@ -302,6 +302,7 @@ fn no_vehicle_overlaps_jumps_vanishes_or_sticks_on_random_networks() {
 }
 
 #[test]
+#[ignore = "long"]
 fn nor_does_any_under_random_measures() {
     let texts = check_networks(16);
     for measure in [

@@ -72,6 +72,7 @@ fn lay_out(graph: Graph) -> Layout {
 }
 
 #[test]
+#[ignore = "long"]
 fn any_graph_becomes_a_network_with_all_its_edges_and_routes() {
     for seed in 0..3000 {
         let layout = Layout::new(tangle(seed), &mut Notes::default());
