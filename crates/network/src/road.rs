@@ -4,10 +4,13 @@ use std::ops::RangeInclusive;
 
 use crate::connect::{arriving, leaving};
 use crate::plan::Plan;
-use crate::{RoadSpec, Span};
+use crate::{Curve, RoadSpec, Span};
 
 /// How near a junction a place must be to take its name, in m.
 const JUNCTION_REACH: f64 = 250.0;
+/// A curve that is tighter than the first is named at places within the second before it, in m.
+const SHARP_RADIUS: f64 = 300.0;
+const BRAKING_REACH: f64 = 150.0;
 
 /// A whole carriageway or ramp, measured by chainage from its start.
 #[derive(Debug, Clone)]
@@ -116,8 +119,9 @@ impl Road {
             };
             return Some(format!("{word} {}", junction.name));
         }
-        let radius = self.geometry((from + to) / 2.0).radius?;
-        Some(format!("curve of radius {radius:.0} m"))
+        let curve = self.governing_curve(from, to)?;
+        let word = if curve.from < to { "" } else { "before " };
+        Some(format!("{word}curve of radius {:.0} m", curve.radius))
     }
 }
 
@@ -142,6 +146,15 @@ impl Road {
             grade: covering(&self.spec.grades, chainage).map_or(0.0, |span| span.grade),
             friction: covering(&self.spec.friction, chainage).map_or(1.0, |span| span.factor),
         }
+    }
+
+    /// The tightest curve between two chainages, or one so near ahead that drivers brake for it there.
+    pub fn governing_curve(&self, from: f64, to: f64) -> Option<&Curve> {
+        let governs = |curve: &&Curve| {
+            let reach = if curve.radius < SHARP_RADIUS { BRAKING_REACH } else { 0.0 };
+            from < curve.to && curve.from < to + reach
+        };
+        self.spec.curves.iter().filter(governs).min_by(|a, b| a.radius.total_cmp(&b.radius))
     }
 
     /// Every chainage at which the road changes or meets another, in no order.

@@ -49,8 +49,10 @@ fn leading(value: f64) -> i32 {
     (value.abs().log10() + 1e-9).floor().clamp(-300.0, 300.0) as i32
 }
 
-/// `value`, with its last digit at that power of ten.
-fn written(value: f64, last: i32) -> String {
+/// `value`, with its last digit at that power of ten, or at its first digit if it would round to 0.
+pub fn written(value: f64, last: i32) -> String {
+    let vanishes = value.is_normal() && value.abs() < 0.5 * 10_f64.powi(last);
+    let last = if vanishes { leading(significant(value, 1)) } else { last };
     let unit = 10_f64.powi(last);
     let rounded = (value / unit).round() * unit + 0.0;
     if rounded == 0.0 && last < -5 {
@@ -71,8 +73,9 @@ mod tests {
         let cases = [
             ([15.31, 14.87, 15.76], 0.0, "15.3 14.9 15.8"),
             ([12.34, 9.02, 15.4], 0.0, "12 9 15"),
-            ([0.029, -1.24, 1.31], 0.0, "0.0 -1.2 1.3"),
-            ([-0.029, -1.24, 1.31], 0.0, "0.0 -1.2 1.3"),
+            ([0.029, -1.24, 1.31], 0.0, "0.03 -1.2 1.3"),
+            ([-0.029, -1.24, 1.31], 0.0, "-0.03 -1.2 1.3"),
+            ([4.2, -61.0, 72.0], 1.0, "4 -60 70"),
             ([2137.4, 1650.0, 2770.0], 0.0, "2100 1700 2800"),
             ([0.123, 0.0042, 3.61], 0.0, "0.12 0.004 3.6"),
             ([2.53e-7, 2.01e-7, 3.18e-7], 0.0, "2.5e-7 2.0e-7 3.2e-7"),

@@ -38,7 +38,7 @@ impl Spot {
     }
 }
 
-/// The hot spots among `places`, which are those of `risk`, the largest share first.
+/// The hot spots among `places`, which are those of `risk`, the most crashes per km first.
 pub(crate) fn merged(risk: &Risk, places: &BTreeMap<Place, PlaceRisk>) -> Vec<Spot> {
     let expected: Vec<_> =
         places.iter().map(|(&place, own)| (place, CrashKind::Total.of(&own.expected))).collect();
@@ -51,7 +51,9 @@ pub(crate) fn merged(risk: &Risk, places: &BTreeMap<Place, PlaceRisk>) -> Vec<Sp
         Spot { road: cells.start().road as usize, from, to, sum, share, cells }
     };
     let mut spots: Vec<_> = runs(expected).into_iter().map(spot).collect();
-    spots.sort_by(|a, b| b.share.total_cmp(&a.share));
+    // A sliver at the end of a road counts as a whole cell.
+    let density = |spot: &Spot| spot.share / (spot.to - spot.from).max(risk.size.length);
+    spots.sort_by(|a, b| density(b).total_cmp(&density(a)));
     spots
 }
 

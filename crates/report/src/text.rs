@@ -170,7 +170,7 @@ pub fn risk(
 ) -> fmt::Result {
     let spots = spots::merged(risk, &risk.pooled);
     if !spots.is_empty() {
-        writeln!(f, "Worst places, by share of expected crashes")?;
+        writeln!(f, "Worst places, by expected crashes per km, with their share of all")?;
         let row = |(rank, spot): (usize, &Spot)| {
             let mainly =
                 format!("mainly {}", outcome_title(model, &risk.outcomes()[spot.main_outcome()]));

@@ -104,7 +104,7 @@ pub(super) fn hot_spots(subject: &Subject, close_views: Markup) -> Markup {
     });
     let body = html! {
         p {
-            "The places with the largest share of expected crashes, and their classic conflicts in " (subject.duration()) ". "
+            "The places with the most expected crashes per km, their share of all, and their classic conflicts in " (subject.duration()) ". "
             "Neighbouring cells count as one place."
         }
         (table(&columns, rows))
@@ -142,8 +142,10 @@ fn causes(subject: &Subject, spot: &Spot) -> String {
     let road = subject.network.map(|network| &network.roads()[spot.road]);
     let geometry = road.map(|road| road.geometry(0.5 * (spot.from + spot.to)));
     let limit = geometry.map(|geometry| format!(" under a limit of {:.0}", geometry.limit));
-    let curve = geometry.and_then(|geometry| geometry.radius);
-    let curve = curve.map(|radius| format!(", on a curve of radius {radius:.0} m"));
+    let curve = road.and_then(|road| road.governing_curve(spot.from, spot.to)).map(|curve| {
+        let word = if curve.from < spot.to { "on" } else { "before" };
+        format!(", {word} a curve of radius {:.0} m", curve.radius)
+    });
     let sentences = [
         Some(mix(subject, place)),
         (here > UNUSUAL * usual).then(|| {
