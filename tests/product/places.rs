@@ -85,7 +85,11 @@ fn chance_alone_makes_no_black_spot() {
         rows.iter().map(|row| (row.number(other) - row.number("model")).abs()).sum::<f64>()
     };
     assert!(moved("best_estimate") < 0.3 * moved("recorded"));
-    assert_eq!(sum(&rows[200..], "model"), 0.0);
+    // The ramp has no records, and keeps the risk that a run gives it.
+    folder.succeeds("run local/scenario.ron", &[]);
+    let total = &folder.json("results/summary.json")["crashes_a_year"]["total"]["mean"];
+    let on_ramp = sum(&rows[200..], "best_estimate");
+    assert!(on_ramp > 0.01 && (60.0 + on_ramp - total.as_f64().unwrap()).abs() < 0.005, "{total}");
 }
 
 #[test]
@@ -143,4 +147,28 @@ fn a_refitted_model_runs_and_gives_the_recorded_injury_crashes() {
     );
     folder.write("crashes.csv", "type,count\nre,5\nlc,5\n");
     assert_holds(&folder.refuses(words, &[]), &["no places"]);
+}
+
+#[test]
+fn factors_remember_their_hours_and_their_step() {
+    let folder = road(0, |_| "slight");
+    folder.succeeds(&format!("{CALIBRATE} --replications 2"), &[]);
+    let warnings = |flags: &str| {
+        folder.succeeds(&format!("run local/scenario.ron --set duration=60 {flags}"), &[]);
+        folder.json("results/summary.json")["warnings"].to_string()
+    };
+    assert!(!warnings("--seed 2").contains("were fitted with"));
+    assert_holds(&warnings("--set step=0.25"), &["`step` at 1, and it is now 0.25"]);
+    assert_holds(&warnings("--set hours_a_year=1000"), &["`hours_a_year` at 87", "now 1000"]);
+}
+
+#[test]
+fn damage_only_crashes_have_the_interval_of_their_count() {
+    let folder = road(0, |n| if n % 4 == 0 { "slight" } else { "damage only" });
+    folder.succeeds(CALIBRATE, &[]);
+    let scenario = lanerisk::Scenario::load(folder.path("local/scenario.ron")).unwrap();
+    let (_, damage) = lanerisk::run(&scenario, &Default::default()).unwrap().risk().severities()[3];
+    // A Poisson count of 450 is known to within 9.7%.
+    let margin = damage.high.unwrap() / damage.mean - 1.0;
+    assert!((0.09..0.13).contains(&margin), "{margin}");
 }

@@ -26,6 +26,11 @@ pub struct FactorSet {
     /// The revision of the driver model that they were fitted under; by default, the first.
     #[serde(default, skip_serializing_if = "is_default")]
     pub drivers: Option<u32>,
+    /// The hours of a year that the scenario stood for, and its step in s.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub hours_a_year: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub step: Option<f64>,
     /// The crash records, in a few words.
     #[serde(default, skip_serializing_if = "is_default")]
     pub source: String,
@@ -226,6 +231,24 @@ impl Scenario {
         let part = "the run covers only part of the demand profile, and crashes a year suppose that \
                     this part lasts for all of `hours_a_year`";
         let others = [(is_stale, stale), (is_part, part)].into_iter().filter(|one| one.0);
-        unused.into_iter().chain(others.map(|one| one.1.to_owned())).collect()
+        let others = others.map(|one| one.1.to_owned());
+        unused.into_iter().chain(self.changed_since_fit()).chain(others).collect()
+    }
+
+    fn changed_since_fit(&self) -> Vec<String> {
+        let Some(set) = self.factor_set() else { return Vec::new() };
+        let settings = [
+            ("hours_a_year", set.hours_a_year, self.annualisation().hours),
+            ("step", set.step, 1.0 / f64::from(self.timing.steps_per_second)),
+        ];
+        let warning = |(key, then, now): (&str, Option<f64>, f64)| {
+            let then = then.filter(|then| (then / now - 1.0).abs() > 1e-3)?;
+            Some(format!(
+                "the scenario's crash factors were fitted with `{key}` at {then}, and it is now \
+                 {now}, so its crashes a year no longer match the records; set it back, or run \
+                 `calibrate crashes` again"
+            ))
+        };
+        settings.into_iter().filter_map(warning).collect()
     }
 }

@@ -94,13 +94,20 @@ pub fn calibrate(
 
     let scales =
         Vec::from_iter(kinds.iter().map(|kind| kind.factor.factor * times_a_year * records.years));
-    let over_the_years = |simulated: &Simulated| -> Vec<Vec<f64>> {
+    let over_the_years = |expected: &[Vec<f64>]| -> Vec<Vec<f64>> {
         let scaled = |(own, scale): (&Vec<f64>, &f64)| own.iter().map(|one| one * scale).collect();
-        simulated.expected.iter().zip(&scales).map(scaled).collect()
+        expected.iter().zip(&scales).map(scaled).collect()
     };
     let places = records.are_located().then(|| {
-        let (recorded, expected) = (&cells.recorded(records), &over_the_years(&own));
-        Places::new(network, records, &Counts { cells: &cells, recorded, expected }, &own.metres)
+        let (recorded, expected) = (&cells.recorded(records), &over_the_years(&own.expected));
+        let uncovered = of_all_kinds(&over_the_years(&own.uncovered));
+        Places::new(
+            network,
+            records,
+            &Counts { cells: &cells, recorded, expected },
+            &own.metres,
+            &uncovered,
+        )
     });
     let mut places = places.unwrap_or_default();
     let fresh = simulate(count..2 * count, &places.factors)?;
@@ -118,6 +125,8 @@ pub fn calibrate(
         drivers: Some(lanerisk_driver::REVISION),
         model: model.name().to_owned(),
         fingerprint: Some(model.fingerprint()),
+        hours_a_year: Some(scenario.annualisation().hours),
+        step: Some(1.0 / f64::from(scenario.timing.steps_per_second)),
         source: records.source.clone(),
         years: Some(rounded(records.years)),
         factors: kinds.iter().map(|kind| (kind.outcome.clone(), kind.factor)).collect(),
@@ -137,7 +146,12 @@ pub fn calibrate(
     ]
     .concat();
     Ok(CrashCalibration {
-        stretches: stretches(scenario, records, &cells, &of_all_kinds(&over_the_years(&fresh))),
+        stretches: stretches(
+            scenario,
+            records,
+            &cells,
+            &of_all_kinds(&over_the_years(&fresh.expected)),
+        ),
         places,
         scenario: calibrated,
         years: records.years,

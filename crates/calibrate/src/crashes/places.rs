@@ -56,12 +56,13 @@ pub(crate) struct Places {
 }
 
 impl Places {
-    /// `metres` are those driven in each cell.
+    /// By cell, `metres` are those driven, and `uncovered` the crashes expected where no records reach.
     pub(super) fn new(
         network: &Network,
         records: &CrashRecords,
         counts: &Counts,
         metres: &[f64],
+        uncovered: &[f64],
     ) -> Self {
         let pooling =
             Vec::from_iter((0..records.outcomes.len()).map(|outcome| counts.pooling(outcome)));
@@ -73,7 +74,10 @@ impl Places {
         let best = Vec::from_iter(
             best.map(|(own, factors)| own.iter().zip(factors).map(|(a, b)| a * b).collect()),
         );
-        let columns = [counts.recorded, counts.expected, &best].map(of_all_kinds);
+        let mut columns = [counts.recorded, counts.expected, &best].map(of_all_kinds);
+        for column in &mut columns[1..] {
+            column.iter_mut().zip(uncovered).for_each(|(own, more)| *own += more);
+        }
         places.estimates = estimates(network, counts.cells, &columns, records.years);
 
         let stretches = Grid::for_records(network, records);

@@ -19,6 +19,8 @@ const BATCH: usize = 8;
 pub(super) struct Simulated {
     pub expected: Vec<Vec<f64>>,
     summed: Vec<Vec<f64>>,
+    /// The expected crashes on the other roads.
+    pub uncovered: Vec<Vec<f64>>,
     /// Driven in each cell.
     pub metres: Vec<f64>,
     /// By outcome: fatal, serious and all crashes.
@@ -47,6 +49,7 @@ impl Simulated {
         let blank = Self {
             metres: by_cell[0].clone(),
             expected: by_cell.clone(),
+            uncovered: by_cell.clone(),
             summed: by_cell,
             severe: vec![[0.0; 3]; outcomes],
             totals: vec![Vec::new(); outcomes],
@@ -55,18 +58,26 @@ impl Simulated {
             .scaled(Scale { calibration: None, ..scenario.scale(model) });
         let replicate = |&(number, _): &(u32, _)| {
             let mut own = blank.clone();
-            let mut assessment = replicator.replicate(number, &mut [], None)?.assessments.remove(0);
-            assessment.places.retain(|sums| records.covers(sums.place.road as usize));
+            let assessment = replicator.replicate(number, &mut [], None)?.assessments.remove(0);
             for (place, sum) in risk.places_of(&assessment) {
                 let (from, to) = risk.ends(place);
                 let cell = cells.at(place.road as usize, 0.5 * (from + to));
+                if !records.covers(place.road as usize) {
+                    own.uncovered
+                        .iter_mut()
+                        .zip(&sum.expected)
+                        .for_each(|(own, more)| own[cell] += more);
+                    continue;
+                }
                 own.metres[cell] += sum.traffic.metres;
                 for outcome in 0..outcomes {
                     own.expected[outcome][cell] += sum.expected[outcome];
                     own.summed[outcome][cell] += sum.summed[outcome];
                 }
             }
-            for place in &assessment.places {
+            for place in
+                assessment.places.iter().filter(|sums| records.covers(sums.place.road as usize))
+            {
                 for (all, sums) in own.severe.iter_mut().zip(&place.by_outcome) {
                     add(all, &[sums.severe[0], sums.severe[1], sums.expected], 1.0);
                 }
@@ -82,6 +93,7 @@ impl Simulated {
                 for outcome in 0..outcomes {
                     add(&mut all.expected[outcome], &own.expected[outcome], share);
                     add(&mut all.summed[outcome], &own.summed[outcome], share);
+                    add(&mut all.uncovered[outcome], &own.uncovered[outcome], share);
                     add(&mut all.severe[outcome], &own.severe[outcome], share);
                     all.totals[outcome]
                         .push(weighted(&own.expected[outcome], weights.get(outcome)));

@@ -17,6 +17,8 @@ const TOGETHER: f64 = 500.0;
 pub struct CrashErrors {
     by_outcome: Vec<(f64, ErrorComponents)>,
     by_severity: [f64; 4],
+    /// Of the logarithm of each level's share.
+    share_errors: [f64; 4],
 }
 
 /// By outcome, the error that calibration factors take away: they pin the total of the roads that they
@@ -41,7 +43,7 @@ impl CrashErrors {
     /// Of one of the [levels](severity::LEVELS) of severity.
     pub fn of_level(&self, level: usize) -> ErrorComponents {
         let (mut error, key) = (self.of_kind(CrashKind::Total), Key::new(0).named("severity"));
-        error.add_source(key.with(level as u64), SHARE_ERRORS[level]);
+        error.add_source(key.with(level as u64), self.share_errors[level]);
         if let Some(power) = POWERS.get(level).filter(|_| self.by_severity[level] > 0.0) {
             let share = self.by_severity[level] / self.by_severity[..3].iter().sum::<f64>();
             let log_speed = (share / severity::usual("")[level]).ln() / power;
@@ -91,7 +93,21 @@ impl Risk {
         CrashErrors {
             by_outcome: self.outcomes().iter().enumerate().map(of_outcome).collect(),
             by_severity: sum.by_severity,
+            share_errors: self.share_errors(),
         }
+    }
+
+    /// Where the records counted damage-only crashes, their share has the binomial error of that count.
+    fn share_errors(&self) -> [f64; 4] {
+        let (mut damage_only, mut all) = (0.0, 0.0);
+        for factor in (0..self.outcomes().len()).map(|outcome| self.scale.factor(outcome)) {
+            let recorded = factor.crashes.unwrap_or(0) as f64;
+            damage_only += recorded * (1.0 - factor.injury_share.unwrap_or(1.0));
+            all += recorded;
+        }
+        let [fatal, serious, slight, usual] = SHARE_ERRORS;
+        let counted = (damage_only > 0.0).then(|| (1.0 / damage_only - 1.0 / all).sqrt());
+        [fatal, serious, slight, counted.map_or(usual, |error| error.min(usual))]
     }
 
     /// Over all roads.
