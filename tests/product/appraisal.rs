@@ -42,7 +42,9 @@ fn the_money_follows_from_the_comparison_s_own_figures() {
     assert_near(served, 1.0, 0.02);
 
     // 1,000 hours hold 12,000 runs of five minutes.
-    let saved = |measure| 12_000.0 * (served * ratio(measure, "base") - ratio(measure, "value"));
+    let saved = |measure| {
+        12_000.0 * (served * ratio(measure, "base") - ratio(measure, "value")) / served.sqrt()
+    };
     assert_near(found("crashes_saved_a_year")[0], saved("total"), 1e-9);
     let prices = [
         ("fatal_crashes", 2e6),
@@ -52,12 +54,16 @@ fn the_money_follows_from_the_comparison_s_own_figures() {
     ];
     let safety: f64 = prices.iter().map(|(level, price)| price * saved(level)).sum();
 
-    // 2,600 trips an hour each take longer. One in ten is heavy, so an hour is worth 17.5.
+    // 2,600 trips an hour each take longer.
     let longer = ratio("travel_time", "value") - ratio("travel_time", "base");
     let hours = found("hours_saved_a_year")[0];
     assert_near(hours, -2600.0 * 1000.0 * longer / 3600.0, 0.15);
+    let [car, heavy] = ["car_hours_saved_a_year", "heavy_hours_saved_a_year"].map(|m| found(m)[0]);
+    assert_near(car + heavy, hours, 1e-9);
+    // One vehicle in ten is heavy, but it was hardly faster than the new limit.
+    assert!((0.0..0.08).contains(&(heavy / hours)), "{heavy} of {hours}");
     let years: f64 = (1..=12).map(|year| 1.05_f64.powi(-year)).sum();
-    let (benefit, cost) = (years * (safety + 17.5 * hours), 5e4 + years * 1e3);
+    let (benefit, cost) = (years * (safety + 15.0 * car + 40.0 * heavy), 5e4 + years * 1e3);
     assert_near(found("benefit")[0], benefit, 1e-9);
     assert_near(found("cost")[0], cost, 1e-9);
     assert_near(found("net_benefit")[0], benefit - cost, 1e-9);

@@ -30,4 +30,5 @@ mod shards;
 mod starting_vehicles;
 mod stored;
 mod support;
+mod verdicts;
 mod year;

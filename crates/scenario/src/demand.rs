@@ -151,7 +151,7 @@ impl Demand {
     pub fn scored_trips(&self) -> (f64, f64) {
         let (mut heavy, mut all) = (0.0, 0.0);
         for slice in self.pairs.iter().flat_map(|pair| &pair.slices) {
-            let trips = slice.rate * (slice.end - slice.start.max(0.0)).max(0.0);
+            let trips = slice.scored_trips();
             (heavy, all) = (heavy + trips * slice.heavy_share, all + trips);
         }
         (all, if all > 0.0 { heavy / all } else { 0.0 })

@@ -41,6 +41,13 @@ pub struct Slice {
     pub heavy_share: f64,
 }
 
+impl Slice {
+    /// The trips that are expected in it once the warm-up is over.
+    pub fn scored_trips(&self) -> f64 {
+        self.rate * (self.end - self.start.max(0.0)).max(0.0)
+    }
+}
+
 pub(crate) fn check_share(parent: &Field, share: Option<f64>) -> Checked<Option<f64>> {
     share.map(|share| parent.at("heavy_share").within(share, 0.0..=1.0, "(10% is 0.1)")).transpose()
 }

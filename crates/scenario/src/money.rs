@@ -99,9 +99,9 @@ impl Values {
         Self::from_document(&document).expect("a test reads the built-in values")
     }
 
-    /// The worth of an hour of the average vehicle.
-    pub fn vehicle_hour(&self, heavy_share: f64) -> f64 {
-        (1.0 - heavy_share) * self.occupancy * self.hour.person + heavy_share * self.hour.heavy
+    /// The worth of an hour of a car, and of a heavy vehicle.
+    pub fn vehicle_hour(&self) -> [f64; 2] {
+        [self.occupancy * self.hour.person, self.hour.heavy]
     }
 
     pub(crate) fn check(&self, field: &Field) -> Checked {

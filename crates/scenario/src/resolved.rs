@@ -35,12 +35,16 @@ impl Scenario {
 
     /// Itself if it names a crash model, or else a copy that names `field`.
     pub fn or_field_model(&self) -> Result<Self> {
-        if self.layers.name_a_model() { Ok(self.clone()) } else { self.with("model", LEADING) }
+        if self.names_a_model() { Ok(self.clone()) } else { self.with("model", LEADING) }
     }
 }
 
 #[doc(hidden)]
 impl Scenario {
+    pub fn names_a_model(&self) -> bool {
+        self.layers.name_a_model()
+    }
+
     /// A copy with its fields edited and checked again, for which no file is read.
     ///
     /// `edit` must leave alone the network, the model and the changes that rebuild a road.

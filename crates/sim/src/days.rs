@@ -61,7 +61,7 @@ impl Days {
         let mut totals = vec![(0.0, 0.0); self.whole_days];
         for (block, piece) in pieces() {
             if let Some((usual, varied)) = totals.get_mut(block / BLOCKS_A_DAY) {
-                let vehicles = piece.rate * (piece.end - piece.start.max(0.0)).max(0.0);
+                let vehicles = piece.scored_trips();
                 (*usual, *varied) = (*usual + vehicles, *varied + vehicles * self.factors[block]);
             }
         }

@@ -120,7 +120,7 @@ impl Replication<'_> {
                     break;
                 };
                 self.entrances[index].admit(arrived);
-                self.count_arrival(arrived, now);
+                self.count_arrival(arrived, now, f32::from(driver.heavy));
                 self.place(driver, (trip, goal), placement, self.entrances[index].flow());
             }
         }
@@ -136,21 +136,23 @@ impl Replication<'_> {
     pub(crate) fn count_waiting(&mut self) {
         let end = self.time as f64;
         for index in 0..self.entrances.len() {
-            while let Some(arrived) =
-                self.entrances[index].queue.first(end).map(|stream| stream.time)
-            {
+            while let Some(stream) = self.entrances[index].queue.first(end) {
+                let (arrived, (_, heavy_share)) = (stream.time, stream.vehicle());
                 self.entrances[index].queue.pop();
-                self.count_arrival(arrived, end);
+                self.count_arrival(arrived, end, heavy_share);
                 self.tally.vehicles.waiting += 1;
             }
         }
     }
 
-    pub(crate) fn count_arrival(&mut self, arrived: f64, waited_until: f64) {
+    /// `heavy` is the probability that the vehicle is heavy, since one that never enters is not drawn.
+    pub(crate) fn count_arrival(&mut self, arrived: f64, waited_until: f64, heavy: f32) {
         self.tally.vehicles.demanded += 1;
         self.tally.scored.trips += u64::from(arrived >= 0.0);
         // Up to a second passes before any vehicle is looked at, and it is placed further in for that.
-        self.tally.scored.waiting_seconds += (waited_until - (arrived + 1.0).max(0.0)).max(0.0);
+        let waited = (waited_until - (arrived + 1.0).max(0.0)).max(0.0);
+        self.tally.scored.waiting_seconds += waited;
+        self.tally.scored.heavy_waiting_seconds += f64::from(heavy) * waited;
     }
 
     fn choose_lane(

@@ -319,6 +319,7 @@ impl<'a> Replication<'a> {
         if self.time >= 0 {
             self.publish_accelerations();
             self.tally.scored.driving_seconds += self.traffic.len() as u64;
+            self.tally.scored.heavy_driving_seconds += self.traffic.heavy;
         }
     }
 

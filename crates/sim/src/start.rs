@@ -16,7 +16,7 @@ impl Replication<'_> {
             let segment = self.course.segment_at(vehicle.road, vehicle.lane, vehicle.position);
             let lane = &self.course.segments[segment];
             let x = ((vehicle.position + lane.offset) as f32).min(lane.end.next_down());
-            self.count_arrival(now, now);
+            self.count_arrival(now, now, heavy_share);
             let trip = self.goals.trip(vehicle.destination, None);
             self.place(
                 Driver { length: vehicle.length, ..drawn },

@@ -31,6 +31,11 @@ pub struct Scored {
     pub trips: u64,
     pub driving_seconds: u64,
     pub waiting_seconds: f64,
+    /// The parts of those two that are heavy vehicles'.
+    #[serde(default)]
+    pub heavy_driving_seconds: u64,
+    #[serde(default)]
+    pub heavy_waiting_seconds: f64,
 }
 
 /// Totals over one or more replications, warm-up included.
@@ -85,6 +90,7 @@ impl Tally {
         sum!(vehicles.waiting, vehicles.missed_exit, vehicle_seconds, lane_changes, overlaps);
         sum!(beyond_friction, metres, vehicle_steps, guarded_steps);
         sum!(scored.trips, scored.driving_seconds, scored.waiting_seconds);
+        sum!(scored.heavy_driving_seconds, scored.heavy_waiting_seconds);
         self.longest_stop = self.longest_stop.max(other.longest_stop);
     }
 }

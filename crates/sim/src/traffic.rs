@@ -143,6 +143,8 @@ pub(crate) struct Traffic {
     vacant: Vec<Slot>,
     /// The slots that hold vehicles. They start at a block's edge.
     pub slots: Range<Slot>,
+    /// How many of the vehicles are heavy.
+    pub heavy: u64,
     /// The track that stands for no lane.
     pub void: u32,
 }
@@ -366,6 +368,7 @@ impl Traffic {
         }
         self.slots.end = self.slots.end.max(slot + 1);
         self.states[block].set(k, state);
+        self.heavy += u64::from(driver.heavy);
         let block = &mut self.blocks[block];
         block.driver.set(k, driver);
         block.motion.set(k, Motion { is_vehicle: true, ..motion });
@@ -386,6 +389,7 @@ impl Traffic {
 
     /// Takes a vehicle off the road, and leaves its slot vacant.
     pub fn remove(&mut self, slot: Slot) {
+        self.heavy -= u64::from(at!(self, slot, driver.heavy));
         self.unlink(slot);
         self.clear(slot);
         self.vacant.push(slot);

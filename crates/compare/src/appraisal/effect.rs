@@ -1,7 +1,8 @@
-//! What a design does to crashes and time in the scored time, for the same traffic as the base's.
+//! What a design does to crashes and time in the scored time, for the same trips as the base's.
 
 use serde::{Deserialize, Serialize};
 
+use crate::comparison::trips::{detour, for_same_trips, over};
 use crate::comparison::{Indicator, Ratio, find};
 use lanerisk_numeric::Interval;
 use lanerisk_numeric::statistics::Jackknife;
@@ -12,16 +13,15 @@ use lanerisk_safety::severity::LEVELS;
 /// For all the crashes that are counted, and then for each level of severity.
 pub(super) type ByLevel<T> = [T; 5];
 
+/// Cars' and heavy vehicles' driving, then their waiting to enter.
+pub(super) type ByUse = [f64; 4];
+
 /// The traffic of one replication, or of several.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Travel {
     pub metres: f64,
     pub trips: f64,
-    pub driving_hours: f64,
-    pub waiting_hours: f64,
-    /// These two include the warm-up.
-    pub demanded: f64,
-    pub exited: f64,
+    pub hours: ByUse,
 }
 
 impl Travel {
@@ -29,32 +29,36 @@ impl Travel {
         Self {
             metres: self.metres + times * other.metres,
             trips: self.trips + times * other.trips,
-            driving_hours: self.driving_hours + times * other.driving_hours,
-            waiting_hours: self.waiting_hours + times * other.waiting_hours,
-            demanded: self.demanded + times * other.demanded,
-            exited: self.exited + times * other.exited,
+            hours: std::array::from_fn(|index| self.hours[index] + times * other.hours[index]),
         }
     }
 }
 
-/// `top` / `bottom`, and 1 where there is nothing to divide by.
-fn over(top: f64, bottom: f64) -> f64 {
-    if bottom > 0.0 { top / bottom } else { 1.0 }
-}
-
-/// The part of the base's crashes and driving that a design is fairly set against.
+/// `base` − `other`, where `other` is for `served` times the travel.
 ///
-/// Distance that the design leaves undriven is driven somewhere or some time else, so it is charged
-/// at the base's average rate. So is distance that the base left undriven because it got less of its
-/// demand through. Further distance from longer routes or more demand earns nothing.
-fn served([base, other]: [Travel; 2]) -> f64 {
-    let through = |side: Travel| over(side.exited, side.demanded);
-    over(other.metres, base.metres).min(over(through(other), through(base)).max(1.0))
+/// Both are scaled to the geometric mean of the two sides' travel, so a change and its reverse cancel.
+fn saving(base: f64, other: f64, served: f64) -> f64 {
+    if served > 0.0 { base * served.sqrt() - other / served.sqrt() } else { 0.0 }
 }
 
-fn hours_saved([base, other]: [Travel; 2]) -> f64 {
-    let driving = served([base, other]) * base.driving_hours - other.driving_hours;
-    driving + over(other.trips, base.trips).min(1.0) * base.waiting_hours - other.waiting_hours
+/// Driving goes with the distance served, and waiting with the number of trips.
+fn hours_saved([base, other]: [Travel; 2], detour: f64) -> ByUse {
+    let served = [over(other.metres, base.metres) / detour, over(other.trips, base.trips)];
+    std::array::from_fn(|index| saving(base.hours[index], other.hours[index], served[index / 2]))
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct HoursSaved {
+    pub mean: ByUse,
+    /// The same with each replication left out in turn.
+    pub left_out: Vec<ByUse>,
+}
+
+impl HoursSaved {
+    pub fn weighted(&self, weights: ByUse) -> Interval {
+        let sum = |hours: &ByUse| hours.iter().zip(weights).fold(0.0, |sum, (a, b)| sum + a * b);
+        Jackknife::from_iter(self.left_out.iter().map(sum)).symmetric(sum(&self.mean))
+    }
 }
 
 /// One design's results, as far as an appraisal needs them.
@@ -70,15 +74,14 @@ impl DesignTotals {
         let risk = run.risk();
         let metres = risk.series(|all| all.traffic.metres);
         let travel = run.replications.iter().zip(metres).map(|(measured, metres)| {
-            let (scored, vehicles) = (measured.tally.scored, measured.tally.vehicles);
-            Travel {
-                metres,
-                trips: scored.trips as f64,
-                driving_hours: scored.driving_seconds as f64 / 3600.0,
-                waiting_hours: scored.waiting_seconds / 3600.0,
-                demanded: vehicles.demanded as f64,
-                exited: vehicles.exited as f64,
-            }
+            let scored = measured.tally.scored;
+            let seconds = [
+                (scored.driving_seconds - scored.heavy_driving_seconds) as f64,
+                scored.heavy_driving_seconds as f64,
+                scored.waiting_seconds - scored.heavy_waiting_seconds,
+                scored.heavy_waiting_seconds,
+            ];
+            Travel { metres, trips: scored.trips as f64, hours: seconds.map(|one| one / 3600.0) }
         });
         Self { crashes: crashes(run).map(|one| one.mean), travel: travel.collect() }
     }
@@ -109,40 +112,47 @@ fn crashes(run: &Run) -> ByLevel<Interval> {
 pub(crate) struct Effect {
     /// The base's crashes.
     pub(super) levels: ByLevel<Interval>,
-    /// The design's crashes over the base's.
+    /// The design's crashes over the base's, for the same trips.
     pub(super) ratios: ByLevel<Interval>,
     pub(super) served: f64,
-    pub(super) hours_saved: Interval,
+    pub(super) hours_saved: HoursSaved,
 }
 
 impl Effect {
     /// The base comes first, and `ratios` are the other's to it.
     pub fn between(runs: [&Run; 2], ratios: &[Ratio]) -> Self {
         let [base, other] = runs.map(DesignTotals::of);
-        let mut effect = Self { levels: crashes(runs[0]), ..Self::estimated([&base, &other]) };
+        let estimated = Self::estimated([&base, &other], detour(runs.map(Run::scenario)));
+        let mut effect = Self { levels: crashes(runs[0]), ..estimated };
         let indicators =
             std::iter::once(Indicator::TOTAL).chain((0..LEVELS.len()).map(Indicator::Severity));
         for (own, indicator) in effect.ratios.iter_mut().zip(indicators) {
-            *own = find(ratios, indicator).and_then(|ratio| ratio.ratio).unwrap_or(*own);
+            let ratio = find(ratios, indicator).and_then(|ratio| ratio.ratio);
+            *own = ratio.map_or(*own, |ratio| for_same_trips(ratio, effect.served));
         }
         effect
     }
 
     /// With no intervals on crashes.
-    pub fn estimated([base, other]: [&DesignTotals; 2]) -> Self {
+    pub fn estimated([base, other]: [&DesignTotals; 2], detour: f64) -> Self {
         let (all, count) = ([base, other].map(DesignTotals::all_travel), base.travel.len() as f64);
         let without = |(b, o): (&Travel, &Travel)| {
-            hours_saved([all[0].plus(b, -1.0), all[1].plus(o, -1.0)]) / (count - 1.0)
+            hours_saved([all[0].plus(b, -1.0), all[1].plus(o, -1.0)], detour)
+                .map(|sum| sum / (count - 1.0).max(1.0))
         };
-        let left_out: Vec<f64> = base.travel.iter().zip(&other.travel).map(without).collect();
+        let left_out = base.travel.iter().zip(&other.travel).map(without).collect();
+        let served = over(all[1].metres, all[0].metres) / detour;
         let bare = |mean| Interval::new(mean, None, None);
         Self {
             levels: base.crashes.map(bare),
             ratios: std::array::from_fn(|level| {
-                bare(over(other.crashes[level], base.crashes[level]))
+                for_same_trips(bare(over(other.crashes[level], base.crashes[level])), served)
             }),
-            served: served(all),
-            hours_saved: Jackknife::of(&left_out).symmetric(hours_saved(all) / count),
+            served,
+            hours_saved: HoursSaved {
+                mean: hours_saved(all, detour).map(|sum| sum / count),
+                left_out,
+            },
         }
     }
 }

@@ -22,7 +22,7 @@ pub struct Appraisal {
     pub share_saved: Interval,
     /// The chance that it saves any, where there is an interval.
     pub chance_of_saving: Option<f64>,
-    /// The traffic that it serves, over the base's. The difference never counts as a saving.
+    /// The travel that it serves, over the base's. The difference counts as neither saving nor loss.
     pub traffic_served: f64,
     /// What it costs to build, if it says.
     pub build: Option<f64>,
@@ -44,8 +44,22 @@ pub struct YearlySaving {
     pub by_severity: [Interval; 4],
     /// Vehicle-hours of driving, and of waiting to enter.
     pub hours: Interval,
-    /// What those crashes and hours are worth.
+    /// Those of cars.
+    pub car_hours: Interval,
+    /// Those of heavy vehicles.
+    pub heavy_hours: Interval,
+    /// Those of driving, by either class.
+    pub driving_hours: Interval,
+    /// Those of waiting to enter, by either class.
+    pub waiting_hours: Interval,
+    /// What the crashes are worth.
+    pub safety_benefit: Interval,
+    /// What the hours are worth, each class's at its own value.
+    pub time_benefit: Interval,
+    /// What both are worth.
     pub benefit: Interval,
+    /// What the hours of waiting are worth.
+    waiting_benefit: f64,
 }
 
 /// Money over a design's life, discounted to the day that it opens.
@@ -68,6 +82,23 @@ pub struct PresentValues {
     pub benefit_cost_ratio: Option<Interval>,
     /// The chance that the benefit exceeds the cost, where there is an interval.
     pub chance_of_paying: Option<f64>,
+}
+
+impl Appraisal {
+    /// Waiting decides the result if it is most of the benefit or loss, or turns one into the other.
+    pub(crate) fn waiting_warning(&self) -> Option<String> {
+        let year = self.a_year.as_ref()?;
+        let (with, without) = (year.benefit.mean, year.benefit.mean - year.waiting_benefit);
+        let turns = self.present.as_ref().is_some_and(|present| {
+            let cost_a_year = present.cost * with / present.benefit.mean;
+            (with > cost_a_year) != (without > cost_a_year)
+        });
+        (turns || year.waiting_benefit.abs() > without.abs()).then(|| {
+            "its appraisal rests on time spent waiting to enter, in queues that lie off the \
+             simulated roads; check the demand there, or extend the roads to hold the queues"
+                .to_owned()
+        })
+    }
 }
 
 impl Comparison {

@@ -1,11 +1,10 @@
-use super::effect::Travel;
+use super::effect::{HoursSaved, Travel};
 use super::*;
 use lanerisk_base::Document;
 use lanerisk_safety::Annualisation;
 use lanerisk_scenario::{Cost, Values};
 
-/// An hour that stands for 1,000, with a fifth of its vehicles heavy: one of its hours is worth
-/// 0.8 × 1.5 × 10 + 0.2 × 40 = 20.
+/// An hour that stands for 1,000, in which a car's hour is worth 1.5 × 10 and a heavy vehicle's 40.
 fn basis() -> Basis {
     let text = r#"Values(currency: "EUR", hour: (person: 10, heavy: 40), occupancy: 1.5,
         crash: (fatal: 2e6, serious: 3e5, slight: 2e4, damage_only: 5e3), discount_rate: 0.05, life: 20)"#;
@@ -22,13 +21,17 @@ fn exact(value: f64) -> Interval {
     within(value, 1.0, 1.0)
 }
 
-/// Ten injury crashes a year become eight, and 500 hours are lost.
+fn exact_hours(mean: [f64; 4]) -> HoursSaved {
+    HoursSaved { mean, left_out: vec![mean; 2] }
+}
+
+/// Ten injury crashes a year become eight. Cars lose 400 hours, and heavy vehicles 100.
 fn effect() -> Effect {
     Effect {
         levels: [0.010, 2e-4, 2e-3, 7.8e-3, 0.030].map(exact),
         ratios: [0.8, 0.5, 0.75, 6.4 / 7.8, 2.6 / 3.0].map(exact),
         served: 1.0,
-        hours_saved: exact(-0.5),
+        hours_saved: exact_hours([-0.3, -0.1, -0.1, 0.0]),
     }
 }
 
@@ -50,6 +53,8 @@ fn a_case_worked_by_hand() {
         assert_near(saved.mean, wanted, 1e-9);
     }
     assert_near(year.hours.mean, -500.0, 1e-9);
+    let parts = [year.car_hours, year.heavy_hours, year.driving_hours, year.waiting_hours];
+    assert_eq!(parts.map(|hours| hours.mean.round()), [-400.0, -100.0, -400.0, -100.0]);
     // 200,000 + 150,000 + 28,000 + 20,000 for crashes, less 10,000 for time.
     assert_near(year.benefit.mean, 388_000.0, 1e-9);
     assert_near(present.safety_benefit.mean, 3_073_250.0, 1e-6);
@@ -63,7 +68,7 @@ fn a_case_worked_by_hand() {
 /// The figures are those of the log-normal and normal distributions.
 #[test]
 fn each_error_alone_gives_its_exact_interval_and_chance() {
-    let no_time = Effect { hours_saved: exact(0.0), ..effect() };
+    let no_time = Effect { hours_saved: exact_hours([0.0; 4]), ..effect() };
     let levels = no_time.levels.map(|one| within(one.mean, 0.25, 2.0));
     let appraisal = appraise(&Effect { levels, ..no_time.clone() }, Some(&basis()), COST);
     let crashes = appraisal.a_year.unwrap().crashes;
@@ -78,17 +83,19 @@ fn each_error_alone_gives_its_exact_interval_and_chance() {
     assert_near(appraisal.share_saved.high, 0.36, 1e-3);
     assert_near(appraisal.chance_of_saving, 0.975, 1e-3);
 
-    let hours_saved = Interval::new(-0.5, Some(-2.5), Some(1.5));
+    // With two replications the margin is 12.706 times this spread, and is worth 40,000 a year.
+    let left_out = [-1.0, 1.0].map(|side| [0.0, side / 12.706, 0.0, 0.0]).to_vec();
+    let hours_saved = HoursSaved { left_out, ..effect().hours_saved };
     let appraisal = appraise(&Effect { hours_saved, ..effect() }, Some(&basis()), COST);
     assert_near(appraisal.a_year.unwrap().benefit.low, 348_000.0, 1e-3);
 }
 
-/// Where nothing is set against it, the loss is a product of two log-normals, whose
+/// Where the ratio is huge, the loss is a product of two log-normals, whose
 /// margins of ln 2 add up to √2 ln 2.
 #[test]
 fn errors_of_the_level_and_the_ratio_compound() {
-    let [levels, ratios] = [0.001, 1.0].map(|mean| [within(mean, 0.5, 2.0); 5]);
-    let effect = Effect { levels, ratios, served: 0.0, ..effect() };
+    let [levels, ratios] = [1e-9, 1e6].map(|mean| [within(mean, 0.5, 2.0); 5]);
+    let effect = Effect { levels, ratios, ..effect() };
     let crashes = appraise(&effect, Some(&basis()), None).a_year.unwrap().crashes;
     assert_near(crashes.low, -2.665, 0.015);
     assert_near(crashes.high, -0.375, 0.015);
@@ -101,47 +108,63 @@ fn a_missing_interval_is_not_made_up() {
     assert_eq!((present.net_benefit.low, present.chance_of_paying), (None, None));
 }
 
-/// 100 trips of 1 km and 0.01 h each, of which `part` are made, each `length` times as long.
-fn side(demanded: f64, part: f64, length: f64) -> DesignTotals {
-    let driven = part * length;
-    let travel = Travel {
-        metres: 1e5 * driven,
-        trips: demanded,
-        driving_hours: driven,
-        waiting_hours: 0.0,
-        demanded,
-        exited: 100.0 * part,
-    };
-    DesignTotals { crashes: [driven; 5], travel: vec![travel; 2] }
+/// So many trips, each of 1 km and 0.01 h, with so many crashes for each.
+fn side(trips: f64, rate: f64) -> DesignTotals {
+    let travel = Travel { metres: 1e3 * trips, trips, hours: [0.01 * trips * rate, 0.0, 0.0, 0.0] };
+    DesignTotals { crashes: [trips * rate; 5], travel: vec![travel; 2] }
+}
+
+/// The share of crashes, the crashes and the hours.
+fn saved(base: &DesignTotals, other: &DesignTotals, detour: f64) -> [f64; 3] {
+    let appraisal = appraise(&Effect::estimated([base, other], detour), Some(&basis()), None);
+    let year = appraisal.a_year.unwrap();
+    [appraisal.share_saved.mean, year.crashes.mean, year.hours.mean]
 }
 
 #[test]
-fn traffic_that_is_not_served_is_no_saving_and_serving_it_is_no_loss() {
-    let saved = |base: &DesignTotals, other: &DesignTotals| {
-        let effect = Effect::estimated([base, other]);
-        (appraise(&effect, None, None).share_saved.mean, effect.hours_saved.mean)
-    };
-    let (whole, held_back) = (side(100.0, 1.0, 1.0), side(100.0, 0.75, 1.0));
-    let (less_demand, cut_short) = (side(75.0, 0.75, 1.0), side(100.0, 1.0, 0.75));
-    for (base, other) in
-        [(&whole, &held_back), (&held_back, &whole), (&whole, &less_demand), (&whole, &cut_short)]
-    {
-        let (crashes, hours) = saved(base, other);
-        assert!(crashes.abs() < 1e-12 && hours.abs() < 1e-12, "{other:?}");
+fn trips_that_are_not_served_are_no_saving_but_a_shorter_route_is() {
+    let (whole, part) = (side(100.0, 1.0), side(75.0, 1.0));
+    for (base, other) in [(&whole, &part), (&part, &whole), (&whole, &side(0.0, 1.0))] {
+        saved(base, other, 1.0).into_iter().for_each(|figure| assert_near(figure, 0.0, 1e-9));
     }
-    // A detour and more demand do add crashes and hours.
-    assert_eq!(saved(&whole, &side(100.0, 1.0, 1.25)), (-0.25, -0.25));
-    assert_eq!(saved(&whole, &side(125.0, 1.25, 1.0)), (-0.25, -0.25));
+    for (found, wanted) in saved(&whole, &part, 0.75).into_iter().zip([0.25, 25e3, 250.0]) {
+        assert_near(found, wanted, 1e-9);
+    }
+}
+
+#[test]
+fn a_change_and_its_reverse_cancel() {
+    let (before, after) = (side(100.0, 1.0), side(70.0, 0.8));
+    let (there, back) = (saved(&before, &after, 0.9), saved(&after, &before, 1.0 / 0.9));
+    assert!(there[1] > 0.0 && there[2] > 0.0);
+    assert_near(there[1], -back[1], 1e-9);
+    assert_near(there[2], -back[2], 1e-9);
+}
+
+#[test]
+fn waiting_is_warned_of_where_it_decides_the_result() {
+    let warns = |waiting: f64, cost| {
+        let hours_saved = exact_hours([0.0, 0.0, 0.0, waiting]);
+        appraise(&Effect { hours_saved, ..effect() }, Some(&basis()), cost)
+            .waiting_warning()
+            .is_some()
+    };
+    // Crashes are worth 398,000 a year, an hour of waiting 40,000, and the cost comes to 149,500.
+    assert!(!warns(0.0, COST) && !warns(9.0, COST) && !warns(-7.0, None));
+    assert!(warns(11.0, None) && warns(-11.0, None) && warns(-7.0, COST));
 }
 
 /// For a mean the jackknife is Student's interval: here 2 ± 4.303 × 1 / √3.
 #[test]
 fn hours_saved_have_the_interval_of_paired_differences() {
     let waiting = |hours: [f64; 3]| {
-        let travel = hours.map(|waiting_hours| Travel { waiting_hours, ..Travel::default() });
+        let travel =
+            hours.map(|waited| Travel { hours: [0.0, 0.0, waited, 0.0], ..Travel::default() });
         DesignTotals { travel: travel.to_vec(), ..DesignTotals::default() }
     };
-    let effect = Effect::estimated([&waiting([11.0, 22.0, 33.0]), &waiting([10.0, 20.0, 30.0])]);
-    assert_near(effect.hours_saved.mean, 2.0, 1e-9);
-    assert_near(effect.hours_saved.high, 4.4841, 1e-4);
+    let effect =
+        Effect::estimated([&waiting([11.0, 22.0, 33.0]), &waiting([10.0, 20.0, 30.0])], 1.0);
+    let saved = effect.hours_saved.weighted([1.0; 4]);
+    assert_near(saved.mean, 2.0, 1e-9);
+    assert_near(saved.high, 4.4841, 1e-4);
 }

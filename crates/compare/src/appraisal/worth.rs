@@ -34,27 +34,28 @@ pub(crate) fn annuity(rate: f64, years: f64) -> f64 {
 /// One way that things might be.
 #[derive(Debug, Clone, Copy)]
 struct Draw {
-    /// The base's crashes, and the share of them that is saved.
+    /// The base's crashes at the geometric mean of the two sides' travel, and the share of them that is saved.
     levels: ByLevel<f64>,
     shares: ByLevel<f64>,
-    hours_saved: f64,
+    /// What the hours saved are worth.
+    time: f64,
 }
 
 impl Draw {
     /// With each figure so many standard deviations from its estimate, if it has `bounds`.
     fn at(
         effect: &Effect,
-        [of_level, of_ratio, of_hours]: [f64; 3],
+        time: &Interval,
+        [of_level, of_ratio, of_time]: [f64; 3],
         bounds: Bounds,
     ) -> Option<Self> {
-        let hours = &effect.hours_saved;
-        let hours_saved = hours.mean + (bounds(hours)?.1 - hours.mean) * of_hours / Z_95;
-        let mut draw = Self { levels: [0.0; 5], shares: [0.0; 5], hours_saved };
+        let time = time.mean + (bounds(time)?.1 - time.mean) * of_time / Z_95;
+        let mut draw = Self { levels: [0.0; 5], shares: [0.0; 5], time };
         for (index, (level, ratio)) in effect.levels.iter().zip(&effect.ratios).enumerate() {
             if level.mean > 0.0 {
-                draw.levels[index] = log_normal(level.mean, bounds(level)?, of_level);
-                draw.shares[index] =
-                    effect.served - log_normal(ratio.mean, bounds(ratio)?, of_ratio);
+                draw.levels[index] =
+                    effect.served.sqrt() * log_normal(level.mean, bounds(level)?, of_level);
+                draw.shares[index] = 1.0 - log_normal(ratio.mean, bounds(ratio)?, of_ratio);
             }
         }
         Some(draw)
@@ -74,10 +75,11 @@ struct Draws {
 }
 
 impl Draws {
-    fn of(effect: &Effect) -> Self {
-        let set =
-            |bounds| NORMALS.iter().map(|&at| Draw::at(effect, at, bounds)).collect::<Option<_>>();
-        let estimate = Draw::at(effect, [0.0; 3], |i| Some((i.mean, i.mean)));
+    fn of(effect: &Effect, time: &Interval) -> Self {
+        let set = |bounds| {
+            NORMALS.iter().map(|&at| Draw::at(effect, time, at, bounds)).collect::<Option<_>>()
+        };
+        let estimate = Draw::at(effect, time, [0.0; 3], |i| Some((i.mean, i.mean)));
         let kinds: [Bounds; 2] = [|i| i.low.zip(i.high), |i| i.chance_low.zip(i.chance_high)];
         Self {
             estimate: estimate.expect("an estimate needs no bounds"),
@@ -110,41 +112,61 @@ fn log_normal(mean: f64, (low, high): (f64, f64), normal: f64) -> f64 {
     if mean > 0.0 { mean * (bound / mean).powf(normal.abs() / Z_95) } else { 0.0 }
 }
 
+/// Its bounds are exact, so the share saved is above 0 just when the ratio's verdict is "safer".
+fn one_less(ratio: Interval) -> Interval {
+    let less = |bound: Option<f64>| Some(1.0 - bound?);
+    let mut share =
+        Interval::new(1.0 - ratio.mean, less(ratio.chance_high), less(ratio.chance_low));
+    (share.low, share.high) = (less(ratio.high), less(ratio.low));
+    share
+}
+
 pub(crate) fn appraise(effect: &Effect, basis: Option<&Basis>, cost: Option<Cost>) -> Appraisal {
-    let (draws, share) = (Draws::of(effect), |draw: &Draw| draw.shares[0]);
+    let [car, heavy] = basis.map_or([0.0; 2], |basis| basis.values.vehicle_hour());
+    let time = effect.hours_saved.weighted([car, heavy, car, heavy]);
+    let draws = Draws::of(effect, &time);
     let mut appraisal = Appraisal {
-        share_saved: draws.interval(share),
-        chance_of_saving: draws.probability_above_0(share),
+        share_saved: one_less(effect.ratios[0]),
+        chance_of_saving: draws.probability_above_0(|draw| draw.shares[0]),
         traffic_served: effect.served,
         build: cost.map(|cost| cost.build),
         a_year: None,
         present: None,
     };
-    let Some(Basis { year, heavy_share, values }) = basis else { return appraisal };
+    let Some(Basis { year, values, .. }) = basis else { return appraisal };
     let times = year.factor();
 
     let crashes = |draw: &Draw, level: usize| times * draw.saved(1 + level);
-    let (prices, an_hour) = (values.crash.by_level(), values.vehicle_hour(*heavy_share));
+    let prices = values.crash.by_level();
     let safety =
         |draw: &Draw| (0..4).map(|level| prices[level] * crashes(draw, level)).sum::<f64>();
-    let time = |draw: &Draw| times * draw.hours_saved * an_hour;
-    let benefit = draws.interval(|draw| safety(draw) + time(draw));
+    let both = |draw: &Draw| safety(draw) + times * draw.time;
+    let (safety_benefit, time_benefit) = (draws.interval(safety), time.times(times));
+    let benefit = draws.interval(both);
+    let hours = |weights| effect.hours_saved.weighted(weights).times(times);
     appraisal.a_year = Some(YearlySaving {
         base_crashes: effect.levels[0].times(times),
         crashes: draws.interval(|draw| times * draw.saved(0)),
         by_severity: [0, 1, 2, 3].map(|level| draws.interval(|draw| crashes(draw, level))),
-        hours: effect.hours_saved.times(times),
+        hours: hours([1.0; 4]),
+        car_hours: hours([1.0, 0.0, 1.0, 0.0]),
+        heavy_hours: hours([0.0, 1.0, 0.0, 1.0]),
+        driving_hours: hours([1.0, 1.0, 0.0, 0.0]),
+        waiting_hours: hours([0.0, 0.0, 1.0, 1.0]),
+        safety_benefit,
+        time_benefit,
         benefit,
+        waiting_benefit: hours([0.0, 0.0, car, heavy]).mean,
     });
     appraisal.present = cost.map(|Cost { build, a_year, life }| {
         let years = annuity(values.discount_rate, life);
         let cost = build + years * a_year;
-        let net = |draw: &Draw| years * (safety(draw) + time(draw)) - cost;
+        let net = |draw: &Draw| years * both(draw) - cost;
         PresentValues {
             life,
             cost,
-            safety_benefit: draws.interval(safety).times(years),
-            time_benefit: effect.hours_saved.times(years * times * an_hour),
+            safety_benefit: safety_benefit.times(years),
+            time_benefit: time_benefit.times(years),
             benefit: benefit.times(years),
             net_benefit: draws.interval(net),
             benefit_cost_ratio: (cost > 0.0).then(|| benefit.times(years / cost)),

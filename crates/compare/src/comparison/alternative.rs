@@ -4,7 +4,7 @@ use super::lineup::{Entry, Lineup, Swept};
 use super::paired::Paired;
 use super::ratio::{Ratio, Series, Verdict, crashes, find, is_unchanged};
 use super::stretches::{StretchRatios, by_stretch, by_zone};
-use super::{DesignRun, Indicator};
+use super::{DesignRun, Indicator, trips};
 use lanerisk_numeric::Interval;
 use lanerisk_runs::Run;
 use lanerisk_safety::CrashKind;
@@ -18,6 +18,8 @@ pub struct Alternative {
     run: Run,
     ratios: Vec<Ratio>,
     stretches: Vec<StretchRatios>,
+    /// The travel that it serves, over the base's.
+    pub(crate) served: f64,
     pub(super) warnings: Vec<String>,
     pub(crate) swept: Option<Swept>,
     where_changed: Vec<Ratio>,
@@ -32,9 +34,12 @@ impl Alternative {
         let runs = [&base.run, &side.run];
         let [where_changed, elsewhere] = by_zone(runs);
         let second_opinion = (lineup.second_model().name().to_owned(), second_ratios(base, &side));
+        let (mut ratios, served) = (overall_ratios(runs), trips::served(runs));
+        ratios.extend(find(&ratios, Indicator::TOTAL).map(|total| total.for_same_trips(served)));
         Self {
             name: entry.name.clone(),
-            ratios: overall_ratios(runs),
+            ratios,
+            served,
             stretches: by_stretch(runs, lineup.stretch_m),
             warnings: Vec::new(),
             swept: entry.swept.clone(),
@@ -58,7 +63,8 @@ impl Alternative {
 
     /// Over all roads: each outcome, `total`, `risk_rate`, `conflicts`, `travel_time`,
     /// `mean_speed`, and `risk_rate_re` and so on. Where the figures count real crashes, then
-    /// `fatal_crashes`, `serious_crashes`, `slight_crashes` and `damage_only_crashes`.
+    /// `fatal_crashes`, `serious_crashes`, `slight_crashes` and `damage_only_crashes`. The last is
+    /// `total_same_trips`, which makes up for any trips that only one side serves.
     pub fn ratios(&self) -> &[Ratio] {
         &self.ratios
     }
@@ -73,9 +79,19 @@ impl Alternative {
         find(&self.ratios, Indicator::TOTAL).expect("every alternative has it")
     }
 
-    /// What the interval on [`total`](Self::total) says.
+    /// What the interval on `total_same_trips` says. Where both sides serve the same trips, that
+    /// ratio is [`total`](Self::total).
     pub fn verdict(&self) -> Verdict {
-        self.total().verdict()
+        self.same_trips().verdict()
+    }
+
+    pub(crate) fn same_trips(&self) -> &Ratio {
+        find(&self.ratios, Indicator::SameTrips).expect("every alternative has it")
+    }
+
+    /// Whether the crashes on the simulated roads would mislead, because other trips are served.
+    pub(crate) fn serves_other_trips(&self) -> bool {
+        (self.served - 1.0).abs() > trips::NOTABLE || self.verdict() != self.total().verdict()
     }
 
     /// The ratios stretch by stretch.
@@ -83,9 +99,9 @@ impl Alternative {
         &self.stretches
     }
 
-    /// The ratios over the stretches that its `changes` name, taken together.
+    /// The ratios over the stretches that its `changes` name, with the 500 m before and after each.
     ///
-    /// It is empty if they name no road, or all of them.
+    /// It is empty if they name no road, or if that covers all of them.
     pub fn where_changed(&self) -> &[Ratio] {
         &self.where_changed
     }
@@ -99,6 +115,12 @@ impl Alternative {
     /// base's own model, it is `bounded`.
     pub fn by_second_model(&self) -> Option<(&str, &[Ratio])> {
         Some((&self.second_opinion.0, &self.second_opinion.1))
+    }
+
+    /// That model's name, and its ratio for the same trips.
+    pub(crate) fn second_verdict(&self) -> Option<(&str, Ratio)> {
+        let (name, ratios) = self.by_second_model()?;
+        Some((name, find(ratios, Indicator::TOTAL)?.for_same_trips(self.served)))
     }
 
     /// Reasons to doubt the verdict.

@@ -104,8 +104,8 @@ fn one_replication(runs: [&Run; 2]) -> Option<String> {
 }
 
 fn models_differ(alternative: &Alternative) -> Option<String> {
-    let (second, ratios) = alternative.by_second_model()?;
-    let (own, other) = (alternative.verdict(), find(ratios, Indicator::TOTAL)?.verdict());
+    let (second, ratio) = alternative.second_verdict()?;
+    let (own, other) = (alternative.verdict(), ratio.verdict());
     let first = alternative.run().scenario().model().name();
     (own != other).then(|| {
         format!("the verdict depends on the model: \"{own}\" by `{first}`, but \"{other}\" by `{second}`")

@@ -6,6 +6,8 @@ use lanerisk_safety::{CrashKind, Risk};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Indicator {
     Crashes(CrashKind),
+    /// Crashes of all kinds, had the design served the base's trips.
+    SameTrips,
     /// Crashes of one of the [`LEVELS`] of severity.
     Severity(usize),
     /// Per million vehicle-km.
@@ -35,6 +37,7 @@ impl Indicator {
     pub fn name(self, outcomes: &[String]) -> String {
         match self {
             Self::Crashes(kind) => kind.name(outcomes).to_owned(),
+            Self::SameTrips => "total_same_trips".to_owned(),
             Self::Severity(level) => format!("{}_crashes", LEVELS[level]),
             Self::RiskRate(CrashKind::Total) => "risk_rate".to_owned(),
             Self::RiskRate(kind) => format!("risk_rate_{}", kind.name(outcomes)),

@@ -14,6 +14,9 @@ pub struct Lineup<S = Scenario> {
     pub entries: Vec<Entry<S>>,
     /// A whole number of cells.
     pub stretch_m: f64,
+    /// Whether the base chose its crash model. Its record names one either way.
+    #[serde(default)]
+    pub names_a_model: bool,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -51,7 +54,8 @@ impl<S> Lineup<S> {
             Ok(Entry { name: name.clone(), swept: swept.clone(), scenario: convert(scenario)? })
         };
         let entries = self.entries.iter().map(entry).collect::<Result<_>>()?;
-        Ok(Lineup { base: convert(&self.base)?, entries, stretch_m: self.stretch_m })
+        let Self { stretch_m, names_a_model, .. } = *self;
+        Ok(Lineup { base: convert(&self.base)?, entries, stretch_m, names_a_model })
     }
 }
 
@@ -68,7 +72,8 @@ impl Lineup {
             }
         }
         let cell = base.model().spec.cell.length;
-        Ok(Self { base, entries, stretch_m: (stretch_m / cell).round().max(1.0) * cell })
+        let stretch_m = (stretch_m / cell).round().max(1.0) * cell;
+        Ok(Self { names_a_model: base.names_a_model(), base, entries, stretch_m })
     }
 
     /// The paper's model; or its other reading, where the base itself uses the paper's.

@@ -11,6 +11,7 @@ mod paired;
 mod plan;
 mod ratio;
 mod stretches;
+pub(crate) mod trips;
 
 use std::ops::Range;
 
@@ -38,6 +39,8 @@ pub struct Comparison {
     pub(crate) stretch_m: f64,
     /// The precision that was asked for.
     pub(crate) precision: Option<f64>,
+    /// Whether the base chose its crash model.
+    pub(crate) names_a_model: bool,
     /// What was found in the folder that it was written to. It is in none of the files.
     #[doc(hidden)]
     pub folder_warning: Option<String>,
@@ -144,13 +147,19 @@ impl<'a> Pool<'a> {
                 alternative
             })
             .collect();
-        Comparison {
+        let mut comparison = Comparison {
             base: base.run,
             alternatives,
             stretch_m: self.lineup.stretch_m,
             precision: None,
             folder_warning: None,
+            names_a_model: self.lineup.names_a_model,
+        };
+        let appraisals = comparison.appraisals();
+        for (alternative, appraisal) in comparison.alternatives.iter_mut().zip(appraisals) {
+            alternative.warnings.extend(appraisal.waiting_warning());
         }
+        comparison
     }
 }
 

@@ -6,10 +6,10 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::Indicator;
 use super::ratio::Ratio;
-use lanerisk_numeric::KMH;
 use lanerisk_numeric::statistics::{ErrorComponents, Jackknife};
+use lanerisk_numeric::{Interval, KMH};
 use lanerisk_safety::risk::errors::{Anchor, CrashErrors};
-use lanerisk_safety::{CrashKind, Place, PlaceRisk, Risk};
+use lanerisk_safety::{CrashKind, Place, PlaceRisk, Risk, poisson_interval};
 
 /// The base's risk and an alternative's.
 pub(super) struct Paired<'a> {
@@ -41,6 +41,7 @@ impl<'a> Paired<'a> {
             Indicator::Crashes(kind) => {
                 [self.weights_of(kind).zip(&sum.expected).map(|(a, b)| a * b).sum(), replications]
             }
+            Indicator::SameTrips => unreachable!("it is worked out from the total"),
             Indicator::Severity(level) => [sum.by_severity[level], replications],
             Indicator::RiskRate(kind) => [kind.of(&sum.summed), traffic.metres * 1e-9],
             Indicator::Conflicts => [sum.conflicts, replications],
@@ -98,6 +99,8 @@ impl<'a> Paired<'a> {
         });
 
         let mut jackknives = vec![vec![Jackknife::default(); indicators.len()]; sets.len()];
+        // Of the ratio of conflicts itself, since its logarithm fails where they are rare.
+        let mut linear = vec![Jackknife::default(); sets.len()];
         for (base, other) in risks[0].replications.iter().zip(risks[1].replications.iter()) {
             let mut own =
                 vec![risks.map(|risk| PlaceRisk::blank(risk.outcomes().len())); sets.len()];
@@ -106,8 +109,10 @@ impl<'a> Paired<'a> {
                     set_of[side].get(place).into_iter().for_each(|&set| own[set][side].add(sum));
                 }
             }
-            for ((jackknives, whole), own) in jackknives.iter_mut().zip(&wholes).zip(&own) {
-                for (jackknife, &indicator) in jackknives.iter_mut().zip(indicators) {
+            for (set, (whole, own)) in wholes.iter().zip(&own).enumerate() {
+                let [base, other] = [0, 1].map(|side| whole[side].conflicts - own[side].conflicts);
+                linear[set].add(other / base);
+                for (jackknife, &indicator) in jackknives[set].iter_mut().zip(indicators) {
                     let [base, other] = [0, 1].map(|side| {
                         let (all, one) = (
                             self.parts(indicator, &whole[side], count),
@@ -131,12 +136,44 @@ impl<'a> Paired<'a> {
                 });
                 let error =
                     self.error(indicator, &errors[1]).less(&self.error(indicator, &errors[0]));
-                Ratio::new(indicator, risks[0], figures, |mean| {
+                let mut ratio = Ratio::new(indicator, risks[0], figures, |mean| {
                     jackknife.around(mean).widened(&error)
-                })
+                });
+                if indicator == Indicator::Conflicts && ratio.bounds().is_none() {
+                    let counts = wholes[index].each_ref().map(|whole| whole.conflicts);
+                    ratio.ratio = of_rare_events(counts, &linear[index]).or(ratio.ratio);
+                }
+                ratio
             };
             indicators.iter().zip(&jackknives[index]).map(ratio).collect()
         };
         (0..sets.len()).map(ratios).collect()
+    }
+}
+
+/// The ratio of two counts. It covers both their Poisson errors and the jackknife's interval, which
+/// is the wider where events come in bursts.
+fn of_rare_events([base, other]: [f64; 2], jackknife: &Jackknife) -> Option<Interval> {
+    let spread = jackknife.symmetric(other / base);
+    let (low, high) = spread.low.zip(spread.high).filter(|(_, high)| high.is_finite())?;
+    let [below, above] = [base, other].map(|count| poisson_interval(count.round() as u64));
+    let (low, high) = (low.min(above.0 / below.1).max(0.0), high.max(above.1 / below.0));
+    high.is_finite().then(|| Interval::new(spread.mean, Some(low), Some(high)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rare_events_that_vanish_are_fewer_unless_one_replication_held_them() {
+        let interval = |base: [f64; 4]| {
+            let all: f64 = base.iter().sum();
+            of_rare_events([all, 0.0], &base.iter().map(|own| 0.0 / (all - own)).collect())
+        };
+        // Tables give 3.689 as the upper bound for none, and 28.58 as the lower for 40.
+        let high = interval([10.0; 4]).and_then(|ratio| ratio.high).unwrap();
+        assert!((high - 3.689 / 28.58).abs() < 1e-3, "{high}");
+        assert_eq!(interval([40.0, 0.0, 0.0, 0.0]), None);
     }
 }

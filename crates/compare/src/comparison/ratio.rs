@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::Indicator;
+use super::{Indicator, trips};
 use lanerisk_numeric::Interval;
 use lanerisk_runs::Run;
 use lanerisk_safety::{CrashKind, Risk};
@@ -94,6 +94,17 @@ impl Ratio {
         Self::new(indicator, risk, [base.estimate(), other.estimate()], |_| {
             Interval::of_two_ratios([&other.top, &other.bottom], [&base.top, &base.bottom])
         })
+    }
+
+    /// This ratio of all crashes, where the alternative serves so many times the base's travel.
+    pub(super) fn for_same_trips(&self, served: f64) -> Self {
+        Self {
+            measure: Indicator::SameTrips.name(&[]),
+            base: self.base,
+            value: if served > 0.0 { self.value / served } else { self.base },
+            ratio: self.ratio.map(|ratio| trips::for_same_trips(ratio, served)),
+            indicator: Indicator::SameTrips,
+        }
     }
 
     /// For a measure of risk, what the interval says.

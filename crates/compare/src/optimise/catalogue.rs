@@ -82,9 +82,10 @@ impl Catalogue {
         self.menu.budget
     }
 
-    /// The years over which every package is appraised: the longest life of any measure.
+    /// The years over which every package is appraised: the longest life of any measure within the budget.
     pub fn horizon(&self) -> f64 {
-        self.measures.iter().map(|measure| measure.cost.life).fold(1.0, f64::max)
+        let costs = self.measures.iter().map(|measure| measure.cost);
+        costs.filter(|cost| cost.build <= self.budget()).map(|cost| cost.life).fold(1.0, f64::max)
     }
 
     pub(super) fn names(&self, set: Set) -> Vec<String> {

@@ -179,6 +179,8 @@ impl Catalogue {
             found.trials.iter().filter(is_listed).enumerate().map(package).collect();
 
         let dropped = trials.dropped.iter();
+        let of_best =
+            reruns[0].warnings.iter().cloned().chain(packages[0].appraisal.waiting_warning());
         Ok(Optimisation {
             packages,
             best: self.scenario(best)?,
@@ -188,11 +190,7 @@ impl Catalogue {
             dropped: dropped
                 .map(|(&set, why)| (catalogue::title(&self.names(set)), why.clone()))
                 .collect(),
-            warnings: reruns[0]
-                .warnings
-                .iter()
-                .map(|one| format!("in the best package, {one}"))
-                .collect(),
+            warnings: of_best.map(|one| format!("in the best package, {one}")).collect(),
             folder_warning: None,
             catalogue: self,
         })

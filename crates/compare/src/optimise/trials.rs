@@ -9,6 +9,7 @@ use super::Catalogue;
 use super::menu::Set;
 use crate::appraisal::{Appraisal, DesignTotals, Effect, appraise};
 use crate::comparison::overall_ratios;
+use crate::comparison::trips::detour;
 use lanerisk_base::{Error, Progress, Result, counted, printable};
 use lanerisk_numeric::Key;
 use lanerisk_runs::{Checkpoint, Run, RunOptions, Workers, replicate_each, run};
@@ -20,6 +21,8 @@ pub(super) struct Trials<'a> {
     checkpoint: Option<&'a Checkpoint>,
     /// Of each package, the replications so far. The base is the empty one.
     sides: BTreeMap<Set, Vec<DesignTotals>>,
+    /// Of each package, the factor on the distance driven that comes of other routes.
+    detours: BTreeMap<Set, f64>,
     /// The packages that cannot be applied, and why.
     pub dropped: BTreeMap<Set, String>,
 }
@@ -38,7 +41,8 @@ impl<'a> Trials<'a> {
         options: &'a RunOptions,
         checkpoint: Option<&'a Checkpoint>,
     ) -> Self {
-        Self { catalogue, options, checkpoint, sides: BTreeMap::new(), dropped: BTreeMap::new() }
+        let (sides, detours, dropped) = Default::default();
+        Self { catalogue, options, checkpoint, sides, detours, dropped }
     }
 
     /// The search's objective.
@@ -53,6 +57,7 @@ impl<'a> Trials<'a> {
                 Ok(scenario) => {
                     let digest = digest(&scenario);
                     jobs.extend(missing.map(|replication| (set.0, digest, replication)));
+                    self.detours.insert(set, detour([&self.catalogue.base, &scenario]));
                     scenarios.insert(set, scenario);
                 }
                 Err(error) if error.is_bad_input() && set != Set::EMPTY => {
@@ -96,7 +101,7 @@ impl<'a> Trials<'a> {
     /// What the search's first so many replications say of a package, with no intervals.
     pub fn estimate(&self, set: Set, replications: u32) -> Appraisal {
         let side = |set| DesignTotals::pooled(&self.sides[&set][..replications as usize]);
-        self.appraise(&Effect::estimated([&side(Set::EMPTY), &side(set)]), set)
+        self.appraise(&Effect::estimated([&side(Set::EMPTY), &side(set)], self.detours[&set]), set)
     }
 
     pub fn appraise(&self, effect: &Effect, set: Set) -> Appraisal {

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::{Map, Value as Json, json};
 
 use crate::appraisal::{Appraisal, Basis};
-use crate::comparison::Comparison;
+use crate::comparison::{Comparison, trips};
 use lanerisk_base::{Result, Staging};
 use lanerisk_numeric::Interval;
 use lanerisk_report::rounding::{significant, supported};
@@ -17,8 +17,6 @@ use lanerisk_table::Kind::{Number, Text};
 use lanerisk_table::TableWriter;
 
 pub(super) const FILE: &str = "appraisal.csv";
-/// A difference in the traffic served that is worth a word.
-const UNSERVED: f64 = 0.005;
 
 /// One line of an appraisal.
 pub(super) struct Line {
@@ -46,7 +44,17 @@ pub(super) fn lines(appraisal: &Appraisal) -> Vec<Line> {
             add(&format!("{level}_crashes_saved_a_year"), &title, Some(saved), number);
         }
         add("hours_saved_a_year", "vehicle-hours saved a year", Some(year.hours), number);
-        add("benefit_a_year", "worth of all that, a year", Some(year.benefit), number);
+        for (measure, title, figure) in [
+            ("car_hours_saved_a_year", "… by cars", year.car_hours),
+            ("heavy_hours_saved_a_year", "… by heavy vehicles", year.heavy_hours),
+            ("driving_hours_saved_a_year", "… in driving", year.driving_hours),
+            ("waiting_hours_saved_a_year", "… in waiting to enter", year.waiting_hours),
+            ("safety_benefit_a_year", "worth of the crashes, a year", year.safety_benefit),
+            ("time_benefit_a_year", "worth of the hours, a year", year.time_benefit),
+            ("benefit_a_year", "worth of all that, a year", year.benefit),
+        ] {
+            add(measure, title, Some(figure), number);
+        }
     }
     add("build", "cost to build", exact(appraisal.build), number);
     if let Some(present) = &appraisal.present {
@@ -206,10 +214,10 @@ pub(super) fn rows(appraisal: &Appraisal, basis: &Basis) -> Rows {
 pub(super) fn unserved(appraisal: &Appraisal) -> Option<String> {
     let more = appraisal.traffic_served - 1.0;
     let (way, side) = if more < 0.0 { ("less", "it") } else { ("more", "the base") };
-    (more.abs() > UNSERVED).then(|| {
+    (more.abs() > trips::NOTABLE).then(|| {
         format!(
-            "It carries {} {way} traffic than the base. What {side} leaves out is charged at the \
-             base's average rate of crashes and time, and so is no saving.",
+            "It carries {} {way} traffic than the base. What {side} leaves out is made up for at \
+             average rates of crashes and time, and so is no saving.",
             text::percent(more.abs())
         )
     })

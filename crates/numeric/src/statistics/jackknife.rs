@@ -27,13 +27,6 @@ impl Jackknife {
         self.squares += step * (value - self.centre);
     }
 
-    /// From all the values at once.
-    pub fn of(left_out: &[f64]) -> Self {
-        let count = left_out.len() as f64;
-        let centre = left_out.iter().sum::<f64>() / count;
-        Self { count, centre, squares: left_out.iter().map(|value| (value - centre).powi(2)).sum() }
-    }
-
     /// Half the width of the 95% confidence interval.
     fn margin(&self) -> Option<f64> {
         let t = StudentsT::new(0.0, 1.0, self.count - 1.0).ok()?.inverse_cdf(0.975);

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::{Map, Value as Json, json};
 
 use crate::appraisal::Appraisal;
-use crate::comparison::{Alternative, Comparison, Indicator, Ratio, find};
+use crate::comparison::{Alternative, Comparison, Ratio};
 use crate::report::appraisal;
 use crate::report::page::comparison::of_comparison;
 use lanerisk_base::{Result, Staging};
@@ -121,7 +121,8 @@ fn of_alternative(side: usize, alternative: &Alternative, worth: &Appraisal) -> 
         ratios.iter().map(keyed).collect()
     };
     let second_model = alternative.by_second_model().map(|(model, ratios)| {
-        json!({ "model": model, "verdict": find(ratios, Indicator::TOTAL).map(Ratio::verdict), "ratios": by_measure(ratios) })
+        let verdict = alternative.second_verdict().map(|(_, ratio)| ratio.verdict());
+        json!({ "model": model, "verdict": verdict, "ratios": by_measure(ratios) })
     });
     json!({
         "name": alternative.name(),

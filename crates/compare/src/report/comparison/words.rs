@@ -6,7 +6,7 @@ use crate::comparison::{Alternative, Comparison, Indicator, Ratio, StretchRatios
 use crate::report::appraisal;
 use lanerisk_base::printable;
 use lanerisk_numeric::Interval;
-use lanerisk_report::rounding::supported;
+use lanerisk_report::rounding::{supported, written};
 use lanerisk_report::text::{self, columns, figure, kind_title};
 use lanerisk_runs::Run;
 use lanerisk_safety::severity::LEVELS;
@@ -18,6 +18,7 @@ const LISTED: usize = 5;
 const SLIGHT: f64 = 0.01;
 /// A change of less than this, in per cent, is given no figure.
 const NEGLIGIBLE: f64 = 0.1;
+const NO_MODEL: &str = " It is used because the scenario names none. The model for design is `field`: use --model field.";
 
 /// Such as "safer. Expected crashes fall by 12% (95% interval 9% to 15%)."
 pub(crate) fn verdict(alternative: &Alternative) -> String {
@@ -25,7 +26,17 @@ pub(crate) fn verdict(alternative: &Alternative) -> String {
         Verdict::NoEvidence => "no evidence that it is safer or less safe".to_owned(),
         verdict => verdict.to_string(),
     };
-    format!("{verdict}. Expected crashes {}.", change(alternative.total(), "95% interval "))
+    let fairly = change(alternative.same_trips(), "95% interval ");
+    if !alternative.serves_other_trips() {
+        return format!("{verdict}. Expected crashes {fairly}.");
+    }
+    format!(
+        "{verdict}. For the same trips, expected crashes {fairly}. It serves {} {} travel, and on \
+         the simulated roads they {}.",
+        text::percent((alternative.served - 1.0).abs()),
+        if alternative.served < 1.0 { "less" } else { "more" },
+        change(alternative.total(), "")
+    )
 }
 
 /// Such as "fall by 12% (9% to 15%)", with `label` before the bounds.
@@ -50,7 +61,7 @@ pub(crate) fn change(ratio: &Ratio, label: &str) -> String {
     let is_negligible = percents.iter().all(|percent| percent.abs() < NEGLIGIBLE);
     // Hundredths of a per cent say nothing where the sign itself is in doubt.
     let is_slight = verb == "change" && percents.iter().all(|percent| percent.abs() < 1.0);
-    let tenths = percents.map(|percent| format!("{:.1}", (10.0 * percent).round() / 10.0 + 0.0));
+    let tenths = percents.map(|percent| written(percent, -1));
     let [mean, low, high] = if is_slight { tenths } else { supported(percents, 0.0) }.map(signed);
     match (ratio.bounds(), is_negligible) {
         (None, true) => format!("change by less than {NEGLIGIBLE}%, with no interval"),
@@ -71,6 +82,7 @@ pub(crate) fn change(ratio: &Ratio, label: &str) -> String {
 pub(crate) fn title(model: &Model, indicator: Indicator) -> String {
     match indicator {
         Indicator::Crashes(kind) => kind_title(model, kind),
+        Indicator::SameTrips => "all crashes, for the same trips".to_owned(),
         Indicator::Severity(level) => format!("{} crashes", LEVELS[level].replace('_', "-")),
         Indicator::RiskRate(CrashKind::Total) => "risk per million veh-km".to_owned(),
         Indicator::RiskRate(kind) => {
@@ -82,9 +94,13 @@ pub(crate) fn title(model: &Model, indicator: Indicator) -> String {
     }
 }
 
-/// What the interval says, in the word that suits the measure.
-pub(crate) fn reading(ratio: &Ratio) -> String {
+/// What the interval says, in the word that suits the measure. Fewer crashes among fewer trips are
+/// not called safer.
+pub(crate) fn reading(alternative: &Alternative, ratio: &Ratio) -> String {
     let [below, above] = match ratio.indicator {
+        Indicator::Crashes(_) | Indicator::Severity(_) if alternative.serves_other_trips() => {
+            ["fewer", "more"]
+        }
         Indicator::Conflicts => ["fewer", "more"],
         Indicator::TravelTime => ["shorter", "longer"],
         Indicator::MeanSpeed => ["slower", "faster"],
@@ -99,10 +115,11 @@ pub(crate) fn reading(ratio: &Ratio) -> String {
 
 /// The measures that lead; the risk rates by type are left to the tables.
 pub(crate) fn main_ratios(alternative: &Alternative) -> impl Iterator<Item = &Ratio> {
-    alternative
-        .ratios()
-        .iter()
-        .filter(|ratio| !matches!(ratio.indicator, Indicator::RiskRate(CrashKind::Outcome(_))))
+    alternative.ratios().iter().filter(|ratio| match ratio.indicator {
+        Indicator::RiskRate(CrashKind::Outcome(_)) => false,
+        Indicator::SameTrips => alternative.serves_other_trips(),
+        _ => true,
+    })
 }
 
 pub(crate) fn interval(ratio: &Ratio) -> String {
@@ -119,7 +136,7 @@ pub(crate) fn zones(alternative: &Alternative) -> Option<String> {
 
 /// The part of the interval on all crashes that more replications would narrow.
 pub(crate) fn monte_carlo_error(alternative: &Alternative) -> Option<String> {
-    let total = alternative.total().ratio.filter(|total| total.chance_high != total.high)?;
+    let total = alternative.same_trips().ratio.filter(|total| total.chance_high != total.high)?;
     let alone = Interval::new(total.mean, Some(total.chance_low?), Some(total.chance_high?));
     Some(format!(
         "By chance alone, which more replications narrow, the ratio is {}.",
@@ -129,9 +146,12 @@ pub(crate) fn monte_carlo_error(alternative: &Alternative) -> Option<String> {
 
 /// What the paper's model makes of the same traffic.
 pub(crate) fn second_model(alternative: &Alternative) -> Option<String> {
-    let (name, ratios) = alternative.by_second_model()?;
-    let total = find(ratios, Indicator::TOTAL)?;
-    Some(format!("By the paper's model, `{name}`, it is {}: {}.", interval(total), reading(total)))
+    let (name, ratio) = alternative.second_verdict()?;
+    Some(format!(
+        "By the paper's model, `{name}`, it is {}: {}.",
+        interval(&ratio),
+        ratio.verdict()
+    ))
 }
 
 /// The stretches whose interval on `total` leaves out 1, the largest change in crashes first.
@@ -157,9 +177,10 @@ pub(crate) fn set_up(comparison: &Comparison) -> String {
     let scenario = comparison.base().scenario();
     let is_synthetic = comparison.runs().any(|run| run.scenario().is_synthetic());
     format!(
-        "{} on each side, by the {} model.{}",
+        "{} on each side, by the {} model.{}{}",
         text::replications(scenario),
         scenario.model().name(),
+        if comparison.names_a_model { "" } else { NO_MODEL },
         if is_synthetic { text::SYNTHETIC } else { "" }
     )
 }
@@ -174,7 +195,13 @@ impl fmt::Display for Comparison {
             writeln!(f, "\n{}: {}", printable(alternative.name()), verdict(alternative))?;
             zones(alternative).iter().try_for_each(|zones| writeln!(f, "{zones}"))?;
             let row = |name: String, ratio: &Ratio| {
-                vec![name, figure(ratio.base), figure(ratio.value), interval(ratio), reading(ratio)]
+                vec![
+                    name,
+                    figure(ratio.base),
+                    figure(ratio.value),
+                    interval(ratio),
+                    reading(alternative, ratio),
+                ]
             };
             let heading = ["", "base", "alternative", "ratio (95% interval)"];
             let mut rows = vec![heading.map(String::from).to_vec()];
@@ -187,7 +214,9 @@ impl fmt::Display for Comparison {
                 .try_for_each(|line| writeln!(f, "{line}"))?;
             let listed = moved(alternative).into_iter().take(LISTED);
             let rows: Vec<_> = listed
-                .map(|(stretch, total)| vec![place(base, stretch), interval(total), reading(total)])
+                .map(|(stretch, total)| {
+                    vec![place(base, stretch), interval(total), reading(alternative, total)]
+                })
                 .collect();
             if !rows.is_empty() {
                 writeln!(f, "Stretches where expected crashes change most")?;

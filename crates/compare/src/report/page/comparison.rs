@@ -1,5 +1,7 @@
 //! The report of a comparison.
 
+use std::iter::repeat;
+
 use maud::{Markup, html};
 
 use super::opening;
@@ -70,9 +72,14 @@ pub(crate) fn of_comparison(comparison: &Comparison, appraisals: &[Appraisal]) -
     page(&title, &words::set_up(comparison), body)
 }
 
-fn tone(ratio: &Ratio) -> Tone {
+fn tone(alternative: &Alternative, ratio: &Ratio) -> Tone {
+    let is_neutral = match ratio.indicator {
+        Indicator::TravelTime | Indicator::MeanSpeed => true,
+        Indicator::Crashes(_) | Indicator::Severity(_) => alternative.serves_other_trips(),
+        _ => false,
+    };
     match ratio.verdict() {
-        _ if matches!(ratio.indicator, Indicator::TravelTime | Indicator::MeanSpeed) => Tone::Plain,
+        _ if is_neutral => Tone::Plain,
         Verdict::Safer => Tone::Good,
         Verdict::LessSafe => Tone::Bad,
         Verdict::NoEvidence => Tone::Plain,
@@ -88,7 +95,7 @@ fn verdict(alternative: &Alternative, more_warnings: &[String]) -> Markup {
         }
         p { (with_code(&[words::monte_carlo_error(alternative), words::second_model(alternative)].into_iter().flatten().collect::<Vec<_>>().join(" "))) }
     };
-    html! { (finding(tone(alternative.total()), &headline, detail)) (cautions(&[&alternative.warnings()[..], more_warnings].concat())) }
+    html! { (finding(tone(alternative, alternative.same_trips()), &headline, detail)) (cautions(&[&alternative.warnings()[..], more_warnings].concat())) }
 }
 
 fn tally(alternatives: &[Alternative]) -> Markup {
@@ -96,11 +103,12 @@ fn tally(alternatives: &[Alternative]) -> Markup {
     let [safer, worse, open] = [Verdict::Safer, Verdict::LessSafe, Verdict::NoEvidence]
         .map(|verdict| with(verdict).count());
     let headline = format!("Safer: {safer}. Less safe: {worse}. No evidence either way: {open}.");
-    let best = with(Verdict::Safer).min_by(|a, b| a.total().value.total_cmp(&b.total().value));
+    let best =
+        with(Verdict::Safer).min_by(|a, b| a.same_trips().value.total_cmp(&b.same_trips().value));
     let doubted = alternatives.iter().filter(|one| !one.warnings().is_empty()).count();
     let detail = html! {
         @if let Some(best) = best {
-            p { "The lowest ratio is that of " b { (best.name()) } ": expected crashes " (words::change(best.total(), "95% interval ")) "." }
+            p { "The lowest ratio is that of " b { (best.name()) } ": expected crashes " (words::change(best.same_trips(), "95% interval ")) "." }
         }
         @if doubted > 0 { p { "There are warnings on " (doubted) " of them, in their own sections below." } }
     };
@@ -108,10 +116,10 @@ fn tally(alternatives: &[Alternative]) -> Markup {
 }
 
 fn overview(alternatives: &[Alternative]) -> Markup {
-    let totals = alternatives.iter().map(|one| (one.name().to_owned(), one.total()));
+    let totals = alternatives.iter().map(|one| (one, (one.name().to_owned(), one.same_trips())));
     html! {
-        (figure("Expected crashes of all kinds, with 95% intervals", ratio_chart(totals)))
-        @if let Some(chart) = sweep(alternatives) { (figure("Expected crashes over the sweep", chart)) }
+        (figure("Expected crashes of all kinds, for the same trips, with 95% intervals", ratio_chart(totals)))
+        @if let Some(chart) = sweep(alternatives) { (figure("Expected crashes over the sweep, for the same trips", chart)) }
     }
 }
 
@@ -120,7 +128,7 @@ fn sweep(alternatives: &[Alternative]) -> Option<Chart> {
     let key = &alternatives.first()?.swept.as_ref()?.key;
     let point = |one: &'_ Alternative| {
         let swept = one.swept.as_ref()?;
-        Some((swept.of.clone(), swept.value.parse::<f64>().ok()?, one.total().ratio?))
+        Some((swept.of.clone(), swept.value.parse::<f64>().ok()?, one.same_trips().ratio?))
     };
     let mut points: Vec<_> = alternatives.iter().map(point).collect::<Option<_>>()?;
     points.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
@@ -133,13 +141,13 @@ fn sweep(alternatives: &[Alternative]) -> Option<Chart> {
 }
 
 /// One very wide interval would squeeze the rest, so the axis stops a little beyond the estimates.
-fn ratio_chart<'a>(ratios: impl Iterator<Item = (String, &'a Ratio)>) -> Markup {
-    let row = |(label, ratio): (String, &Ratio)| {
+fn ratio_chart<'a>(ratios: impl Iterator<Item = (&'a Alternative, (String, &'a Ratio))>) -> Markup {
+    let row = |(alternative, (label, ratio)): (_, (String, &Ratio))| {
         Some(IntervalRow {
             label,
             interval: ratio.ratio?,
-            note: words::reading(ratio),
-            tone: tone(ratio),
+            note: words::reading(alternative, ratio),
+            tone: tone(alternative, ratio),
         })
     };
     let rows: Vec<_> = ratios.filter_map(row).collect();
@@ -176,7 +184,7 @@ fn ratios(base: &Run, alternative: &Alternative) -> Markup {
 
     html! {
         (changes::lettered(&changes::between(base.scenario(), alternative.run().scenario())))
-        (figure("Ratios to the base (crash modification factors), with 95% intervals", ratio_chart(rows.into_iter())))
+        (figure("Ratios to the base (crash modification factors), with 95% intervals", ratio_chart(repeat(alternative).zip(rows))))
         div.narrow-table { (table(&columns, words::main_ratios(alternative).map(figures))) }
         p.aside {
             "Crashes and conflicts are those of " (text::duration(base.scenario().timing.duration)) ". "
@@ -209,7 +217,7 @@ fn by_stretch(subject: &Subject, sketch: &Sketch, base: &Run, alternative: &Alte
             ))
         }
         @if !moved.is_empty() {
-            (figure("The stretches that change most", ratio_chart(rows)))
+            (figure("The stretches that change most", ratio_chart(repeat(alternative).zip(rows))))
         }
         p.aside {
             "There is evidence of a change on " (moved.len()) " of " (alternative.stretches().len())
@@ -227,7 +235,7 @@ fn plan_of_change(sketch: &Sketch, alternative: &Alternative, marks: Vec<Mark>) 
         let (road, total) =
             (network.road_index(&stretch.road)?, find(&stretch.ratios, Indicator::TOTAL)?);
         let value = total.ratio.filter(|_| total.verdict() != Verdict::NoEvidence).map(|r| r.mean);
-        let note = format!("{}, {}", words::interval(total), total.verdict());
+        let note = format!("{}, {}", words::interval(total), words::reading(alternative, total));
         Some(Stroke { road, from: stretch.from_m, to: stretch.to_m, value, note })
     };
 

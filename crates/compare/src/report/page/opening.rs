@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use crate::appraisal::{Appraisal, Basis};
+use crate::appraisal::{Appraisal, Basis, YearlySaving};
 use crate::comparison::Comparison;
 use crate::report::appraisal::{self as words, Shown, amount, number, odds, share};
 use lanerisk_base::counted;
@@ -16,9 +16,9 @@ const MOST_LINES: usize = 20;
 const LINE: usize = 26;
 const MOST_DESCRIBED: usize = 4;
 const MOST_CHANGES: usize = 2;
-/// The chance from which a 95% interval leaves out 0.
-const SURE: f64 = 0.975;
 const LIKELY: f64 = 0.8;
+/// Hours of waiting to enter are shown apart from this share of the hours of driving.
+const WAITING: f64 = 0.05;
 
 pub(super) struct Choice<'a> {
     pub name: String,
@@ -52,7 +52,7 @@ pub(super) fn of_comparison(comparison: &Comparison, appraisals: &[Appraisal]) -
     choices.sort_by(|a, b| b.appraisal.share_saved.mean.total_cmp(&a.appraisal.share_saved.mean));
 
     // The largest estimate may be luck, so a saving that is shown leads before it.
-    let is_shown = |choice: &Choice| choice.appraisal.chance_of_saving >= Some(SURE);
+    let is_shown = |choice: &Choice| choice.appraisal.share_saved.low > Some(0.0);
     let (place, count) = (choices.iter().position(is_shown), choices.len());
     let first = &choices[place.unwrap_or(0)];
     let (name, does) = (&first.name, outcome(first.appraisal));
@@ -111,9 +111,9 @@ pub(super) fn sureness(appraisal: &Appraisal) -> (Tone, &'static str) {
     match appraisal.chance_of_saving {
         None => (Tone::Plain, "Too few simulations to say how sure"),
         _ if saved.low == saved.high && saved.mean == 0.0 => (Tone::Plain, "No effect"),
-        Some(chance) if chance >= SURE => (Tone::Good, "Very likely to save crashes"),
+        _ if saved.low > Some(0.0) => (Tone::Good, "Very likely to save crashes"),
         Some(chance) if chance >= LIKELY => (Tone::Plain, "Likely to save crashes, but not shown"),
-        Some(chance) if chance <= 1.0 - SURE => (Tone::Bad, "Very likely to add crashes"),
+        _ if saved.high.is_some_and(|high| high < 0.0) => (Tone::Bad, "Very likely to add crashes"),
         Some(chance) if chance <= 1.0 - LIKELY => {
             (Tone::Plain, "Likely to add crashes, but not shown")
         }
@@ -220,17 +220,33 @@ impl Opening<'_> {
         let currency = self.basis.as_ref().map(|basis| format!(" ({})", basis.values.currency));
         let (tone, sure) = sureness(appraisal);
         let paying = present.and_then(|present| present.chance_of_paying);
+        let currency = currency.unwrap_or_default();
+        let hours = |year: &YearlySaving| {
+            html! {
+                (shown(number(year.hours)))
+                @if year.waiting_hours.mean.abs() > WAITING * year.driving_hours.mean.abs() {
+                    small { "Waiting to enter: " (number(year.waiting_hours).value) }
+                }
+            }
+        };
+        let benefits = |year: &YearlySaving| {
+            html! {
+                div.benefit { "Safety " (number(year.safety_benefit).value) }
+                div.benefit { "Time " (number(year.time_benefit).value) }
+            }
+        };
         let cells = [
             ("Crashes saved a year", year.map(|year| shown(number(year.crashes)))),
             ("Crashes saved", year.is_none().then(|| shown(share(appraisal.share_saved)))),
             ("How sure", Some(html! { span.sure.(tone.class()) { (sure) } })),
-            ("Hours of travel saved a year", year.map(|year| shown(number(year.hours)))),
+            ("Hours saved a year", year.map(hours)),
+            (&format!("Benefit a year{currency}"), year.map(benefits)),
             (
-                &format!("Cost to build{}", currency.unwrap_or_default()),
+                &format!("Cost to build{currency}"),
                 appraisal.build.map(|build| html! { (amount(build)) }),
             ),
             (
-                "Benefit for each 1 spent",
+                "Benefit-cost ratio",
                 present.and_then(|one| Some(shown(words::ratio(one.benefit_cost_ratio?)))),
             ),
             ("Chance that it pays", paying.map(|chance| html! { (odds(chance)) })),
