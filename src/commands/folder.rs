@@ -38,8 +38,9 @@ pub(super) const CALIBRATIONS: Family = Family {
 };
 
 /// Finds a folder that cannot be written to, before any time is spent.
-pub(super) fn try_writing(folder: &Path) -> Result<()> {
-    Staging::new().create(folder.join(summary::FILE)).map(drop)
+pub(super) fn start(folder: &Path) -> Result<Staging> {
+    let mut staging = Staging::new();
+    staging.try_writing(folder.join(summary::FILE)).map(|()| staging)
 }
 
 impl Family {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::folder::{OF_RISK, try_writing};
+use super::folder::{OF_RISK, start};
 use lanerisk_base::{Result, Staging, spare};
 use lanerisk_compare::optimise::{Catalogue, Optimisation, OptimisationPlan};
 use lanerisk_compare::report;
@@ -20,7 +20,8 @@ pub fn optimise_to(
     let (catalogue, folder) = (Catalogue::new(plan)?, folder.as_ref());
     let inputs: Vec<_> = catalogue.measures.iter().flat_map(|one| one.alone.files()).collect();
     spare(&inputs, scenario_files::FILES.map(|name| folder.join(name)))?;
-    try_writing(folder)?;
+    // Nothing stays staged during the search, since a kill would leave it behind.
+    start(folder)?;
     let checkpoint = Checkpoint::open(folder, "optimise")?;
     let mut done = catalogue.optimise(options, Some(&checkpoint))?;
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Outputs;
 use super::exports::Exports;
-use super::folder::{OF_RISK, try_writing};
+use super::folder::{OF_RISK, start};
 use lanerisk_base::{Result, Staging};
 use lanerisk_compare::comparison::{Comparison, ComparisonPlan, compare};
 use lanerisk_compare::report::comparison as comparison_report;
@@ -37,8 +37,7 @@ pub(super) fn write_run(
     folder: &Path,
     work: impl FnOnce(&mut Staging) -> Result<Run>,
 ) -> Result<Run> {
-    try_writing(folder)?;
-    let mut staging = Staging::new();
+    let mut staging = start(folder)?;
     let mut run = work(&mut staging)?;
     report::run::stage(&mut staging, folder, &run)?;
     run.folder_warning = OF_RISK.commit(staging, folder)?;
@@ -49,8 +48,7 @@ pub(super) fn write_comparison(
     folder: &Path,
     work: impl FnOnce() -> Result<Comparison>,
 ) -> Result<Comparison> {
-    try_writing(folder)?;
-    let mut staging = Staging::new();
+    let mut staging = start(folder)?;
     let mut comparison = work()?;
     comparison_report::stage(&mut staging, folder, &comparison)?;
     comparison.folder_warning = OF_RISK.commit(staging, folder)?;

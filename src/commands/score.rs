@@ -1,8 +1,8 @@
 //! Trajectories from elsewhere into a folder of results.
 
 use super::Outputs;
-use super::folder::{OF_RISK, try_writing};
-use lanerisk_base::{Result, Staging};
+use super::folder::{OF_RISK, start};
+use lanerisk_base::Result;
 use lanerisk_runs::score::{Scored, score_recorded};
 use lanerisk_runs::{RunOptions, report};
 use lanerisk_safety::Model;
@@ -18,8 +18,7 @@ pub fn score_to(
     outputs: &Outputs,
 ) -> Result<Scored> {
     outputs.spare(&[trajectories.path().to_owned()])?;
-    try_writing(&outputs.folder)?;
-    let mut staging = Staging::new();
+    let mut staging = start(&outputs.folder)?;
     let states = outputs.trajectories.as_deref();
     let mut states = states
         .map(|path| {

@@ -56,7 +56,7 @@ mod signals {
         entries.filter(|entry| entry.file_name().to_string_lossy().starts_with('.'))
     }
 
-    /// A long run, once it is writing trajectories. That file and its claim on the folder are hidden.
+    /// A long run, once it is writing trajectories. That file and the run's claim on the folder are hidden.
     fn start(folder: &Folder) -> Child {
         let words = "run s.ron -o out --threads 1 --replications 100 --set duration=86400 \
             --set detector_period=3600 --trajectories out/t.csv.gz";

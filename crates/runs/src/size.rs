@@ -62,8 +62,7 @@ impl Size {
 
     /// Refuses a job whose results the folder has no room for.
     pub fn check_folder(&self, folder: &Path) -> Result<()> {
-        let existing = folder.ancestors().find(|above| above.exists());
-        fits(self.results, "detector readings", existing.unwrap_or(Path::new(".")))
+        fits(self.results, "detector readings", folder)
     }
 }
 

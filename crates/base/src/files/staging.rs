@@ -86,6 +86,11 @@ impl Staging {
         Ok(StagedFile { shown, file: BufWriter::with_capacity(1 << 16, file), finished })
     }
 
+    /// Makes and claims the folder of `path`, and fails if that file could not be written.
+    pub fn try_writing(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        self.create(path).map(|_| drop(self.files.pop()))
+    }
+
     /// Says which columns of the latest file hold text, which CSV itself cannot.
     pub fn note_text_columns<'a>(&mut self, names: impl IntoIterator<Item = &'a str>) {
         if let Some(file) = self.files.last_mut() {
