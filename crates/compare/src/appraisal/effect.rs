@@ -114,7 +114,8 @@ pub(crate) struct Effect {
     pub(super) levels: ByLevel<Interval>,
     /// The design's crashes over the base's, for the same trips.
     pub(super) ratios: ByLevel<Interval>,
-    pub(super) served: f64,
+    /// The design's travel over the base's.
+    pub served: f64,
     pub(super) hours_saved: HoursSaved,
 }
 

@@ -106,8 +106,7 @@ impl Comparison {
     pub fn appraisals(&self) -> Vec<Appraisal> {
         let (basis, values) = (self.basis().ok(), self.base().scenario().values());
         let of = |one: &Alternative| {
-            let effect = Effect::between([self.base(), one.run()], one.ratios());
-            appraise(&effect, basis.as_ref(), one.run().scenario().cost(&values))
+            appraise(&one.effect, basis.as_ref(), one.run().scenario().cost(&values))
         };
         self.alternatives().iter().map(of).collect()
     }

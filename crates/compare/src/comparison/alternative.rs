@@ -5,6 +5,7 @@ use super::paired::Paired;
 use super::ratio::{Ratio, Series, Verdict, crashes, find, is_unchanged};
 use super::stretches::{StretchRatios, by_stretch, by_zone};
 use super::{DesignRun, Indicator, trips};
+use crate::appraisal::Effect;
 use lanerisk_numeric::Interval;
 use lanerisk_runs::Run;
 use lanerisk_safety::CrashKind;
@@ -18,8 +19,7 @@ pub struct Alternative {
     run: Run,
     ratios: Vec<Ratio>,
     stretches: Vec<StretchRatios>,
-    /// The travel that it serves, over the base's.
-    pub(crate) served: f64,
+    pub(crate) effect: Effect,
     pub(super) warnings: Vec<String>,
     pub(crate) swept: Option<Swept>,
     where_changed: Vec<Ratio>,
@@ -34,12 +34,15 @@ impl Alternative {
         let runs = [&base.run, &side.run];
         let [where_changed, elsewhere] = by_zone(runs);
         let second_opinion = (lineup.second_model().name().to_owned(), second_ratios(base, &side));
-        let (mut ratios, served) = (overall_ratios(runs), trips::served(runs));
-        ratios.extend(find(&ratios, Indicator::TOTAL).map(|total| total.for_same_trips(served)));
+        let mut ratios = overall_ratios(runs);
+        let effect = Effect::between(runs, &ratios);
+        ratios.extend(
+            find(&ratios, Indicator::TOTAL).map(|total| total.for_same_trips(effect.served)),
+        );
         Self {
             name: entry.name.clone(),
             ratios,
-            served,
+            effect,
             stretches: by_stretch(runs, lineup.stretch_m),
             warnings: Vec::new(),
             swept: entry.swept.clone(),
@@ -91,7 +94,8 @@ impl Alternative {
 
     /// Whether the crashes on the simulated roads would mislead, because other trips are served.
     pub(crate) fn serves_other_trips(&self) -> bool {
-        (self.served - 1.0).abs() > trips::NOTABLE || self.verdict() != self.total().verdict()
+        (self.effect.served - 1.0).abs() > trips::NOTABLE
+            || self.verdict() != self.total().verdict()
     }
 
     /// The ratios stretch by stretch.
@@ -120,7 +124,7 @@ impl Alternative {
     /// That model's name, and its ratio for the same trips.
     pub(crate) fn second_verdict(&self) -> Option<(&str, Ratio)> {
         let (name, ratios) = self.by_second_model()?;
-        Some((name, find(ratios, Indicator::TOTAL)?.for_same_trips(self.served)))
+        Some((name, find(ratios, Indicator::TOTAL)?.for_same_trips(self.effect.served)))
     }
 
     /// Reasons to doubt the verdict.

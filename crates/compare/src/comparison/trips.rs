@@ -8,17 +8,10 @@ use std::collections::BTreeMap;
 
 use lanerisk_network::{Network, Road};
 use lanerisk_numeric::Interval;
-use lanerisk_runs::Run;
 use lanerisk_scenario::{OdPair, Scenario};
 
 /// A difference in the travel served that is worth a word.
 pub(crate) const NOTABLE: f64 = 0.005;
-
-/// The design's travel over the base's. The base comes first.
-pub(crate) fn served(runs: [&Run; 2]) -> f64 {
-    let [base, other] = runs.map(|run| run.risk().series(|all| all.traffic.metres).iter().sum());
-    over(other, base) / detour(runs.map(Run::scenario))
-}
 
 /// A ratio of crashes, had both sides served the same travel.
 pub(crate) fn for_same_trips(ratio: Interval, served: f64) -> Interval {

@@ -33,8 +33,8 @@ pub(crate) fn verdict(alternative: &Alternative) -> String {
     format!(
         "{verdict}. For the same trips, expected crashes {fairly}. It serves {} {} travel, and on \
          the simulated roads they {}.",
-        text::percent((alternative.served - 1.0).abs()),
-        if alternative.served < 1.0 { "less" } else { "more" },
+        text::percent((alternative.effect.served - 1.0).abs()),
+        if alternative.effect.served < 1.0 { "less" } else { "more" },
         change(alternative.total(), "")
     )
 }
